@@ -1,8 +1,8 @@
 import type { NewEvent } from '../../src/domain/audit.js';
-import type { Trade } from '../../src/domain/book.js';
 import type { Execution } from '../../src/domain/execution.js';
 import type { Order } from '../../src/domain/order.js';
 import type { Refusal } from '../../src/domain/reason.js';
+import type { Trade } from '../../src/domain/trade.js';
 import { openStoreForReading } from '../../src/store/open.js';
 import { type RecordRow, recordOf } from '../../src/store/rows.js';
 import { openSqlite } from '../../src/store/sqlite/driver.js';

@@ -1,13 +1,8 @@
 import type { DecimalText } from './decimal.js';
-import type { MarginMode, Mode } from './settings.js';
-import type { MarketPosition, Side, Sizing } from './signal.js';
-
-/** Paper and real records of one bot never mix, nor do those of two accounts. */
-export interface Owner {
-  account: string;
-  mode: Mode;
-  bot: string;
-}
+import type { Owner } from './owner.js';
+import type { StrategyPosition } from './position-record.js';
+import type { MarginMode } from './settings.js';
+import type { Side } from './signal.js';
 
 /** A position that a bot has taken over, and the running figures of the trade that it will become. */
 export interface Holding {
@@ -29,14 +24,6 @@ export interface Holding {
   drawdown: DecimalText;
   /** The best price seen since the last entry, which tells whether a trailing stop has been activated. */
   bestPrice: DecimalText | null;
-}
-
-/** The strategy's own position, as its alerts add up. */
-export interface StrategyPosition {
-  position: MarketPosition;
-  /** In `base` or `contract`. Null where it is not known. */
-  size: Sizing | null;
-  stampedAt: number;
 }
 
 /** Where to go on reading the exchange's fills for those that the bridge did not send. */
@@ -68,26 +55,4 @@ export interface Ledger extends Owner {
   /** `YYYY-MM-DD` in UTC. */
   day: string;
   dayProfit: DecimalText;
-}
-
-export type Closer =
-  'exit' | 'stop_loss' | 'take_profit' | 'trailing_stop' | 'flatten' | 'liquidation' | 'delivery' | 'manual';
-
-/** A position from opening to flat. Money is in `currency`, and funding is not included. */
-export interface Trade extends Owner {
-  id: string;
-  instrument: string;
-  side: Side;
-  size: DecimalText;
-  entryPrice: DecimalText;
-  exitPrice: DecimalText;
-  openedAt: number;
-  closedAt: number;
-  closedBy: Closer;
-  currency: string;
-  fees: DecimalText;
-  /** After fees. */
-  profit: DecimalText;
-  runUp: DecimalText;
-  drawdown: DecimalText;
 }

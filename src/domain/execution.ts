@@ -1,5 +1,5 @@
 import type { DecimalText } from './decimal.js';
-import type { Reason } from './reason.js';
+import type { Reason, Warning } from './reason.js';
 import type { Mode } from './settings.js';
 import type { Signal, Sizing } from './signal.js';
 
@@ -34,6 +34,10 @@ export interface Progress {
   /** The whole size of the entry and of the exit, which hold once any of it has filled. A null exit closes all. */
   entrySize: DecimalText | null;
   exitSize: DecimalText | null;
+  /** The strategy's position before a partial exit in its own units, where that is known. */
+  strategySize: Sizing | null;
+  /** Why a limit exit is for less than was asked. */
+  shortfall: Reason | null;
 }
 
 /** One bot's handling of one alert. */
@@ -51,7 +55,7 @@ export interface Execution {
   receivedAt: number;
   status: ExecutionStatus;
   reason: Reason | null;
-  warnings: Reason[];
+  warnings: Warning[];
   /** Null until its turn comes. */
   progress: Progress | null;
 }

@@ -1,5 +1,5 @@
-import type { Owner } from './book.js';
 import type { DecimalText } from './decimal.js';
+import type { Owner } from './owner.js';
 import type { Reason } from './reason.js';
 import type { Side } from './signal.js';
 

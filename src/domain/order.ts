@@ -4,7 +4,8 @@ import type { MarginMode, Mode } from './settings.js';
 import type { OrderType, Side } from './signal.js';
 
 export type OrderSide = 'buy' | 'sell';
-export type Purpose = 'entry' | 'exit' | 'stop_loss' | 'take_profit' | 'trailing_stop';
+export type StopPurpose = 'stop_loss' | 'take_profit' | 'trailing_stop';
+export type Purpose = 'entry' | 'exit' | StopPurpose;
 
 export type OrderState =
   /** Stored, and perhaps on its way. */
@@ -86,8 +87,14 @@ export interface Order {
   feeCurrency: string | null;
   /** Realised before fees, as the exchange reports it. */
   profit: DecimalText;
-  /** Why it was rejected, or why the bridge is withdrawing it. */
+  /** Why it was rejected. */
   reason: Reason | null;
+  /** Set once the bridge has decided to cancel it, and why. */
+  cancellation: Reason | null;
+  /** The last trade of its side that had closed when it was placed. Once another has, it has outlived its position. */
+  followsTradeId: string | null;
+  /** When a stop was first seen to have fired. */
+  firedAt: number | null;
   /** This and `deadline` are on the exchange's clock. */
   createdAt: number;
   /** The exchange drops the order if it arrives after this. */

@@ -1,8 +1,8 @@
-import type { Trade } from './book.js';
 import { Decimal, decimal, stored, ZERO } from './decimal.js';
 import { instrumentName, sizeUnitOf } from './instrument.js';
 import type { Performance, TradeView } from './performance.js';
 import { createProfitCurve, type ProfitCurve } from './profit-curve.js';
+import type { Trade } from './trade.js';
 
 /** Adds up closed trades in memory that does not grow with their number. */
 export interface PerformanceTally {

@@ -1,7 +1,7 @@
-import type { Trade } from './book.js';
 import type { DecimalText } from './decimal.js';
 import type { SizeUnit } from './instrument.js';
 import type { Mode } from './settings.js';
+import type { Trade } from './trade.js';
 
 /** A closed trade as the admin API gives it. */
 export interface TradeView extends Omit<Trade, 'openedAt' | 'closedAt'> {

@@ -4,6 +4,12 @@ export interface Reason {
   message: string;
 }
 
+/** Something that the bridge ignored or guessed. */
+export interface Warning extends Reason {
+  /** It may cost money, so the user is told as of a problem. */
+  isProblem?: true;
+}
+
 export type RefusalCode =
   | 'invalid_alert'
   | 'unknown_token'

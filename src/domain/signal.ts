@@ -21,6 +21,8 @@ interface SignalFields {
    * default size and makes an exit close all.
    */
   sizing: Sizing | null;
+  /** The alert gave an entry's `amount` and no `investmentType`, so `sizing` has the default type. */
+  hasDefaultType?: true;
   /** Used only by `marketData: builtin`. */
   price: DecimalText | null;
 }

@@ -1,12 +1,14 @@
 import type { AlertView, EventView, NewEvent } from './audit.js';
-import type { Book, Ledger, Owner, Trade } from './book.js';
+import type { Book, Ledger } from './book.js';
 import type { Cluster, Lease } from './cluster.js';
 import type { Execution, ExecutionStatus } from './execution.js';
 import type { Flatten } from './flatten.js';
 import type { Json } from './json.js';
 import type { Order } from './order.js';
+import type { Owner } from './owner.js';
 import type { Refusal } from './reason.js';
 import type { Mode } from './settings.js';
+import type { Trade } from './trade.js';
 
 export interface NewAlert {
   id: string;

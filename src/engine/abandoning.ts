@@ -1,7 +1,7 @@
 import type { NewEvent } from '../domain/audit.js';
-import type { Owner } from '../domain/book.js';
 import type { Clock } from '../domain/clock.js';
 import type { Cluster, Lease } from '../domain/cluster.js';
+import type { Owner } from '../domain/owner.js';
 import type { Bot } from '../domain/settings.js';
 import type { Journal, Store } from '../domain/store.js';
 import { UserError } from '../domain/user-error.js';

@@ -1,7 +1,8 @@
-import type { Book, Owner } from '../domain/book.js';
+import type { Book } from '../domain/book.js';
 import type { Execution } from '../domain/execution.js';
 import type { Flatten } from '../domain/flatten.js';
 import { isOrderOpen, type Order } from '../domain/order.js';
+import type { Owner } from '../domain/owner.js';
 import { type Bot, botTrades, type MarginMode } from '../domain/settings.js';
 import type { OpenWork } from '../domain/store.js';
 

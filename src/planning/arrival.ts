@@ -1,5 +1,6 @@
-import type { Book, StrategyPosition } from '../domain/book.js';
+import type { Book } from '../domain/book.js';
 import type { Instrument } from '../domain/instrument.js';
+import type { StrategyPosition } from '../domain/position-record.js';
 import type { Reason } from '../domain/reason.js';
 import type { Bot } from '../domain/settings.js';
 import { type MarketPosition, moveOf, opposite, type Side, type Signal, type Sizing } from '../domain/signal.js';

@@ -1,5 +1,5 @@
-import type { StrategyPosition } from '../domain/book.js';
 import { type Decimal, type DecimalText, decimal, shown } from '../domain/decimal.js';
+import type { StrategyPosition } from '../domain/position-record.js';
 import type { Reason } from '../domain/reason.js';
 import { isStrategyReversal, moveOf, type Sizing, type StrategySignal } from '../domain/signal.js';
 

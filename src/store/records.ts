@@ -1,9 +1,10 @@
-import type { Book, Ledger, Owner } from '../domain/book.js';
+import type { Book, Ledger } from '../domain/book.js';
 import type { Inbox } from '../domain/cluster.js';
 import type { Execution } from '../domain/execution.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
 import type { Order } from '../domain/order.js';
+import type { Owner } from '../domain/owner.js';
 import type { Holdings, OpenWork } from '../domain/store.js';
 import { readHead } from './chain.js';
 import type { Sql } from './database.js';

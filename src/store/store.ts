@@ -1,9 +1,9 @@
 import type { AlertView, EventView } from '../domain/audit.js';
-import type { Trade } from '../domain/book.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
 import type { Order } from '../domain/order.js';
 import type { Admission, Holdings, Journal, OpenWork, Page, Store, Verification } from '../domain/store.js';
+import type { Trade } from '../domain/trade.js';
 import { readAlert, readAlertPage } from './alert-pages.js';
 import { createCluster } from './cluster.js';
 import type { Database } from './database.js';

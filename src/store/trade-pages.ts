@@ -1,6 +1,6 @@
-import type { Trade } from '../domain/book.js';
 import type { Mode } from '../domain/settings.js';
 import type { Page, PageQuery } from '../domain/store.js';
+import type { Trade } from '../domain/trade.js';
 import type { Sql } from './database.js';
 import { type Condition, pageOf, readCursor, rowsToFetch, where } from './paging.js';
 import { type RecordRow, recordOf } from './rows.js';

@@ -1,4 +1,4 @@
-import type { Trade } from '../../src/domain/book.js';
+import type { Trade } from '../../src/domain/trade.js';
 import { BTC } from './fixtures.js';
 
 export const FIRST_CLOSE = Date.parse('2026-01-01T00:00:00Z');

@@ -1,5 +1,6 @@
-import type { Ledger, Owner } from '../../domain/book.js';
+import type { Ledger } from '../../domain/book.js';
 import { type Decimal, decimal, stored, ZERO } from '../../domain/decimal.js';
+import type { Owner } from '../../domain/owner.js';
 import type { Recorder } from './recorder.js';
 
 export function utcDay(at: number): string {

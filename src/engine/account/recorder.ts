@@ -1,11 +1,12 @@
 import type { NewEvent } from '../../domain/audit.js';
-import type { Book, Ledger, Trade } from '../../domain/book.js';
+import type { Book, Ledger } from '../../domain/book.js';
 import type { Clock } from '../../domain/clock.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
 import type { Json } from '../../domain/json.js';
 import type { Order } from '../../domain/order.js';
 import type { Journal } from '../../domain/store.js';
+import type { Trade } from '../../domain/trade.js';
 
 /** Thrown to unwind work whose desk has closed. What it had stored is taken up by the next desk. */
 export class DeskClosed extends Error {}

@@ -1,9 +1,10 @@
-import type { Closer, Holding } from '../../domain/book.js';
+import type { Holding } from '../../domain/book.js';
 import { Decimal, decimal, shown, stored, ZERO } from '../../domain/decimal.js';
 import { averagePrice, profitOf, sizeUnitOf } from '../../domain/instrument.js';
 import { type OrderSide, openingSide } from '../../domain/order.js';
 import type { Reason } from '../../domain/reason.js';
 import type { Side } from '../../domain/signal.js';
+import type { Closer } from '../../domain/trade.js';
 import type { Position } from '../../planning/plan.js';
 import { newId } from '../ids.js';
 import { type Lane, note, openOrders, openStops } from './lane.js';
@@ -142,6 +143,7 @@ function endHolding(lane: Lane, holding: Holding, end: Pick<BookedFill, 'closer'
     closedBy: end.closer,
     currency: instrument.settleCurrency,
     fees,
+    funding: null,
     profit,
   };
   const { account, mode, bot } = book;

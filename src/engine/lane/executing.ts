@@ -111,7 +111,14 @@ function begin(lane: Lane, execution: Execution): Progress {
   Object.assign(book, arrival.memory);
   desk.recorder.save('books', book);
   const { entrySizing, entryWorking } = arrival;
-  execution.progress = { entrySizing, entryWorking, entrySize: null, exitSize: null };
+  execution.progress = {
+    entrySizing,
+    entryWorking,
+    entrySize: null,
+    exitSize: null,
+    strategySize: null,
+    shortfall: null,
+  };
   setStatus(lane, execution, 'running');
   for (const warning of arrival.warnings) warn(lane, execution, warning);
 

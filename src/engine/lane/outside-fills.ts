@@ -1,10 +1,10 @@
-import type { Closer } from '../../domain/book.js';
 import { decimal, shown, stored } from '../../domain/decimal.js';
 import type { FillReport, OrderReport } from '../../domain/exchange.js';
 import { averagePrice, sizeUnitOf } from '../../domain/instrument.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
 import type { Order } from '../../domain/order.js';
 import { opposite } from '../../domain/signal.js';
+import type { Closer } from '../../domain/trade.js';
 import { firedLeg } from '../../planning/protection.js';
 import { isBridgeOrderId, isBridgeStopId } from '../ids.js';
 import { bookFill } from './bookkeeping.js';

@@ -1,7 +1,7 @@
-import type { Closer } from '../../domain/book.js';
 import { type Decimal, decimal, shown, stored } from '../../domain/decimal.js';
 import type { OrderReport } from '../../domain/exchange.js';
 import { isOrderOpen, type Order, type OrderState, orderMayBecome } from '../../domain/order.js';
+import type { Closer } from '../../domain/trade.js';
 import { wantsProtection } from '../../planning/protection.js';
 import { bookFill } from './bookkeeping.js';
 import { askUpkeep, executionOf, type Lane, note, openOrders, openStops } from './lane.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { Closer } from '../../domain/book.js';
 import type { TradeView } from '../../domain/performance.js';
+import type { Closer } from '../../domain/trade.js';
 import { price, quantity, signed } from '../format/amount.js';
 import { duration } from '../format/time.js';
 import { capitalised, PURPOSES } from '../format/wording.js';
