@@ -5,9 +5,9 @@ import type { Owner } from '../domain/owner.js';
 import type { Bot } from '../domain/settings.js';
 import type { Journal, Store } from '../domain/store.js';
 import { UserError } from '../domain/user-error.js';
-import { Bell } from './bell.js';
 import { describeRealOrphans, findOrphans, type Orphans } from './orphans.js';
 import { leaseNameOf } from './roster/leases.js';
+import { Wakeup } from './wakeup.js';
 
 /** Long enough for a dead instance's lease to run out. */
 const CLAIM_WAIT_MS = 7000;
@@ -65,7 +65,7 @@ async function claimAll(
     const leases = await cluster.claim(names, names.length, instanceId, CLAIM_WAIT_MS);
     if (leases.length === names.length || clock.elapsedMs() >= endMs)
       return new Map(leases.map((lease) => [lease.name, lease]));
-    await new Bell(clock).wait(CLAIM_RETRY_MS);
+    await new Wakeup(clock).wait(CLAIM_RETRY_MS);
   }
 }
 

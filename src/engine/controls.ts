@@ -4,8 +4,8 @@ import type { Clock } from '../domain/clock.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Bot } from '../domain/settings.js';
 import type { Store } from '../domain/store.js';
-import { Bell } from './bell.js';
 import { newId } from './ids.js';
+import { Wakeup } from './wakeup.js';
 
 const FLATTEN_WAIT_MS = 7000;
 const FLATTEN_POLL_MS = 50;
@@ -59,7 +59,7 @@ export async function flatten(dependencies: ControlDependencies, bots: readonly 
 
   const endMs = clock.elapsedMs() + FLATTEN_WAIT_MS;
   for (;;) {
-    await new Bell(clock).wait(FLATTEN_POLL_MS);
+    await new Wakeup(clock).wait(FLATTEN_POLL_MS);
     const states = await Promise.all(flattens.map(async (each) => (await store.flatten(each.id)) ?? each));
     if (states.every(({ isDone }) => isDone) || clock.elapsedMs() >= endMs) {
       return states.map(({ bot, isDone, results }) => ({ bot, done: isDone, results }));

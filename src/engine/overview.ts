@@ -8,7 +8,7 @@ import { isOrderOpen, type Order } from '../domain/order.js';
 import { orderViews } from '../domain/order-view.js';
 import type { Bot } from '../domain/settings.js';
 import { utcDay } from './account/ledgers.js';
-import { within } from './bell.js';
+import { within } from './wakeup.js';
 
 /** A position is shown without its open profit rather than keep the user waiting for a price. */
 const PRICE_WAIT_MS = 1000;

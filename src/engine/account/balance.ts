@@ -2,7 +2,7 @@ import type { Clock } from '../../domain/clock.js';
 import { type Decimal, ZERO } from '../../domain/decimal.js';
 import type { BalanceReport, Exchange } from '../../domain/exchange.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
-import { Bell } from '../bell.js';
+import { Wakeup } from '../wakeup.js';
 import { type SharedRead, shareRead } from './shared-read.js';
 
 /** OKX groups balance pushes about every 50 ms. Past this, reading is quicker than waiting. */
@@ -30,7 +30,7 @@ interface Hold extends Change {
 export class Balance {
   readonly #exchange: Exchange;
   readonly #clock: Clock;
-  readonly #bell: Bell;
+  readonly #wakeup: Wakeup;
   readonly #holds = new Map<string, Hold>();
   readonly #held = new Map<string, Decimal>();
   /** Money that an exit or a cancel has freed, by currency. */
@@ -45,7 +45,7 @@ export class Balance {
   constructor(exchange: Exchange, clock: Clock) {
     this.#exchange = exchange;
     this.#clock = clock;
-    this.#bell = new Bell(clock);
+    this.#wakeup = new Wakeup(clock);
     this.refresh = shareRead(clock, () => this.#read());
   }
 
@@ -74,8 +74,8 @@ export class Balance {
   async makeExact(currency: string): Promise<Outcome<void>> {
     const isLanded = (): boolean =>
       [...this.#holds.values()].every((hold) => !hold.isOverlapped || hold.knownMs !== null);
-    await this.#bell.until(isLanded, HOLD_WAIT_MS);
-    if (this.#isCurrent && (await this.#bell.until(() => this.isExact(currency), PUSH_WAIT_MS)))
+    await this.#wakeup.until(isLanded, HOLD_WAIT_MS);
+    if (this.#isCurrent && (await this.#wakeup.until(() => this.isExact(currency), PUSH_WAIT_MS)))
       return succeeded(undefined);
     return this.refresh();
   }
@@ -92,7 +92,7 @@ export class Balance {
     hold.at ??= at;
     hold.knownMs ??= this.#clock.elapsedMs();
     if (hold.at !== null && hold.at < this.#reportedAt) this.release(orderId);
-    this.#bell.ring();
+    this.#wakeup.fire();
   }
 
   release(orderId: string): void {
@@ -100,7 +100,7 @@ export class Balance {
     if (!hold) return;
     this.#holds.delete(orderId);
     this.#held.set(hold.currency, (this.#held.get(hold.currency) ?? ZERO).minus(hold.amount));
-    this.#bell.ring();
+    this.#wakeup.fire();
   }
 
   noteFreed(currency: string, at: number): void {
@@ -154,6 +154,6 @@ export class Balance {
       else hold.isOverlapped = true;
     }
     for (const change of this.#freed.values()) if (isIncluded(change)) this.#freed.delete(change.currency);
-    this.#bell.ring();
+    this.#wakeup.fire();
   }
 }

@@ -6,8 +6,8 @@ import type { Log } from '../../domain/log.js';
 import type { Failure } from '../../domain/market.js';
 import type { Account, Bot } from '../../domain/settings.js';
 import type { Journal, OpenWork, Store } from '../../domain/store.js';
-import { Bell } from '../bell.js';
 import type { Lane } from '../lane/lane.js';
+import { Wakeup } from '../wakeup.js';
 import { Balance } from './balance.js';
 import { Ledgers } from './ledgers.js';
 import { Leverages } from './leverages.js';
@@ -51,10 +51,10 @@ export interface Desk extends DeskDependencies {
   isStreaming: boolean;
   /** When a stop was last given up as lost, on the clock's `elapsedMs`. */
   stopLostMs: number;
-  /** Rung when the phase changes or the exchange is back, to cut back-offs short. */
-  bell: Bell;
-  /** Rung to have the account's health checked early. */
-  healthBell: Bell;
+  /** Fired when the phase changes or the exchange is back, to cut back-offs short. */
+  wakeup: Wakeup;
+  /** Fired to have the account's health checked early. */
+  healthWakeup: Wakeup;
 }
 
 export function createDesk(
@@ -88,8 +88,8 @@ export function createDesk(
     isStreaming: false,
     // The desk before this one may have lost one just now.
     stopLostMs: clock.elapsedMs(),
-    bell: new Bell(clock),
-    healthBell: new Bell(clock),
+    wakeup: new Wakeup(clock),
+    healthWakeup: new Wakeup(clock),
   };
 }
 
@@ -113,7 +113,7 @@ export function setPhase(desk: Desk, phase: Desk['phase']): void {
   if (desk.phase === 'closed') return;
   desk.phase = phase;
   if (phase === 'closed') desk.recorder.close();
-  desk.bell.ring();
-  desk.healthBell.ring();
-  for (const lane of desk.lanes.values()) lane.bell.ring();
+  desk.wakeup.fire();
+  desk.healthWakeup.fire();
+  for (const lane of desk.lanes.values()) lane.wakeup.fire();
 }

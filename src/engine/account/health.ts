@@ -2,11 +2,11 @@ import { instrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 import { instrumentBlock, unlisted } from '../../planning/entry.js';
-import { backoffMs } from '../bell.js';
 import { askUpkeep, laneOf, needsUpkeep, openOrders, subjectOf } from '../lane/lane.js';
 import { holdFunds } from '../lane/sending.js';
 import { isUnsettled } from '../lane/settling.js';
 import { wake, watchPrice } from '../lane/work.js';
+import { backoffMs } from '../wakeup.js';
 import { type Desk, setPhase } from './desk.js';
 import { CONNECTION, type Subject } from './problems.js';
 
@@ -29,16 +29,16 @@ export async function watchHealth(desk: Desk, subscribe: () => void): Promise<vo
     if (failure) desk.problems.raise(CONNECTION, failure);
     else desk.problems.clear(CONNECTION, 'OKX is answering, and the account can trade again.');
     if (desk.phase === 'opening') setPhase(desk, 'trading');
-    if (failures > 0 && !failure) desk.bell.ring();
+    if (failures > 0 && !failure) desk.wakeup.fire();
     for (const lane of desk.lanes.values()) wake(lane);
 
     failures = failure ? failures + 1 : 0;
     const checkedMs = desk.clock.elapsedMs();
-    if (failure) await desk.bell.until(() => !isOpen(), backoffMs(failures, RETRY_FIRST_MS, RETRY_MOST_MS));
-    else if (wasStreaming === desk.isStreaming) await desk.healthBell.wait(CHECK_EVERY_MS);
+    if (failure) await desk.wakeup.until(() => !isOpen(), backoffMs(failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+    else if (wasStreaming === desk.isStreaming) await desk.healthWakeup.wait(CHECK_EVERY_MS);
     // A stream that has just come up is trusted from the next read on, so that is not put off.
     if (!failure && desk.isStreaming) await readAccount(desk, false);
-    if (!failure) await desk.bell.until(() => !isOpen(), checkedMs + CHECK_GAP_MS - desk.clock.elapsedMs());
+    if (!failure) await desk.wakeup.until(() => !isOpen(), checkedMs + CHECK_GAP_MS - desk.clock.elapsedMs());
   }
 }
 

@@ -4,7 +4,7 @@ import { parseInstrumentId } from '../../domain/instrument.js';
 import { failed, type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 import type { Position } from '../../planning/plan.js';
-import { Bell } from '../bell.js';
+import { Wakeup } from '../wakeup.js';
 import { type Mark, PositionSlot, READ_LAG_MS } from './position-slot.js';
 import { type SharedRead, shareRead } from './shared-read.js';
 
@@ -64,7 +64,7 @@ export class Positions {
         const message = `OKX's reports of the ${instrument} position do not agree with its fills yet`;
         return failed({ kind: 'unavailable', code: 'position_unsettled', message });
       }
-      if (reads > 1) await new Bell(this.#clock).wait(REREAD_DELAY_MS);
+      if (reads > 1) await new Wakeup(this.#clock).wait(REREAD_DELAY_MS);
       const outcome = await this.refresh(reads === 0 ? notBeforeMs : undefined);
       if (!outcome.ok) return outcome;
       isSettled = true;

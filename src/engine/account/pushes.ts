@@ -36,7 +36,7 @@ function noteStream(desk: Desk, isUp: boolean): void {
   desk.isStreaming = isUp;
   desk.positions.noteStream(isUp);
   desk.balance.noteStream(isUp);
-  desk.healthBell.ring();
+  desk.healthWakeup.fire();
   // No push tells of what happened while the stream was away.
   for (const lane of desk.lanes.values()) {
     if (!needsUpkeep(lane)) continue;

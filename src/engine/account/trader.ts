@@ -2,15 +2,15 @@ import type { AccountStatus } from '../../domain/bridge.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
 import { messageOf } from '../../domain/user-error.js';
-import { Bell, backoffMs, within } from '../bell.js';
 import { spreadFlatten } from '../lane/flattening.js';
 import { enqueue, restoreLanes } from '../lane/lane.js';
 import { wake } from '../lane/work.js';
+import { backoffMs, Wakeup, within } from '../wakeup.js';
 import { createDesk, type Desk, type DeskDependencies, leaseLeftMs, loadStored, setPhase } from './desk.js';
 import { watchHealth } from './health.js';
+import { poll } from './poller.js';
 import { CONNECTION, UNATTENDED } from './problems.js';
 import { applyPush } from './pushes.js';
-import { makeRounds } from './rounds.js';
 
 const REOPEN_FIRST_MS = 200;
 const REOPEN_MOST_MS = 2000;
@@ -41,7 +41,7 @@ export function idleStatus({ account, venue, clock }: DeskDependencies, problem:
 /** Keeps a desk open for one account, opening a new one whenever the store has failed under the last. */
 export class Trader {
   readonly #dependencies: DeskDependencies;
-  readonly #bell: Bell;
+  readonly #wakeup: Wakeup;
   #desk: Desk | null = null;
   /** Work that was stored while a desk was loading, and which the load may have missed. */
   #missed: { work: Work; sequence: number }[] | null = null;
@@ -54,7 +54,7 @@ export class Trader {
 
   constructor(dependencies: DeskDependencies) {
     this.#dependencies = dependencies;
-    this.#bell = new Bell(dependencies.clock);
+    this.#wakeup = new Wakeup(dependencies.clock);
   }
 
   get desk(): Desk | null {
@@ -124,7 +124,7 @@ export class Trader {
     this.#missed = null;
     if (this.#desk) setPhase(this.#desk, 'closed');
     this.#desk = null;
-    this.#bell.ring();
+    this.#wakeup.fire();
   }
 
   #assign(desk: Desk, work: Work): void {
@@ -142,7 +142,7 @@ export class Trader {
       const desk = await this.#open().catch((error: unknown) => this.#noteStoreFailure(error));
       failures = desk ? 1 : failures + 1;
       if (desk) await this.#serve(desk);
-      await this.#bell.until(() => this.#isStopping, backoffMs(failures, REOPEN_FIRST_MS, REOPEN_MOST_MS));
+      await this.#wakeup.until(() => this.#isStopping, backoffMs(failures, REOPEN_FIRST_MS, REOPEN_MOST_MS));
     }
   }
 
@@ -177,8 +177,8 @@ export class Trader {
       unsubscribe = desk.exchange.subscribe((push) => applyPush(desk, push));
     };
     void watchHealth(desk, subscribe);
-    void makeRounds(desk);
-    while (desk.phase !== 'closed') await this.#bell.wait(60_000);
+    void poll(desk);
+    while (desk.phase !== 'closed') await this.#wakeup.wait(60_000);
     unsubscribe();
     for (const lane of desk.lanes.values()) lane.unwatch?.();
   }

@@ -10,7 +10,7 @@ import { type Bot, botTrades } from '../../domain/settings.js';
 import type { OpenWork } from '../../domain/store.js';
 import type { Desk } from '../account/desk.js';
 import { type Subject, UNATTENDED } from '../account/problems.js';
-import { Bell } from '../bell.js';
+import { Wakeup } from '../wakeup.js';
 
 /** `position`: compare it with the book and mend its stops. `audit`: also ask after every order and stop. */
 export type UpkeepDepth = 'position' | 'audit';
@@ -39,8 +39,8 @@ export interface Lane {
   /** Something may have traded that the book does not have yet. */
   isBehind: boolean;
   catchingUp: Promise<unknown> | null;
-  /** Rung by a report, a new execution or a change of the desk's phase. */
-  bell: Bell;
+  /** Fired by a report, a new execution or a change of the desk's phase. */
+  wakeup: Wakeup;
   working: Promise<void> | null;
   unwatch: (() => void) | null;
 }
@@ -83,7 +83,7 @@ export function createLane(desk: Desk, bot: Bot, instrument: string, stored?: Bo
     fillCount: 0,
     ownFillAt: 0,
     catchingUp: null,
-    bell: new Bell(desk.clock),
+    wakeup: new Wakeup(desk.clock),
     working: null,
     unwatch: null,
   };

@@ -5,7 +5,7 @@ import type { Side } from '../../domain/signal.js';
 import type { Position } from '../../planning/plan.js';
 import { wantsProtection } from '../../planning/protection.js';
 import type { LegPosition } from '../account/positions.js';
-import { Bell } from '../bell.js';
+import { Wakeup } from '../wakeup.js';
 import { adopt, heldPosition, isBookedAs } from './bookkeeping.js';
 import { hasStake, type Lane, openOrders, openStops } from './lane.js';
 import { catchUp } from './outside-fills.js';
@@ -35,7 +35,7 @@ export async function currentPosition(lane: Lane, query: PositionQuery = {}): Pr
     if (!read.ok) return read;
     if (lagMs > 0 && !isBookedAs(lane, choose(lane, read.value, query.prefer))) {
       // The book may be the newer of the two, if its last fill came just before the restart.
-      await new Bell(desk.clock).wait(Math.min(lagMs, LOOK_DELAY_MS));
+      await new Wakeup(desk.clock).wait(Math.min(lagMs, LOOK_DELAY_MS));
       desk.positions.doubt(instrument.id, bot.marginMode);
       return currentPosition(lane, { prefer: query.prefer });
     }
@@ -53,7 +53,7 @@ export async function currentPosition(lane: Lane, query: PositionQuery = {}): Pr
       }
       return answer();
     }
-    if (!caughtUp.value) await new Bell(desk.clock).wait(LOOK_DELAY_MS);
+    if (!caughtUp.value) await new Wakeup(desk.clock).wait(LOOK_DELAY_MS);
     desk.positions.doubt(instrument.id, bot.marginMode);
   }
 }

@@ -24,7 +24,7 @@ export async function attempt(lane: Lane, sending: Sending, attempts: Attempts):
   }
 
   const { remedy, reason } = placement;
-  if (remedy === 'mend_key') desk.healthBell.ring();
+  if (remedy === 'mend_key') desk.healthWakeup.fire();
   if (remedy === 'retry' || (remedy === 'mend_key' && order.reduceOnly)) return blocked(reason);
   attempts.replans += 1;
   if (attempts.replans > MAX_REPLANS) return rejected(reason);

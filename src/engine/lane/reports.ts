@@ -41,7 +41,7 @@ export function setOrderState(lane: Lane, order: Order, state: OrderState): void
   if (!orderMayBecome(order.state, state)) return;
   order.state = state;
   lane.desk.recorder.save('orders', order);
-  lane.bell.ring();
+  lane.wakeup.fire();
   if (isOrderOpen(order)) return;
 
   if (state === 'rejected' || state === 'absent') lane.desk.balance.release(order.clientOrderId);

@@ -2,7 +2,7 @@ import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import type { Reason } from '../../domain/reason.js';
 import { assertOpen } from '../account/desk.js';
-import { backoffMs } from '../bell.js';
+import { backoffMs } from '../wakeup.js';
 import { executionOf, type Lane, note, openOrders, subjectOf } from './lane.js';
 import { orderText, setStatus } from './outcome.js';
 import { applyReport, setOrderState } from './reports.js';
@@ -31,7 +31,7 @@ export async function settle(lane: Lane, order: Order): Promise<void> {
   const execution = executionOf(lane, order);
   const isKnown = (): boolean => !isUnsettled(order) || desk.phase === 'closed';
   if (order.state === 'sending') markUnknown(lane, order, 'the bridge stopped before OKX had answered', {});
-  if (order.state !== 'unknown' && desk.isStreaming) await lane.bell.until(isKnown, PUSH_WAIT_MS);
+  if (order.state !== 'unknown' && desk.isStreaming) await lane.wakeup.until(isKnown, PUSH_WAIT_MS);
 
   for (let looks = 1; !isKnown(); looks++) {
     const failure = desk.connectFailure ?? (await lookUp(lane, order));
@@ -44,7 +44,7 @@ export async function settle(lane: Lane, order: Order): Promise<void> {
     }
     const untilProofMs = ABSENCE_MARGIN_MS - overdueMs;
     const delayMs = backoffMs(looks, LOOK_UP_FIRST_MS, LOOK_UP_MOST_MS);
-    await lane.bell.until(isKnown, untilProofMs > 0 ? Math.min(delayMs, untilProofMs + 1) : delayMs);
+    await lane.wakeup.until(isKnown, untilProofMs > 0 ? Math.min(delayMs, untilProofMs + 1) : delayMs);
   }
   assertOpen(desk);
   desk.problems.clear(
@@ -106,7 +106,7 @@ async function cancel(lane: Lane, order: Order): Promise<Failure | null> {
   const { desk } = lane;
   const isOver = (): boolean => !isOrderOpen(order) || desk.phase === 'closed';
   const refusal = await desk.exchange.cancelOrder(order.instrument, order.clientOrderId);
-  if (desk.isStreaming && !refusal) await lane.bell.until(isOver, PUSH_WAIT_MS);
+  if (desk.isStreaming && !refusal) await lane.wakeup.until(isOver, PUSH_WAIT_MS);
   for (let looks = 1; !isOver(); looks++) {
     const failure = (await lookUp(lane, order)) ?? refusal;
     if (isOver()) break;
@@ -118,7 +118,7 @@ async function cancel(lane: Lane, order: Order): Promise<Failure | null> {
         message: `OKX has not canceled order ${order.clientOrderId} yet`,
       };
     }
-    await lane.bell.until(isOver, backoffMs(looks, LOOK_UP_FIRST_MS, LOOK_UP_MOST_MS));
+    await lane.wakeup.until(isOver, backoffMs(looks, LOOK_UP_FIRST_MS, LOOK_UP_MOST_MS));
   }
   assertOpen(desk);
   return null;

@@ -3,7 +3,7 @@ import type { Failure } from '../../domain/market.js';
 import { type Order, positionSideOf } from '../../domain/order.js';
 import type { Position } from '../../planning/plan.js';
 import { wantsProtection } from '../../planning/protection.js';
-import { backoffMs } from '../bell.js';
+import { backoffMs } from '../wakeup.js';
 import { isBookedAs, POSITION_CLOSED } from './bookkeeping.js';
 import { closeOut } from './close-out.js';
 import { coinsLeft } from './closing.js';

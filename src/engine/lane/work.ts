@@ -6,7 +6,7 @@ import { nextTurn } from '../../planning/arrival.js';
 import { assertOpen } from '../account/desk.js';
 import { CONNECTION } from '../account/problems.js';
 import { DeskClosed } from '../account/recorder.js';
-import { backoffMs } from '../bell.js';
+import { backoffMs } from '../wakeup.js';
 import { notePrice } from './bookkeeping.js';
 import { advance } from './executing.js';
 import { flattenLane } from './flattening.js';
@@ -31,7 +31,7 @@ interface Head {
 
 /** Has the lane see to whatever is due. Call it after any change; it does nothing twice. */
 export function wake(lane: Lane): void {
-  lane.bell.ring();
+  lane.wakeup.fire();
   const { phase } = lane.desk;
   if (lane.working || phase === 'opening' || phase === 'closed' || !hasWork(lane)) return;
   lane.working = work(lane).finally(() => {
@@ -135,7 +135,7 @@ async function awaitTurn(lane: Lane, head: Head): Promise<Execution | null> {
   }
   const leftMs = head.waitEndsMs - desk.clock.elapsedMs();
   if (leftMs <= 0) return first;
-  await lane.bell.wait(Math.ceil(leftMs));
+  await lane.wakeup.wait(Math.ceil(leftMs));
   return null;
 }
 
@@ -150,12 +150,12 @@ async function backOff(lane: Lane, head: Head, blocker: Reason): Promise<void> {
   }
   // While the whole account is cut off, that is the one problem to tell.
   if (!desk.problems.has(CONNECTION)) {
-    if (head.failures === 2) desk.healthBell.ring();
+    if (head.failures === 2) desk.healthWakeup.fire();
     const reason = {
       code: blocker.code,
       message: `alerts are held up, and the bridge keeps trying: ${blocker.message}`,
     };
     if (head.failures >= TELL_USER_AFTER_FAILURES) desk.problems.raise(subjectOf(lane, 'blocked'), reason, alertId);
   }
-  await desk.bell.wait(backoffMs(head.failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+  await desk.wakeup.wait(backoffMs(head.failures, RETRY_FIRST_MS, RETRY_MOST_MS));
 }

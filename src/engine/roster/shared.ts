@@ -5,7 +5,7 @@ import type { Account } from '../../domain/settings.js';
 import { messageOf } from '../../domain/user-error.js';
 import type { Desk } from '../account/desk.js';
 import { idleStatus, Trader } from '../account/trader.js';
-import { Bell, within } from '../bell.js';
+import { Wakeup, within } from '../wakeup.js';
 import { createInbox } from './inbox.js';
 import { Leases, leaseName, SILENT_MS, type Tenure } from './leases.js';
 import type { Roster, RosterDependencies } from './roster.js';
@@ -32,7 +32,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
       log[change === 'lost' ? 'warn' : 'info'](`Account ${account.name}: instance ${self.id} has ${change} its lease.`),
   });
   const inbox = createInbox(cluster, leases.held, pausedBots);
-  const [beatBell, stopBell] = [new Bell(clock), new Bell(clock)];
+  const [beatWakeup, stopWakeup] = [new Wakeup(clock), new Wakeup(clock)];
   let view: ClusterView = { instances: [], leases: [] };
   let databaseProblem: string | null = null;
   let hasDifferingPeer = false;
@@ -70,7 +70,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
       const isChanging =
         told.accounts.length !== leases.held.size || told.accounts.some(({ problem }) => problem === 'starting');
       if (!hasLeft())
-        await beatBell.wait(Math.max(0, startedMs + (isChanging ? QUICK_BEAT_MS : BEAT_MS) - clock.elapsedMs()));
+        await beatWakeup.wait(Math.max(0, startedMs + (isChanging ? QUICK_BEAT_MS : BEAT_MS) - clock.elapsedMs()));
     }
   }
 
@@ -83,7 +83,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
       .catch(() => {})
       .finally(() => {
         rebalancing = null;
-        if (leases.held.size > count) beatBell.ring();
+        if (leases.held.size > count) beatWakeup.fire();
       });
   }
 
@@ -125,7 +125,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
     const markets = new Set(settings.accounts.map((account) => dependenciesOf(account).venue.market));
     while (phase === 'running') {
       const outcomes = await Promise.all([...markets].map((market) => market.prepare()));
-      await stopBell.until(
+      await stopWakeup.until(
         () => phase !== 'running',
         outcomes.every(({ ok }) => ok) ? PREPARE_EVERY_MS : PREPARE_RETRY_MS,
       );
@@ -156,21 +156,21 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
 
   return {
     start(): void {
-      stopListening = cluster.onNews((news) => (news === 'work' ? inbox.fetch() : beatBell.ring()));
+      stopListening = cluster.onNews((news) => (news === 'work' ? inbox.fetch() : beatWakeup.fire()));
       beating = keepBeating();
       void keepMarketsPrepared();
     },
     async stop(): Promise<void> {
       phase = 'leaving';
       stopListening();
-      stopBell.ring();
-      beatBell.ring();
+      stopWakeup.fire();
+      beatWakeup.fire();
       // The beat goes on meanwhile, or an order in flight would lose its lease.
       const handOverAll = (): Promise<unknown> =>
         Promise.all([...leases.held.values()].map((tenure) => leases.handOver(tenure)));
       await handOverAll();
       phase = 'left';
-      beatBell.ring();
+      beatWakeup.fire();
       // A claim that was under way may have brought one more account.
       await within(
         clock,

@@ -1,7 +1,7 @@
 import type { Clock } from '../domain/clock.js';
 
 /** Lets a task wait for news, but never longer than it says. */
-export class Bell {
+export class Wakeup {
   readonly #clock: Clock;
   readonly #waiters = new Set<() => void>();
 
@@ -21,7 +21,7 @@ export class Bell {
     });
   }
 
-  /** Waits through any number of rings for `isMet`, and says whether it came in time. */
+  /** Waits through any number of wake-ups for `isMet`, and says whether it came in time. */
   async until(isMet: () => boolean, timeoutMs: number): Promise<boolean> {
     const endMs = this.#clock.elapsedMs() + timeoutMs;
     while (!isMet()) {
@@ -32,7 +32,7 @@ export class Bell {
     return true;
   }
 
-  ring(): void {
+  fire(): void {
     for (const wake of [...this.#waiters]) wake();
   }
 }
@@ -44,10 +44,10 @@ export function backoffMs(failures: number, firstMs: number, mostMs: number): nu
 
 /** The result of `work`, or null if that takes longer than `timeoutMs`. */
 export async function within<T>(clock: Clock, timeoutMs: number, work: Promise<T>): Promise<T | null> {
-  const bell = new Bell(clock);
+  const wakeup = new Wakeup(clock);
   try {
-    return await Promise.race([work, bell.wait(timeoutMs).then((): null => null)]);
+    return await Promise.race([work, wakeup.wait(timeoutMs).then((): null => null)]);
   } finally {
-    bell.ring();
+    wakeup.fire();
   }
 }

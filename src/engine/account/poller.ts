@@ -17,7 +17,7 @@ const AUDIT_TICKS = 30;
 const LOST_STOP_WATCH_MS = 60_000;
 
 /** Asks for the upkeep that no push prompts: retries, time limits, polling and audits. */
-export async function makeRounds(desk: Desk): Promise<void> {
+export async function poll(desk: Desk): Promise<void> {
   const isOver = (): boolean => desk.phase === 'draining' || desk.phase === 'closed';
   let isSweeping = false;
   async function sweep(): Promise<void> {
@@ -27,7 +27,7 @@ export async function makeRounds(desk: Desk): Promise<void> {
     isSweeping = false;
   }
 
-  for (let tick = 0; !(await desk.bell.until(isOver, TICK_MS)); ) {
+  for (let tick = 0; !(await desk.wakeup.until(isOver, TICK_MS)); ) {
     if (desk.connectFailure) continue;
     const isStopAtLarge = desk.clock.elapsedMs() - desk.stopLostMs < LOST_STOP_WATCH_MS;
     if (tick % (isStopAtLarge ? ORDER_POLL_TICKS : AUDIT_TICKS) === 0 && !isSweeping) void sweep();
