@@ -20,7 +20,7 @@ import { type Funds, marginOf, TAKER_FEE } from '../planning/entry-size.js';
 import { marketSlice, type Position, type Trading } from '../planning/plan.js';
 import { wantedStops } from '../planning/protection.js';
 import type { Exposure } from '../planning/risk.js';
-import type { Desk } from './account/desk.js';
+import type { AccountSession } from './account/session.js';
 import { coinsLeft } from './lane/closing.js';
 import { createLane, executionOf, type Lane, openOrders } from './lane/lane.js';
 import { isSideHeld } from './lane/opening.js';
@@ -38,7 +38,7 @@ interface Stake {
 }
 
 /** Plans a signal as the engine would at this moment, with the same functions, but changes nothing. */
-export async function checkTarget(desk: Desk, target: Target): Promise<CheckedExecution> {
+export async function checkTarget(session: AccountSession, target: Target): Promise<CheckedExecution> {
   const { bot, instrument, warnings } = target;
   const checked: CheckedExecution = {
     bot: bot.name,
@@ -51,14 +51,14 @@ export async function checkTarget(desk: Desk, target: Target): Promise<CheckedEx
     workings: [],
   };
   const reason =
-    desk.connectFailure ??
-    (await rehearse(desk.lanes.get(instrument) ?? createLane(desk, bot, instrument), target, checked));
+    session.connectFailure ??
+    (await rehearse(session.lanes.get(instrument) ?? createLane(session, bot, instrument), target, checked));
   return { ...checked, reason: reason && { code: reason.code, message: reason.message } };
 }
 
 async function rehearse(lane: Lane, { signal }: Target, checked: CheckedExecution): Promise<Reason | null> {
-  const { desk, bot, book } = lane;
-  const { market } = desk.exchange;
+  const { session, bot, book } = lane;
+  const { market } = session.exchange;
   const move = moveOf(signal);
   const mayHaveReopened = market.knownInstrument(lane.instrument.id)?.state === 'suspended';
   const listed = await market.instrument(lane.instrument.id, mayHaveReopened);
@@ -68,7 +68,7 @@ async function rehearse(lane: Lane, { signal }: Target, checked: CheckedExecutio
   const [read, quoted, balance] = await Promise.all([
     readPosition(lane, move.kind === 'enter' ? opposite(move.side) : move.side),
     market.quote(instrument.id),
-    desk.balance.isCurrent ? null : desk.balance.refresh(),
+    session.balance.isCurrent ? null : session.balance.refresh(),
   ]);
   if (!read.ok) return read.failure;
   if (!quoted.ok) return quoted.failure;
@@ -96,7 +96,7 @@ async function rehearse(lane: Lane, { signal }: Target, checked: CheckedExecutio
     const state = {
       book,
       isHeld: isSideHeld(lane, { signal }, position),
-      isPaused: desk.pausedBots.has(bot.name),
+      isPaused: session.pausedBots.has(bot.name),
       now: market.now(),
     };
     const plan =

@@ -20,7 +20,7 @@ import type { Redact } from '../domain/redaction.js';
 import type { Account, Bot, Settings } from '../domain/settings.js';
 import type { Store } from '../domain/store.js';
 import { settleOrphans } from './abandoning.js';
-import { createDesk, type Desk, type DeskDependencies, loadStored } from './account/desk.js';
+import { type AccountSession, createSession, loadStored, type SessionDependencies } from './account/session.js';
 import { checkTarget } from './check.js';
 import { flatten, setPaused } from './controls.js';
 import { logEvent } from './event-log.js';
@@ -93,7 +93,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     return venue;
   }
 
-  function dependenciesOf(account: Account): DeskDependencies {
+  function dependenciesOf(account: Account): SessionDependencies {
     const bots = settings.bots.filter((bot) => bot.account.name === account.name);
     return { account, bots, venue: venueOf(account.name), store, clock, log, pausedBots };
   }
@@ -102,17 +102,17 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     return settings.bots.filter(({ name }) => names.includes(name));
   }
 
-  /** The desk that trades the account or, where this process has none, one that reads and writes nothing. */
-  async function deskToRead(account: Account): Promise<Desk> {
-    const trading = roster.deskOf(account.name);
+  /** The session that trades the account or, where this process has none, one that reads and writes nothing. */
+  async function sessionToRead(account: Account): Promise<AccountSession> {
+    const trading = roster.sessionOf(account.name);
     if (trading && trading.phase !== 'opening') return trading;
     const dependencies = { ...dependenciesOf(account), pausedBots: new Set(await store.pausedBots()) };
     const stored = await loadStored(dependencies);
-    const desk = createDesk(dependencies, stored, { write: async (): Promise<void> => {} }, () => {});
-    restoreLanes(desk, stored.work);
-    const connected = await desk.exchange.connect();
-    desk.connectFailure = connected.ok ? null : connected.failure;
-    return desk;
+    const session = createSession(dependencies, stored, { write: async (): Promise<void> => {} }, () => {});
+    restoreLanes(session, stored.work);
+    const connected = await session.exchange.connect();
+    session.connectFailure = connected.ok ? null : connected.failure;
+    return session;
   }
 
   return {
@@ -145,7 +145,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       if (refusal && others.every(Boolean)) return { refusal };
       return {
         executions: await Promise.all(
-          targets.map(async (target) => checkTarget(await deskToRead(target.bot.account), target)),
+          targets.map(async (target) => checkTarget(await sessionToRead(target.bot.account), target)),
         ),
       };
     },
@@ -183,7 +183,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       for (const account of new Set(known.map((book) => book.account))) {
         // Builtin prices are kept with the paper account, so one that another instance trades must be opened for them.
         const venue = venueOf(account);
-        if (venue.market.setPrice && !roster.deskOf(account))
+        if (venue.market.setPrice && !roster.sessionOf(account))
           venue.open({ entries: await store.paperEntries(account), put(): void {} });
       }
       return (

@@ -7,8 +7,8 @@ import { holdFunds } from '../lane/sending.js';
 import { isUnsettled } from '../lane/settling.js';
 import { wake, watchPrice } from '../lane/work.js';
 import { backoffMs } from '../wakeup.js';
-import { type Desk, setPhase } from './desk.js';
 import { CONNECTION, type Subject } from './problems.js';
+import { type AccountSession, setPhase } from './session.js';
 
 /** Also keeps the connection warm, and the key from expiring unused. */
 const CHECK_EVERY_MS = 30_000;
@@ -20,67 +20,67 @@ const RETRY_MOST_MS = 5000;
 const ACCOUNT_MODE: Subject = { topic: 'account_mode', bot: null, instrument: null };
 
 /** Reaches the exchange, then keeps checking that the account can trade, and says what is wrong when it cannot. */
-export async function watchHealth(desk: Desk, subscribe: () => void): Promise<void> {
-  const isOpen = (): boolean => desk.phase === 'opening' || desk.phase === 'trading';
+export async function watchHealth(session: AccountSession, subscribe: () => void): Promise<void> {
+  const isOpen = (): boolean => session.phase === 'opening' || session.phase === 'trading';
   for (let failures = 0; isOpen(); ) {
-    const wasStreaming = desk.isStreaming;
-    const failure = await check(desk, subscribe);
+    const wasStreaming = session.isStreaming;
+    const failure = await check(session, subscribe);
     if (!isOpen()) return;
-    if (failure) desk.problems.raise(CONNECTION, failure);
-    else desk.problems.clear(CONNECTION, 'OKX is answering, and the account can trade again.');
-    if (desk.phase === 'opening') setPhase(desk, 'trading');
-    if (failures > 0 && !failure) desk.wakeup.fire();
-    for (const lane of desk.lanes.values()) wake(lane);
+    if (failure) session.problems.raise(CONNECTION, failure);
+    else session.problems.clear(CONNECTION, 'OKX is answering, and the account can trade again.');
+    if (session.phase === 'opening') setPhase(session, 'trading');
+    if (failures > 0 && !failure) session.wakeup.fire();
+    for (const lane of session.lanes.values()) wake(lane);
 
     failures = failure ? failures + 1 : 0;
-    const checkedMs = desk.clock.elapsedMs();
-    if (failure) await desk.wakeup.until(() => !isOpen(), backoffMs(failures, RETRY_FIRST_MS, RETRY_MOST_MS));
-    else if (wasStreaming === desk.isStreaming) await desk.healthWakeup.wait(CHECK_EVERY_MS);
+    const checkedMs = session.clock.elapsedMs();
+    if (failure) await session.wakeup.until(() => !isOpen(), backoffMs(failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+    else if (wasStreaming === session.isStreaming) await session.healthWakeup.wait(CHECK_EVERY_MS);
     // A stream that has just come up is trusted from the next read on, so that is not put off.
-    if (!failure && desk.isStreaming) await readAccount(desk, false);
-    if (!failure) await desk.wakeup.until(() => !isOpen(), checkedMs + CHECK_GAP_MS - desk.clock.elapsedMs());
+    if (!failure && session.isStreaming) await readAccount(session, false);
+    if (!failure) await session.wakeup.until(() => !isOpen(), checkedMs + CHECK_GAP_MS - session.clock.elapsedMs());
   }
 }
 
-async function check(desk: Desk, subscribe: () => void): Promise<Failure | null> {
-  const profile = await desk.exchange.connect();
-  if (desk.phase === 'closed') return null;
+async function check(session: AccountSession, subscribe: () => void): Promise<Failure | null> {
+  const profile = await session.exchange.connect();
+  if (session.phase === 'closed') return null;
   if (!profile.ok) {
-    if (desk.connectFailure) desk.connectFailure = profile.failure;
+    if (session.connectFailure) session.connectFailure = profile.failure;
     return profile.failure;
   }
-  const isFirst = desk.connectFailure !== null;
-  for (const bot of desk.bots)
-    if (Array.isArray(bot.instruments)) for (const id of bot.instruments) laneOf(desk, bot, id);
-  if (isFirst) resume(desk, subscribe);
-  checkInstruments(desk);
+  const isFirst = session.connectFailure !== null;
+  for (const bot of session.bots)
+    if (Array.isArray(bot.instruments)) for (const id of bot.instruments) laneOf(session, bot, id);
+  if (isFirst) resume(session, subscribe);
+  checkInstruments(session);
 
-  if (profile.value.canTradeDerivatives || !tradesDerivatives(desk)) {
-    desk.problems.clear(ACCOUNT_MODE, 'the account mode now allows perpetuals and futures.');
-    const [failure] = await Promise.all([readAccount(desk, true), loadLeverages(desk)]);
+  if (profile.value.canTradeDerivatives || !tradesDerivatives(session)) {
+    session.problems.clear(ACCOUNT_MODE, 'the account mode now allows perpetuals and futures.');
+    const [failure] = await Promise.all([readAccount(session, true), loadLeverages(session)]);
     return failure;
   }
   const message =
     "the account mode is Spot, which cannot trade perpetuals or futures: choose Futures or a margin mode in OKX's trading settings";
-  desk.problems.raise(ACCOUNT_MODE, { code: 'account_mode', message });
+  session.problems.raise(ACCOUNT_MODE, { code: 'account_mode', message });
   return null;
 }
 
 /** Takes up the stored work, now that the exchange can be asked about it. */
-function resume(desk: Desk, subscribe: () => void): void {
-  desk.connectFailure = null;
+function resume(session: AccountSession, subscribe: () => void): void {
+  session.connectFailure = null;
   subscribe();
-  for (const lane of desk.lanes.values()) {
-    const instrument = desk.exchange.market.knownInstrument(lane.instrument.id);
+  for (const lane of session.lanes.values()) {
+    const instrument = session.exchange.market.knownInstrument(lane.instrument.id);
     for (const order of openOrders(lane)) if (instrument && isUnsettled(order)) holdFunds(lane, order, instrument);
     if (needsUpkeep(lane)) askUpkeep(lane, 'audit', true);
   }
 }
 
-async function readAccount(desk: Desk, isForced: boolean): Promise<Failure | null> {
-  const { positions, balance } = desk;
+async function readAccount(session: AccountSession, isForced: boolean): Promise<Failure | null> {
+  const { positions, balance } = session;
   const reads = await Promise.all([
-    tradesDerivatives(desk) && (isForced || !positions.isCurrent) ? positions.refresh() : null,
+    tradesDerivatives(session) && (isForced || !positions.isCurrent) ? positions.refresh() : null,
     isForced || !balance.isCurrent ? balance.refresh() : null,
   ]);
   for (const read of reads) if (read && !read.ok) return read.failure;
@@ -88,32 +88,32 @@ async function readAccount(desk: Desk, isForced: boolean): Promise<Failure | nul
 }
 
 /** A failure is left for the first entry to meet and report. */
-async function loadLeverages(desk: Desk): Promise<void> {
+async function loadLeverages(session: AccountSession): Promise<void> {
   for (const marginMode of ['cross', 'isolated'] satisfies MarginMode[]) {
-    const ids = [...desk.lanes.values()]
+    const ids = [...session.lanes.values()]
       .filter(({ bot, instrument }) => bot.marginMode === marginMode && instrument.kind !== 'spot')
       .map(({ instrument }) => instrument.id)
-      .filter((id) => desk.exchange.market.knownInstrument(id)?.state === 'live');
-    if (ids.length > 0) await desk.leverages.load(ids, marginMode);
+      .filter((id) => session.exchange.market.knownInstrument(id)?.state === 'live');
+    if (ids.length > 0) await session.leverages.load(ids, marginMode);
   }
 }
 
-function checkInstruments(desk: Desk): void {
-  const { market } = desk.exchange;
-  for (const lane of desk.lanes.values()) {
+function checkInstruments(session: AccountSession): void {
+  const { market } = session.exchange;
+  for (const lane of session.lanes.values()) {
     watchPrice(lane);
     if (!Array.isArray(lane.bot.instruments)) continue;
     const instrument = market.knownInstrument(lane.instrument.id);
     const block = instrument
       ? instrumentBlock(lane.bot, instrument, market.now())
       : unlisted(lane.instrument.id, market.now());
-    if (block) desk.problems.raise(subjectOf(lane, 'settings'), block.reason);
-    else desk.problems.clear(subjectOf(lane, 'settings'), 'it can be traded now.');
+    if (block) session.problems.raise(subjectOf(lane, 'settings'), block.reason);
+    else session.problems.clear(subjectOf(lane, 'settings'), 'it can be traded now.');
   }
 }
 
-function tradesDerivatives(desk: Desk): boolean {
-  return desk.bots.some(
+function tradesDerivatives(session: AccountSession): boolean {
+  return session.bots.some(
     ({ instruments }) => !Array.isArray(instruments) || instruments.some((id) => instrumentName(id).kind !== 'spot'),
   );
 }

@@ -6,39 +6,39 @@ import { believedPosition } from '../lane/position.js';
 import { applyReport } from '../lane/reports.js';
 import { isUnsettled } from '../lane/settling.js';
 import { wake } from '../lane/work.js';
-import type { Desk } from './desk.js';
+import type { AccountSession } from './session.js';
 
 /** Takes in one piece of news from the account's stream. */
-export function applyPush(desk: Desk, push: Push): void {
-  if (desk.phase === 'closed') return;
+export function applyPush(session: AccountSession, push: Push): void {
+  if (session.phase === 'closed') return;
   switch (push.kind) {
     case 'stream':
-      noteStream(desk, push.isUp);
+      noteStream(session, push.isUp);
       break;
     case 'order':
-      noteOrder(desk, push.order);
+      noteOrder(session, push.order);
       break;
     case 'balance':
-      desk.balance.notePush(push.balance, push.isComplete);
+      session.balance.notePush(push.balance, push.isComplete);
       break;
     case 'positions':
-      desk.positions.notePositions(push.positions, push.isComplete);
+      session.positions.notePositions(push.positions, push.isComplete);
       for (const report of push.positions) {
-        const lane = desk.lanes.get(report.instrument);
+        const lane = session.lanes.get(report.instrument);
         if (lane) checkHolding(lane);
       }
       break;
   }
 }
 
-function noteStream(desk: Desk, isUp: boolean): void {
-  if (isUp === desk.isStreaming) return;
-  desk.isStreaming = isUp;
-  desk.positions.noteStream(isUp);
-  desk.balance.noteStream(isUp);
-  desk.healthWakeup.fire();
+function noteStream(session: AccountSession, isUp: boolean): void {
+  if (isUp === session.isStreaming) return;
+  session.isStreaming = isUp;
+  session.positions.noteStream(isUp);
+  session.balance.noteStream(isUp);
+  session.healthWakeup.fire();
   // No push tells of what happened while the stream was away.
-  for (const lane of desk.lanes.values()) {
+  for (const lane of session.lanes.values()) {
     if (!needsUpkeep(lane)) continue;
     lane.isBehind = true;
     askUpkeep(lane, 'audit', false);
@@ -46,9 +46,9 @@ function noteStream(desk: Desk, isUp: boolean): void {
   }
 }
 
-function noteOrder(desk: Desk, report: OrderReport): void {
-  desk.positions.noteFill(report);
-  const lane = desk.lanes.get(report.instrument);
+function noteOrder(session: AccountSession, report: OrderReport): void {
+  session.positions.noteFill(report);
+  const lane = session.lanes.get(report.instrument);
   if (!lane) return;
   const order = report.clientOrderId === null ? undefined : lane.orders.get(report.clientOrderId);
   if (order && !order.trigger) {

@@ -8,8 +8,8 @@ import type { Order } from '../../domain/order.js';
 import type { Journal } from '../../domain/store.js';
 import type { Trade } from '../../domain/trade.js';
 
-/** Thrown to unwind work whose desk has closed. What it had stored is taken up by the next desk. */
-export class DeskClosed extends Error {}
+/** Thrown to unwind work whose session has closed. What it had stored is taken up by the next session. */
+export class SessionClosed extends Error {}
 
 interface Pending {
   executions: Set<Execution>;
@@ -53,13 +53,13 @@ export class Recorder {
     this.save('events', { at: this.#clock.now(), ...event });
   }
 
-  /** Resolves once all that was saved so far is on disk, and throws `DeskClosed` if it never will be. */
+  /** Resolves once all that was saved so far is on disk, and throws `SessionClosed` if it never will be. */
   async durable(): Promise<void> {
     this.#flush();
     await this.#written;
     // A process can be frozen between its write and the act that follows.
     if (!this.#isEntitled()) this.#fail(new Error("the account's lease has run out"));
-    if (this.#isClosed) throw new DeskClosed();
+    if (this.#isClosed) throw new SessionClosed();
   }
 
   close(): void {

@@ -38,7 +38,7 @@ export function isBookedAs(lane: Lane, position: Position | null): boolean {
 
 /** Enters one fill in the bot's profit and loss and, unless the holding's size includes it already, in the holding. */
 export function bookFill(lane: Lane, fill: BookedFill, isSized = false): void {
-  const { book, instrument, desk } = lane;
+  const { book, instrument, session } = lane;
   const isSpot = instrument.kind === 'spot';
   const coinsPaid = isSpot && fill.feeCurrency === instrument.baseCurrency ? fill.fee : ZERO;
   const fee = coinsPaid.isZero() ? fill.fee : coinsPaid.times(fill.price);
@@ -46,8 +46,8 @@ export function bookFill(lane: Lane, fill: BookedFill, isSized = false): void {
   const closed =
     before && fill.side !== openingSide(before.side) && !isSized ? Decimal.min(fill.size, before.size) : ZERO;
   const profit = isSpot ? fill.price.minus(before?.entryPrice ?? fill.price).times(closed) : fill.profit;
-  desk.ledgers.add(book, instrument.settleCurrency, profit.minus(fee), fill.at);
-  desk.recorder.save('books', book);
+  session.ledgers.add(book, instrument.settleCurrency, profit.minus(fee), fill.at);
+  session.recorder.save('books', book);
   lane.fillCount += 1;
   if (isSized) return;
 
@@ -74,8 +74,8 @@ export function bookFill(lane: Lane, fill: BookedFill, isSized = false): void {
 /** Makes the book say what the exchange says, where fills do not explain the difference. */
 export function adopt(lane: Lane, position: Position | null, why: string | null): void {
   if (isBookedAs(lane, position)) return;
-  const { book, desk } = lane;
-  const now = desk.exchange.market.now();
+  const { book, session } = lane;
+  const now = session.exchange.market.now();
   const was = describe(lane, heldPosition(lane));
   if (why) note(lane, 'position_adjusted', null, `The position is ${describe(lane, position)}, not ${was}: ${why}.`);
   if (book.holding && book.holding.side !== position?.side)
@@ -85,13 +85,13 @@ export function adopt(lane: Lane, position: Position | null, why: string | null)
     Object.assign(book.holding, { size: position.size.toFixed(), entryPrice: stored(position.entryPrice) });
   }
   book.fillCursor.sizedAt = now;
-  desk.recorder.save('books', book);
+  session.recorder.save('books', book);
 }
 
 /** Widens the run-up and drawdown. They are written with the book's next change, not at every price. */
 export function notePrice(lane: Lane, price: Decimal): void {
   const { holding } = lane.book;
-  const instrument = holding && lane.desk.exchange.market.knownInstrument(lane.instrument.id);
+  const instrument = holding && lane.session.exchange.market.knownInstrument(lane.instrument.id);
   if (!holding || !instrument) return;
   const profit = profitOf(instrument, holding.side, decimal(holding.size), decimal(holding.entryPrice), price);
   const up = holding.side === 'long' ? 1 : -1;
@@ -119,23 +119,23 @@ function reduce(lane: Lane, holding: Holding, size: Decimal, fill: BookedFill): 
   holding.closedSize = size.plus(holding.closedSize).toFixed();
   const left = decimal(holding.size).minus(size);
   holding.size = left.toFixed();
-  const dust = kind === 'spot' ? lane.desk.exchange.market.knownInstrument(id)?.minSize : null;
+  const dust = kind === 'spot' ? lane.session.exchange.market.knownInstrument(id)?.minSize : null;
   if (left.isZero() || dust?.gt(left)) endHolding(lane, holding, fill);
 }
 
 function endHolding(lane: Lane, holding: Holding, end: Pick<BookedFill, 'closer' | 'at' | 'alertId'>): void {
-  const { book, instrument, desk } = lane;
+  const { book, instrument, session } = lane;
   book.holding = null;
   // Marked for upkeep to cancel, so that none of them is taken for part of a later position.
   const exits = openOrders(lane).filter((order) => order.reduceOnly && order.type === 'limit');
   for (const order of [...exits, ...openStops(lane).filter(({ state }) => state !== 'attached')]) {
-    desk.recorder.save('orders', Object.assign(order, { reason: POSITION_CLOSED }));
+    session.recorder.save('orders', Object.assign(order, { reason: POSITION_CLOSED }));
   }
   const { closedEntryPrice, closedExitPrice, closedSize, side, openedAt, fees, runUp, drawdown } = holding;
   if (closedEntryPrice === null || closedExitPrice === null) return;
   const profit = stored(decimal(holding.grossProfit).minus(fees));
   const figures = {
-    id: newId(desk.clock.now()),
+    id: newId(session.clock.now()),
     side,
     size: closedSize,
     entryPrice: closedEntryPrice,
@@ -147,7 +147,7 @@ function endHolding(lane: Lane, holding: Holding, end: Pick<BookedFill, 'closer'
     profit,
   };
   const { account, mode, bot } = book;
-  desk.recorder.save('trades', {
+  session.recorder.save('trades', {
     account,
     mode,
     bot,

@@ -8,7 +8,7 @@ import { blocked, DONE, newAttempts, type Step } from './step.js';
 
 /** Closes the bot's whole position at market, for a flatten or for a stop that the price has already passed. */
 export async function closeOut(lane: Lane, purpose: Purpose, why: string): Promise<Step> {
-  const { market } = lane.desk.exchange;
+  const { market } = lane.session.exchange;
   const attempts = newAttempts();
   for (;;) {
     const listed = await listingOf(lane);

@@ -32,7 +32,7 @@ export async function closeStep(lane: Lane, turn: Turn, position: Position): Pro
     if (rest.lt(position.size) && plan.order.size.lt(instrument.minSize)) return DONE;
   } else {
     const needsQuote = closeNeedsQuote(execution.signal, lane.bot, instrument);
-    const quote = needsQuote ? await lane.desk.exchange.market.quote(instrument.id) : null;
+    const quote = needsQuote ? await lane.session.exchange.market.quote(instrument.id) : null;
     if (quote && !quote.ok) return blocked(quote.failure);
     if (lane.fillCount !== turn.fillCount) return AGAIN;
     plan = planClose(execution.signal, lane.bot, { instrument, position, quote: quote?.value ?? null });
@@ -40,7 +40,7 @@ export async function closeStep(lane: Lane, turn: Turn, position: Position): Pro
     // A fixed amount that happens to be the whole position must not grow if the position does.
     const isWhole = plan.order.type === 'market' && closesAll(execution.signal, lane.bot);
     progress.exitSize = isWhole ? null : plan.order.size.toFixed();
-    lane.desk.recorder.save('executions', execution);
+    lane.session.recorder.save('executions', execution);
   }
   return sendClose(lane, { plan, instrument, position, cause: execution }, attempts);
 }
@@ -80,7 +80,7 @@ export async function sendClose(
     if (size.gte(instrument.minSize)) order.size = size;
   }
   if (order.type === 'market' && isNearSpotCap(instrument, order.size, position, attempts)) {
-    const quote = await lane.desk.exchange.market.quote(instrument.id);
+    const quote = await lane.session.exchange.market.quote(instrument.id);
     if (quote.ok) order.price = quote.value.ask;
   }
   return attempt(lane, { ...sending, plan: { ...plan, order } }, attempts);

@@ -6,7 +6,7 @@ type Required = 'clientOrderId' | 'purpose' | 'side' | 'size' | 'reduceOnly';
 /** Adds an order or a stop to the lane's records. It may be sent once they are durable. */
 export function draftOrder(lane: Lane, fields: Pick<Order, Required> & Partial<Order>): Order {
   const { account, mode, bot, instrument, marginMode, lastExecution } = lane.book;
-  const now = lane.desk.exchange.market.now();
+  const now = lane.session.exchange.market.now();
   const order: Order = {
     exchangeOrderId: null,
     executionId: lastExecution?.id ?? null,
@@ -36,6 +36,6 @@ export function draftOrder(lane: Lane, fields: Pick<Order, Required> & Partial<O
     ...fields,
   };
   lane.orders.set(order.clientOrderId, order);
-  lane.desk.recorder.save('orders', order);
+  lane.session.recorder.save('orders', order);
   return order;
 }

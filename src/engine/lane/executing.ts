@@ -37,13 +37,13 @@ export async function advance(lane: Lane, execution: Execution, attempts: Attemp
 }
 
 async function nextStep(lane: Lane, execution: Execution, attempts: Attempts): Promise<Step> {
-  const { desk, book } = lane;
+  const { session, book } = lane;
   const { signal } = execution;
-  const { market } = desk.exchange;
+  const { market } = session.exchange;
   const orders = ordersOf(lane, execution);
   const finish = finishOf(execution, orders);
   if (finish) return finish;
-  if (desk.connectFailure) return blocked(desk.connectFailure);
+  if (session.connectFailure) return blocked(session.connectFailure);
 
   const listed = await listingOf(lane);
   if (!listed.ok) return blocked(listed.failure);
@@ -58,7 +58,7 @@ async function nextStep(lane: Lane, execution: Execution, attempts: Attempts): P
   const prefer = move.kind === 'enter' ? opposite(move.side) : move.side;
   let read = await currentPosition(lane, { prefer, ...sharesReads(lane, execution) });
   const findsNothing = read.ok && orders.length === 0 && move.kind !== 'enter' && read.value?.side !== prefer;
-  if (findsNothing && desk.positions.isCurrent) {
+  if (findsNothing && session.positions.isCurrent) {
     // A lost exit costs more than a read, and a stream can be dead for seconds before that shows.
     read = await currentPosition(lane, { prefer, notBeforeMs: arrivalMs(lane, execution) });
   }
@@ -84,7 +84,7 @@ async function nextStep(lane: Lane, execution: Execution, attempts: Attempts): P
 
 /** An entry that has expired opens nothing, so a backlog of them need not cost the exit behind it a read each. */
 function sharesReads(lane: Lane, { signal }: Execution): PositionQuery {
-  const { positions, exchange, clock } = lane.desk;
+  const { positions, exchange, clock } = lane.session;
   const isExpired = !positions.isCurrent && moveOf(signal).kind === 'enter' && expiry(signal, exchange.market.now());
   return isExpired ? { notBeforeMs: clock.elapsedMs() - SHARED_READ_AGE_MS } : {};
 }
@@ -105,11 +105,11 @@ function finishOf({ progress }: Execution, orders: readonly Order[]): Step | nul
 /** What happens once, when an execution's turn comes. */
 function begin(lane: Lane, execution: Execution): Progress {
   if (execution.progress) return execution.progress;
-  const { desk, bot, book, instrument } = lane;
-  const { market } = desk.exchange;
+  const { session, bot, book, instrument } = lane;
+  const { market } = session.exchange;
   const arrival = arrive(execution.signal, bot, book, market.knownInstrument(instrument.id));
   Object.assign(book, arrival.memory);
-  desk.recorder.save('books', book);
+  session.recorder.save('books', book);
   const { entrySizing, entryWorking } = arrival;
   execution.progress = {
     entrySizing,
@@ -132,8 +132,8 @@ function begin(lane: Lane, execution: Execution): Progress {
     if (price) {
       // The new price may fill a resting order or fire a stop, and the pushes for that are still to come.
       market.setPrice(instrument.id, price);
-      desk.positions.doubt(instrument.id, bot.marginMode);
-      desk.balance.doubt();
+      session.positions.doubt(instrument.id, bot.marginMode);
+      session.balance.doubt();
       lane.isBehind ||= lane.orders.size > 0;
     }
   }
@@ -151,7 +151,7 @@ function outdatedEntries(lane: Lane, { signal }: Execution): Order[] {
 function warnOfSurprises(lane: Lane, execution: Execution, position: Position | null): void {
   warn(lane, execution, outOfStep(execution.signal, position?.side ?? 'flat'));
   const other = lane.bot.marginMode === 'cross' ? 'isolated' : 'cross';
-  if (lane.desk.positions.believed(lane.instrument.id, other).length === 0) return;
+  if (lane.session.positions.believed(lane.instrument.id, other).length === 0) return;
   const message = `the account also holds ${lane.instrument.id} in ${other} margin, which this bot leaves alone: it trades in ${lane.bot.marginMode}`;
   warn(lane, execution, { code: 'other_margin_mode', message });
 }
@@ -159,7 +159,7 @@ function warnOfSurprises(lane: Lane, execution: Execution, position: Position | 
 /** An entry gives up at `maxLag`, but not while it may have a position or an order of the other side to see to. */
 function lapseWhileBlocked(lane: Lane, execution: Execution, reason: Reason): Ending | null {
   const move = moveOf(execution.signal);
-  const lapse = move.kind === 'enter' ? expiry(execution.signal, lane.desk.exchange.market.now()) : null;
+  const lapse = move.kind === 'enter' ? expiry(execution.signal, lane.session.exchange.market.now()) : null;
   if (!lapse || isStrategyReversal(execution.signal) || outdatedEntries(lane, execution).length > 0) return null;
   const other = opposite(move.side);
   if (lane.book.holding?.side === other || believedPosition(lane, other)?.side === other) return null;

@@ -1,8 +1,8 @@
 import { decimal } from '../../domain/decimal.js';
 import type { Flatten, FlattenResult } from '../../domain/flatten.js';
 import type { Reason } from '../../domain/reason.js';
-import type { Desk } from '../account/desk.js';
 import { UNATTENDED } from '../account/problems.js';
+import type { AccountSession } from '../account/session.js';
 import { describe, heldPosition } from './bookkeeping.js';
 import { closeOut } from './close-out.js';
 import { askUpkeep, hasStake, type Lane, lanesOfBot, note, openOrders } from './lane.js';
@@ -10,21 +10,21 @@ import { currentPosition } from './position.js';
 import { withdraw } from './settling.js';
 
 /** Puts a flatten at the head of every lane in which its bot has something, and returns those lanes. */
-export function spreadFlatten(desk: Desk, flatten: Flatten): Lane[] {
-  const lanes = lanesOfBot(desk, flatten.bot).filter((lane) => hasStake(lane) || lane.working !== null);
+export function spreadFlatten(session: AccountSession, flatten: Flatten): Lane[] {
+  const lanes = lanesOfBot(session, flatten.bot).filter((lane) => hasStake(lane) || lane.working !== null);
   for (const lane of lanes) lane.flattens.push(flatten);
-  for (const { code, message, bot, instrument } of desk.problems.all) {
+  for (const { code, message, bot, instrument } of session.problems.all) {
     if (code !== UNATTENDED || bot !== flatten.bot || instrument === null) continue;
     flatten.results.push({ instrument, canceledOrders: 0, closed: null, failure: { code, message } });
   }
-  finishIfDone(desk, flatten);
+  finishIfDone(session, flatten);
   return lanes;
 }
 
 /** Cancels the lane's orders and closes its position, and returns what blocks that, if anything. */
 export async function flattenLane(lane: Lane, flatten: Flatten): Promise<Reason | null> {
-  const { desk } = lane;
-  if (desk.connectFailure) return desk.connectFailure;
+  const { session } = lane;
+  if (session.connectFailure) return session.connectFailure;
   const orders = openOrders(lane);
   const refusal = await withdraw(lane, orders, { code: 'flattened', message: 'the bot was flattened' });
   const canceled = orders.filter(({ state }) => state === 'canceled').length;
@@ -49,12 +49,12 @@ export async function flattenLane(lane: Lane, flatten: Flatten): Promise<Reason 
   }
   lane.flattens.shift();
   askUpkeep(lane, 'position', true);
-  finishIfDone(desk, flatten);
+  finishIfDone(session, flatten);
   return null;
 }
 
 function resultOf(lane: Lane, flatten: Flatten): FlattenResult {
-  lane.desk.recorder.save('flattens', flatten);
+  lane.session.recorder.save('flattens', flatten);
   const known = flatten.results.find(({ instrument }) => instrument === lane.instrument.id);
   if (known) return known;
   const result = { instrument: lane.instrument.id, canceledOrders: 0, closed: null, failure: null };
@@ -62,17 +62,17 @@ function resultOf(lane: Lane, flatten: Flatten): FlattenResult {
   return result;
 }
 
-function finishIfDone(desk: Desk, flatten: Flatten): void {
-  if (lanesOfBot(desk, flatten.bot).some((lane) => lane.flattens.includes(flatten))) return;
+function finishIfDone(session: AccountSession, flatten: Flatten): void {
+  if (lanesOfBot(session, flatten.bot).some((lane) => lane.flattens.includes(flatten))) return;
   flatten.isDone = true;
-  desk.recorder.save('flattens', flatten);
+  session.recorder.save('flattens', flatten);
   const closed = flatten.results.flatMap(({ instrument, closed }) =>
     closed ? [`${instrument} ${closed.side} ${closed.size}`] : [],
   );
   const left = flatten.results.filter(({ failure }) => failure).map(({ instrument }) => instrument);
   const canceled = flatten.results.reduce((count, result) => count + result.canceledOrders, 0);
   const message = `Flattened ${flatten.bot}: closed ${closed.join(', ') || 'no position'}, canceled ${canceled} order(s)${left.length > 0 ? `, could not close ${left.join(', ')}` : ''}.`;
-  desk.recorder.note({
+  session.recorder.note({
     type: 'flatten_ended',
     alertId: null,
     bot: flatten.bot,

@@ -8,8 +8,8 @@ import type { Outcome } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { type Bot, botTrades } from '../../domain/settings.js';
 import type { OpenWork } from '../../domain/store.js';
-import type { Desk } from '../account/desk.js';
 import { type Subject, UNATTENDED } from '../account/problems.js';
+import type { AccountSession } from '../account/session.js';
 import { Wakeup } from '../wakeup.js';
 
 /** `position`: compare it with the book and mend its stops. `audit`: also ask after every order and stop. */
@@ -17,7 +17,7 @@ export type UpkeepDepth = 'position' | 'audit';
 
 /** One bot's work on one instrument, done a thing at a time. */
 export interface Lane {
-  desk: Desk;
+  session: AccountSession;
   bot: Bot;
   instrument: InstrumentName;
   book: Book;
@@ -39,24 +39,24 @@ export interface Lane {
   /** Something may have traded that the book does not have yet. */
   isBehind: boolean;
   catchingUp: Promise<unknown> | null;
-  /** Fired by a report, a new execution or a change of the desk's phase. */
+  /** Fired by a report, a new execution or a change of the session's phase. */
   wakeup: Wakeup;
   working: Promise<void> | null;
   unwatch: (() => void) | null;
 }
 
-export function laneOf(desk: Desk, bot: Bot, instrument: string, stored?: Book): Lane {
-  const known = desk.lanes.get(instrument);
+export function laneOf(session: AccountSession, bot: Bot, instrument: string, stored?: Book): Lane {
+  const known = session.lanes.get(instrument);
   if (known) return known;
-  const lane = createLane(desk, bot, instrument, stored);
-  desk.lanes.set(instrument, lane);
+  const lane = createLane(session, bot, instrument, stored);
+  session.lanes.set(instrument, lane);
   return lane;
 }
 
-export function createLane(desk: Desk, bot: Bot, instrument: string, stored?: Book): Lane {
+export function createLane(session: AccountSession, bot: Bot, instrument: string, stored?: Book): Lane {
   const book: Book = {
-    account: desk.account.name,
-    mode: desk.account.mode,
+    account: session.account.name,
+    mode: session.account.mode,
     bot: bot.name,
     instrument,
     holding: null,
@@ -68,7 +68,7 @@ export function createLane(desk: Desk, bot: Bot, instrument: string, stored?: Bo
     marginMode: bot.marginMode,
   };
   return {
-    desk,
+    session,
     bot,
     instrument: instrumentName(instrument),
     book,
@@ -83,7 +83,7 @@ export function createLane(desk: Desk, bot: Bot, instrument: string, stored?: Bo
     fillCount: 0,
     ownFillAt: 0,
     catchingUp: null,
-    wakeup: new Wakeup(desk.clock),
+    wakeup: new Wakeup(session.clock),
     working: null,
     unwatch: null,
   };
@@ -93,30 +93,30 @@ export function createLane(desk: Desk, bot: Bot, instrument: string, stored?: Bo
  * The lane of a stored record. Start-up refuses work that has none, but an instance with other settings can still
  * store some, and that must not lie unseen.
  */
-function laneFor(desk: Desk, record: { bot: string; instrument: string }, stored?: Book): Lane | null {
+function laneFor(session: AccountSession, record: { bot: string; instrument: string }, stored?: Book): Lane | null {
   const { bot: name, instrument } = record;
-  const bot = desk.bots.find((each) => each.name === name);
-  if (bot && botTrades(bot, instrument)) return laneOf(desk, bot, instrument, stored);
+  const bot = session.bots.find((each) => each.name === name);
+  if (bot && botTrades(bot, instrument)) return laneOf(session, bot, instrument, stored);
   if (stored && !stored.holding) return null;
   const message =
     'it has a position, an order or an alert, but the instance that trades the account does not have it in its settings: give every instance the same settings';
-  desk.problems.raise({ topic: 'unattended', bot: name, instrument }, { code: UNATTENDED, message });
+  session.problems.raise({ topic: 'unattended', bot: name, instrument }, { code: UNATTENDED, message });
   return null;
 }
 
 /** Queues an execution that has just been stored. */
-export function enqueue(desk: Desk, execution: Execution): Lane | null {
-  const lane = laneFor(desk, execution);
+export function enqueue(session: AccountSession, execution: Execution): Lane | null {
+  const lane = laneFor(session, execution);
   lane?.queue.push(execution);
-  lane?.arrivalsMs.set(execution, desk.clock.elapsedMs());
+  lane?.arrivalsMs.set(execution, session.clock.elapsedMs());
   return lane;
 }
 
-export function restoreLanes(desk: Desk, work: OpenWork): void {
-  for (const book of work.books) laneFor(desk, book, book);
-  for (const order of work.orders) laneFor(desk, order)?.orders.set(order.clientOrderId, order);
+export function restoreLanes(session: AccountSession, work: OpenWork): void {
+  for (const book of work.books) laneFor(session, book, book);
+  for (const order of work.orders) laneFor(session, order)?.orders.set(order.clientOrderId, order);
   for (const execution of work.executions) {
-    const lane = laneFor(desk, execution);
+    const lane = laneFor(session, execution);
     if (execution.status === 'resting') lane?.resting.set(execution.id, execution);
     else if (execution.status === 'queued') lane?.queue.push(execution);
     else lane?.queue.unshift(execution);
@@ -124,19 +124,19 @@ export function restoreLanes(desk: Desk, work: OpenWork): void {
 }
 
 /** An instrument that is cached as suspended is asked for again, as it may have opened since. */
-export function listingOf({ desk, instrument }: Lane): Promise<Outcome<Instrument | null>> {
-  const { market } = desk.exchange;
+export function listingOf({ session, instrument }: Lane): Promise<Outcome<Instrument | null>> {
+  const { market } = session.exchange;
   return market.instrument(instrument.id, market.knownInstrument(instrument.id)?.state === 'suspended');
 }
 
-export function arrivalMs({ desk, arrivalsMs }: Lane, execution: Execution): number {
+export function arrivalMs({ session, arrivalsMs }: Lane, execution: Execution): number {
   // One that was loaded from a shared database has an age that this host cannot judge.
-  const ageMs = desk.tenure ? 0 : Math.max(0, desk.clock.now() - execution.receivedAt);
-  return arrivalsMs.get(execution) ?? desk.clock.elapsedMs() - ageMs;
+  const ageMs = session.tenure ? 0 : Math.max(0, session.clock.now() - execution.receivedAt);
+  return arrivalsMs.get(execution) ?? session.clock.elapsedMs() - ageMs;
 }
 
-export function lanesOfBot(desk: Desk, bot: string): Lane[] {
-  return [...desk.lanes.values()].filter((lane) => lane.bot.name === bot);
+export function lanesOfBot(session: AccountSession, bot: string): Lane[] {
+  return [...session.lanes.values()].filter((lane) => lane.bot.name === bot);
 }
 
 /** Market and limit orders that are not over. */
@@ -187,5 +187,5 @@ export function note(
   data: JsonObject = {},
 ): void {
   const context = { account: lane.book.account, mode: lane.book.mode, instrument: lane.instrument.id };
-  lane.desk.recorder.note({ type, alertId, bot: lane.bot.name, message, data: { ...context, ...data } });
+  lane.session.recorder.note({ type, alertId, bot: lane.bot.name, message, data: { ...context, ...data } });
 }

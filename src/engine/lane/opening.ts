@@ -16,8 +16,8 @@ import { AGAIN, blocked, rejected, type Step } from './step.js';
 /** One step toward opening or adding to a position. `position` is on the signal's side, if there is one. */
 export async function openStep(lane: Lane, turn: Turn, position: Position | null): Promise<Step> {
   const { execution, progress, instrument, attempts } = turn;
-  const { desk, bot } = lane;
-  const { market } = desk.exchange;
+  const { session, bot } = lane;
+  const { market } = session.exchange;
   const early = blockOf(lane, execution, position) ?? instrumentBlock(bot, instrument, market.now());
   if (early) return early;
   const staleExits = openOrders(lane).filter(
@@ -30,12 +30,12 @@ export async function openStep(lane: Lane, turn: Turn, position: Position | null
   }
 
   const isLeverageUnknown =
-    instrument.kind !== 'spot' && desk.leverages.known(instrument.id, bot.marginMode) === undefined;
+    instrument.kind !== 'spot' && session.leverages.known(instrument.id, bot.marginMode) === undefined;
   const [quote, lag, ...reads] = await Promise.all([
     market.quote(instrument.id),
     catchUpBot(lane),
-    desk.balance.isCurrent ? null : desk.balance.refresh(),
-    isLeverageUnknown ? desk.leverages.load([instrument.id], bot.marginMode) : null,
+    session.balance.isCurrent ? null : session.balance.refresh(),
+    isLeverageUnknown ? session.leverages.load([instrument.id], bot.marginMode) : null,
   ]);
   if (!quote.ok) return blocked(quote.failure);
   if (lag) return blocked(lag);
@@ -43,7 +43,7 @@ export async function openStep(lane: Lane, turn: Turn, position: Position | null
     if (read && !read.ok) return read.failure.kind === 'refused' ? rejected(read.failure) : blocked(read.failure);
 
   // News of a pause that another instance took can be late or lost.
-  const pausedBots = desk.tenure ? await desk.store.pausedBots().catch((): null => null) : [];
+  const pausedBots = session.tenure ? await session.store.pausedBots().catch((): null => null) : [];
   if (!pausedBots)
     return blocked({ code: 'unavailable', message: 'the database did not say whether the bot is paused' });
   if (lane.fillCount !== turn.fillCount) return AGAIN;
@@ -63,13 +63,13 @@ export async function openStep(lane: Lane, turn: Turn, position: Position | null
   const block = blockOf(lane, execution, position, pausedBots.includes(bot.name));
   if (block) return block;
   const plan = planEntry(execution.signal, bot, size, snapshot);
-  if (!attempts.hasExactBalance && followsBalance(plan) && !desk.balance.isExact(instrument.settleCurrency)) {
-    const read = await desk.balance.makeExact(instrument.settleCurrency);
+  if (!attempts.hasExactBalance && followsBalance(plan) && !session.balance.isExact(instrument.settleCurrency)) {
+    const read = await session.balance.makeExact(instrument.settleCurrency);
     attempts.hasExactBalance = read.ok;
     return read.ok ? AGAIN : blocked(read.failure);
   }
   if (plan.kind === 'end') return plan;
-  if (instrument.kind !== 'spot' && !desk.leverages.known(instrument.id, bot.marginMode)?.eq(bot.leverage)) {
+  if (instrument.kind !== 'spot' && !session.leverages.known(instrument.id, bot.marginMode)?.eq(bot.leverage)) {
     return setLeverage(lane, execution);
   }
 
@@ -77,7 +77,7 @@ export async function openStep(lane: Lane, turn: Turn, position: Position | null
   if (filled.isZero()) {
     progress.entrySize = plan.order.size.toFixed();
     if (progress.entryWorking) plan.workings.unshift(progress.entryWorking);
-    desk.recorder.save('executions', execution);
+    session.recorder.save('executions', execution);
   }
   return attempt(lane, { plan, instrument, position, cause: execution }, attempts);
 }
@@ -90,13 +90,13 @@ export function isSideHeld(lane: Lane, execution: Pick<Execution, 'signal'>, pos
 }
 
 function blockOf(lane: Lane, execution: Execution, position: Position | null, isPaused = false): Ending | null {
-  const { desk, bot, book } = lane;
+  const { session, bot, book } = lane;
   const hasBegun = ordersOf(lane, execution).some((order) => order.purpose === 'entry');
   return entryBlock(execution.signal, bot, {
     book,
     isHeld: !hasBegun && isSideHeld(lane, execution, position),
-    isPaused: isPaused || desk.pausedBots.has(bot.name),
-    now: desk.exchange.market.now(),
+    isPaused: isPaused || session.pausedBots.has(bot.name),
+    now: session.exchange.market.now(),
   });
 }
 
@@ -106,9 +106,9 @@ function followsBalance(plan: EntryPlan): boolean {
 }
 
 async function setLeverage(lane: Lane, execution: Execution): Promise<Step> {
-  const { desk, bot, instrument } = lane;
-  await desk.recorder.durable();
-  const outcome = await desk.leverages.set(instrument.id, bot.marginMode, bot.leverage);
+  const { session, bot, instrument } = lane;
+  await session.recorder.durable();
+  const outcome = await session.leverages.set(instrument.id, bot.marginMode, bot.leverage);
   if (outcome.ok) {
     const message = `Set the leverage of ${instrument.id} to ${bot.leverage}x (${bot.marginMode}).`;
     note(lane, 'leverage_set', execution.alertId, message, {
@@ -116,7 +116,7 @@ async function setLeverage(lane: Lane, execution: Execution): Promise<Step> {
       marginMode: bot.marginMode,
     });
     // An open position's margin changes with its leverage.
-    if (lane.book.holding) desk.balance.doubt();
+    if (lane.book.holding) session.balance.doubt();
     return AGAIN;
   }
   if (outcome.failure.kind === 'unavailable') return blocked(outcome.failure);

@@ -17,13 +17,13 @@ export function setStatus(lane: Lane, execution: Execution, status: ExecutionSta
   if (!executionMayBecome(execution.status, status))
     throw new Error(`an execution cannot go from ${execution.status} to ${status}`);
   execution.status = status;
-  lane.desk.recorder.save('executions', execution);
+  lane.session.recorder.save('executions', execution);
 }
 
 export function warn(lane: Lane, execution: Execution, warning: Reason | null): void {
   if (!warning || execution.warnings.some(({ code }) => code === warning.code)) return;
   execution.warnings.push(warning);
-  lane.desk.recorder.save('executions', execution);
+  lane.session.recorder.save('executions', execution);
 }
 
 /** Ends an execution. With no `ending` it did all that it set out to; with one, any fill makes it partial. */
@@ -40,7 +40,7 @@ export function conclude(lane: Lane, execution: Execution, ending: Ending | null
   const data = {
     status,
     reason: execution.reason && { ...execution.reason },
-    tookMs: lane.desk.clock.now() - execution.receivedAt,
+    tookMs: lane.session.clock.now() - execution.receivedAt,
   };
   note(lane, 'execution_ended', execution.alertId, `${lane.instrument.id} ${status}: ${story}.`, data);
 }

@@ -43,7 +43,7 @@ export function catchUp(lane: Lane): Promise<Outcome<boolean>> {
 }
 
 async function bookNewFills(lane: Lane): Promise<Outcome<void>> {
-  const { exchange, recorder } = lane.desk;
+  const { exchange, recorder } = lane.session;
   const { fillCursor: cursor, instrument } = lane.book;
   if (cursor.since === null) return succeeded(undefined);
   const fills = await exchange.fills(instrument, cursor.since);
@@ -128,7 +128,7 @@ function bookOutsideFill(lane: Lane, fill: FillReport, report: OrderReport | nul
   }
   const opens = isLeftOver ? { stamp: null } : null;
   bookFill(lane, { ...fill, opens, closer, alertId }, isSized && instrument.kind !== 'spot');
-  lane.desk.balance.noteFreed(instrument.settleCurrency, fill.at);
+  lane.session.balance.noteFreed(instrument.settleCurrency, fill.at);
   if (stop && report?.filledSize.lte(stop.filledSize) && (report.state === 'filled' || report.state === 'canceled')) {
     setOrderState(lane, stop, 'filled');
   }
@@ -143,7 +143,7 @@ function recordStopFill(lane: Lane, stop: Order, fill: FillReport): Closer {
   stop.fee = fill.fee.plus(stop.fee).toFixed();
   stop.feeCurrency = fill.feeCurrency;
   stop.profit = fill.profit.plus(stop.profit).toFixed();
-  lane.desk.recorder.save('orders', stop);
+  lane.session.recorder.save('orders', stop);
   setOrderState(lane, stop, 'triggered');
   return stop.purpose === 'entry' ? 'exit' : stop.purpose;
 }

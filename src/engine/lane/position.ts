@@ -28,15 +28,19 @@ export interface PositionQuery {
 /** The position as it is now, with the bot's book brought into line with it. A failed read is never flat. */
 export async function currentPosition(lane: Lane, query: PositionQuery = {}): Promise<Outcome<Position | null>> {
   if (lane.instrument.kind === 'spot') return spotPosition(lane);
-  const { desk, instrument, bot } = lane;
+  const { session, instrument, bot } = lane;
   for (let looks = 1; ; looks++) {
-    const lagMs = lane.book.lastExecution ? desk.positions.restartLagMs : 0;
-    const read = await desk.positions.get(instrument.id, bot.marginMode, looks === 1 ? query.notBeforeMs : undefined);
+    const lagMs = lane.book.lastExecution ? session.positions.restartLagMs : 0;
+    const read = await session.positions.get(
+      instrument.id,
+      bot.marginMode,
+      looks === 1 ? query.notBeforeMs : undefined,
+    );
     if (!read.ok) return read;
     if (lagMs > 0 && !isBookedAs(lane, choose(lane, read.value, query.prefer))) {
       // The book may be the newer of the two, if its last fill came just before the restart.
-      await new Wakeup(desk.clock).wait(Math.min(lagMs, LOOK_DELAY_MS));
-      desk.positions.doubt(instrument.id, bot.marginMode);
+      await new Wakeup(session.clock).wait(Math.min(lagMs, LOOK_DELAY_MS));
+      session.positions.doubt(instrument.id, bot.marginMode);
       return currentPosition(lane, { prefer: query.prefer });
     }
     const answer = (): Outcome<Position | null> => succeeded(choose(lane, read.value, query.prefer));
@@ -53,26 +57,26 @@ export async function currentPosition(lane: Lane, query: PositionQuery = {}): Pr
       }
       return answer();
     }
-    if (!caughtUp.value) await new Wakeup(desk.clock).wait(LOOK_DELAY_MS);
-    desk.positions.doubt(instrument.id, bot.marginMode);
+    if (!caughtUp.value) await new Wakeup(session.clock).wait(LOOK_DELAY_MS);
+    session.positions.doubt(instrument.id, bot.marginMode);
   }
 }
 
 /** Changes nothing, so it serves to check an alert. */
 export async function readPosition(lane: Lane, prefer: Side | undefined): Promise<Outcome<Position | null>> {
   if (lane.instrument.kind === 'spot') return succeeded(heldCoins(lane));
-  const read = await lane.desk.positions.get(lane.instrument.id, lane.bot.marginMode);
+  const read = await lane.session.positions.get(lane.instrument.id, lane.bot.marginMode);
   return read.ok ? succeeded(choose(lane, read.value, prefer)) : read;
 }
 
 export function believedPosition(lane: Lane, prefer?: Side): Position | null {
   if (lane.instrument.kind === 'spot') return heldCoins(lane);
-  return choose(lane, lane.desk.positions.believed(lane.instrument.id, lane.bot.marginMode), prefer);
+  return choose(lane, lane.session.positions.believed(lane.instrument.id, lane.bot.marginMode), prefer);
 }
 
 /** The user may have sold or moved coins that the bot bought. What is gone is no longer the bot's to sell. */
 export async function limitToWallet(lane: Lane, notBeforeMs?: number): Promise<Failure | null> {
-  const { balance } = lane.desk;
+  const { balance } = lane.session;
   let read = await balance.refresh(notBeforeMs);
   // A shared read may be older than the last purchase.
   const isShort = (): boolean => balance.of(lane.instrument.baseCurrency).total.lt(lane.book.holding?.size ?? 0);
@@ -85,7 +89,7 @@ export async function limitToWallet(lane: Lane, notBeforeMs?: number): Promise<F
   if (!caughtUp.ok) return caughtUp.failure;
   const held = heldPosition(lane);
   if (!held || caughtUp.value) return null;
-  const minSize = lane.desk.exchange.market.knownInstrument(lane.instrument.id)?.minSize ?? 0;
+  const minSize = lane.session.exchange.market.knownInstrument(lane.instrument.id)?.minSize ?? 0;
   const left = total.isZero() || total.lt(minSize) ? null : { ...held, size: Decimal.min(total, held.size) };
   adopt(lane, left, 'the trading account no longer has all the coins that the bot bought');
   askUpkeepAfterChange(lane);
@@ -95,7 +99,7 @@ export async function limitToWallet(lane: Lane, notBeforeMs?: number): Promise<F
 /** On spot the book is the position, so a stop that may have fired must be booked before coins are sold again. */
 async function spotPosition(lane: Lane): Promise<Outcome<Position | null>> {
   const mayHaveStop = lane.book.holding !== null && wantsProtection(lane.bot);
-  const mayHaveMissed = !lane.desk.isStreaming && (lane.orders.size > 0 || mayHaveStop);
+  const mayHaveMissed = !lane.session.isStreaming && (lane.orders.size > 0 || mayHaveStop);
   if (lane.isBehind || mayHaveMissed) {
     const caughtUp = await catchUp(lane);
     if (!caughtUp.ok && (mayHaveStop || openStops(lane).length > 0)) return caughtUp;
@@ -105,7 +109,7 @@ async function spotPosition(lane: Lane): Promise<Outcome<Position | null>> {
 
 function heldCoins(lane: Lane): Position | null {
   const held = heldPosition(lane);
-  const minSize = lane.desk.exchange.market.knownInstrument(lane.instrument.id)?.minSize;
+  const minSize = lane.session.exchange.market.knownInstrument(lane.instrument.id)?.minSize;
   return held && minSize?.gt(held.size) ? null : held;
 }
 

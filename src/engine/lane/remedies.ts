@@ -8,7 +8,7 @@ const MAX_REPLANS = 3;
 
 /** Sends an order, and turns a refusal into the next step: wait, read and plan again, or give up. */
 export async function attempt(lane: Lane, sending: Sending, attempts: Attempts): Promise<Step> {
-  const { desk, instrument, bot } = lane;
+  const { session, instrument, bot } = lane;
   if (attempts.refused && isSameOrder(sending, attempts.refused)) return rejected(attempts.refused.reason);
   const { order, placement } = await sendOrder(lane, sending);
   attempts.refused = null;
@@ -24,23 +24,23 @@ export async function attempt(lane: Lane, sending: Sending, attempts: Attempts):
   }
 
   const { remedy, reason } = placement;
-  if (remedy === 'mend_key') desk.healthWakeup.fire();
+  if (remedy === 'mend_key') session.healthWakeup.fire();
   if (remedy === 'retry' || (remedy === 'mend_key' && order.reduceOnly)) return blocked(reason);
   attempts.replans += 1;
   if (attempts.replans > MAX_REPLANS) return rejected(reason);
   switch (remedy) {
     case 'reread_position':
-      desk.positions.doubt(instrument.id, bot.marginMode);
+      session.positions.doubt(instrument.id, bot.marginMode);
       return AGAIN;
     case 'reread_instrument': {
-      const read = await desk.exchange.market.instrument(instrument.id, true);
+      const read = await session.exchange.market.instrument(instrument.id, true);
       if (!read.ok) return blocked(read.failure);
       // It may have opened again between the refusal and the read, so the same close is worth sending.
       if (order.reduceOnly && reason.code === 'instrument_not_trading') return AGAIN;
       break;
     }
     case 'reread_balance': {
-      desk.balance.doubt();
+      session.balance.doubt();
       const failure = instrument.kind === 'spot' && order.reduceOnly ? await limitToWallet(lane) : null;
       if (failure) return blocked(failure);
       break;

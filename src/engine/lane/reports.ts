@@ -11,7 +11,7 @@ import { fillText, wakeResting } from './outcome.js';
 export function applyReport(lane: Lane, order: Order, report: OrderReport, source: 'push' | 'look-up'): boolean {
   const added = report.filledSize.minus(order.filledSize);
   if (!isOrderOpen(order) || added.isNeg()) return false;
-  const { balance, positions, recorder } = lane.desk;
+  const { balance, positions, recorder } = lane.session;
   const isOver = report.state === 'filled' || report.state === 'canceled';
   if (order.type === 'limit' || isOver) balance.noteTaken(order.clientOrderId, report.updatedAt);
   if (added.isZero() && !orderMayBecome(order.state, report.state)) return false;
@@ -40,11 +40,11 @@ export function applyReport(lane: Lane, order: Order, report: OrderReport, sourc
 export function setOrderState(lane: Lane, order: Order, state: OrderState): void {
   if (!orderMayBecome(order.state, state)) return;
   order.state = state;
-  lane.desk.recorder.save('orders', order);
+  lane.session.recorder.save('orders', order);
   lane.wakeup.fire();
   if (isOrderOpen(order)) return;
 
-  if (state === 'rejected' || state === 'absent') lane.desk.balance.release(order.clientOrderId);
+  if (state === 'rejected' || state === 'absent') lane.session.balance.release(order.clientOrderId);
   const execution = executionOf(lane, order);
   // An attempt that placed nothing tells a restart nothing either, and an exit may make thousands in an outage.
   if (!execution || state === 'rejected' || state === 'absent') lane.orders.delete(order.clientOrderId);
@@ -54,7 +54,7 @@ export function setOrderState(lane: Lane, order: Order, state: OrderState): void
   for (const stop of openStops(lane)) {
     if (stop.parentOrderId !== order.clientOrderId || stop.state !== 'attached') continue;
     if (order.averagePrice === null) setOrderState(lane, stop, 'absent');
-    else lane.desk.recorder.save('orders', Object.assign(stop, { deadline: lane.desk.exchange.market.now() }));
+    else lane.session.recorder.save('orders', Object.assign(stop, { deadline: lane.session.exchange.market.now() }));
   }
   askUpkeepAfterChange(lane);
 }

@@ -7,7 +7,7 @@ import { freshUntil } from '../../domain/signal.js';
 import { costOf } from '../../planning/entry-size.js';
 import { marketSlice, type Position, sizeText, type Trading } from '../../planning/plan.js';
 import { stopLossPrice } from '../../planning/protection.js';
-import { leaseLeftMs } from '../account/desk.js';
+import { leaseLeftMs } from '../account/session.js';
 import { newOrderId, newStopId } from '../ids.js';
 import { adopt } from './bookkeeping.js';
 import { draftOrder } from './drafts.js';
@@ -40,14 +40,14 @@ export interface Sent {
  * caller's tick, so the money is held before anyone else is sized.
  */
 export async function sendOrder(lane: Lane, sending: Sending): Promise<Sent> {
-  const { desk } = lane;
+  const { session } = lane;
   const { order, request } = prepare(lane, sending);
-  await desk.recorder.durable();
+  await session.recorder.durable();
 
-  const sentMs = desk.clock.elapsedMs();
-  const sinceAlertMs = typeof sending.cause === 'string' ? null : desk.clock.now() - sending.cause.receivedAt;
-  const placement = await desk.exchange.placeOrder(request);
-  const tookMs = Math.round(desk.clock.elapsedMs() - sentMs);
+  const sentMs = session.clock.elapsedMs();
+  const sinceAlertMs = typeof sending.cause === 'string' ? null : session.clock.now() - sending.cause.receivedAt;
+  const placement = await session.exchange.placeOrder(request);
+  const tookMs = Math.round(session.clock.elapsedMs() - sentMs);
   const data = {
     clientOrderId: order.clientOrderId,
     request: placement.request,
@@ -70,10 +70,10 @@ export async function sendOrder(lane: Lane, sending: Sending): Promise<Sent> {
   }
   if (placement.kind === 'accepted') {
     order.exchangeOrderId = placement.exchangeOrderId;
-    const who = desk.account.mode === 'dry-run' ? 'The paper exchange' : 'OKX';
+    const who = session.account.mode === 'dry-run' ? 'The paper exchange' : 'OKX';
     note(lane, 'order_accepted', order.alertId, `${who} accepted order ${placement.exchangeOrderId}.`, data);
     setOrderState(lane, order, 'live');
-    if (order.type === 'limit') desk.balance.noteTaken(order.clientOrderId, null);
+    if (order.type === 'limit') session.balance.noteTaken(order.clientOrderId, null);
   } else if (order.state === 'sending') {
     markUnknown(lane, order, placement.reason.message, data);
   } else {
@@ -93,7 +93,7 @@ export async function sendOrder(lane: Lane, sending: Sending): Promise<Sent> {
 export function holdFunds(lane: Lane, order: Order, instrument: Instrument, size: Decimal = decimal(order.size)): void {
   if (order.plannedPrice === null) return;
   const cost = costOf(instrument, size, decimal(order.plannedPrice), lane.bot.leverage);
-  lane.desk.balance.hold(order.clientOrderId, instrument.settleCurrency, cost);
+  lane.session.balance.hold(order.clientOrderId, instrument.settleCurrency, cost);
 }
 
 export function sizeToSend({ plan, instrument, position }: Sending): Decimal {
@@ -104,13 +104,13 @@ export function sizeToSend({ plan, instrument, position }: Sending): Decimal {
 
 function prepare(lane: Lane, sending: Sending): { order: Order; request: OrderRequest } {
   const { plan, instrument, position, cause } = sending;
-  const { book, desk } = lane;
-  const now = Math.floor(desk.exchange.market.now());
+  const { book, session } = lane;
+  const now = Math.floor(session.exchange.market.now());
   const execution = typeof cause === 'string' ? null : cause;
   book.fillCursor.since ??= now;
   if (execution) book.lastExecution = { id: execution.id, alertId: execution.alertId };
   adopt(lane, position, book.holding && 'it was changed outside the bridge');
-  desk.recorder.save('books', book);
+  session.recorder.save('books', book);
 
   const { purpose, side, type, reduceOnly, price, size: whole } = plan.order;
   const size = sizeToSend(sending);
@@ -125,7 +125,7 @@ function prepare(lane: Lane, sending: Sending): { order: Order; request: OrderRe
     size: size.toFixed(),
     price: type === 'limit' ? (price?.toFixed() ?? null) : null,
     plannedPrice: reduceOnly ? null : (price?.toFixed() ?? null),
-    deadline: Math.min(now + Math.floor(Math.min(ORDER_LIFETIME_MS, leaseLeftMs(desk) - LEASE_MARGIN_MS)), latest),
+    deadline: Math.min(now + Math.floor(Math.min(ORDER_LIFETIME_MS, leaseLeftMs(session) - LEASE_MARGIN_MS)), latest),
   });
   holdFunds(lane, order, instrument, whole);
 

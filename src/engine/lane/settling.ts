@@ -1,7 +1,7 @@
 import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import type { Reason } from '../../domain/reason.js';
-import { assertOpen } from '../account/desk.js';
+import { assertOpen } from '../account/session.js';
 import { backoffMs } from '../wakeup.js';
 import { executionOf, type Lane, note, openOrders, subjectOf } from './lane.js';
 import { orderText, setStatus } from './outcome.js';
@@ -27,27 +27,27 @@ export function isUnsettled(order: Order): boolean {
 
 /** Holds the lane until the order's fate is known, however long that takes. */
 export async function settle(lane: Lane, order: Order): Promise<void> {
-  const { desk } = lane;
+  const { session } = lane;
   const execution = executionOf(lane, order);
-  const isKnown = (): boolean => !isUnsettled(order) || desk.phase === 'closed';
+  const isKnown = (): boolean => !isUnsettled(order) || session.phase === 'closed';
   if (order.state === 'sending') markUnknown(lane, order, 'the bridge stopped before OKX had answered', {});
-  if (order.state !== 'unknown' && desk.isStreaming) await lane.wakeup.until(isKnown, PUSH_WAIT_MS);
+  if (order.state !== 'unknown' && session.isStreaming) await lane.wakeup.until(isKnown, PUSH_WAIT_MS);
 
   for (let looks = 1; !isKnown(); looks++) {
-    const failure = desk.connectFailure ?? (await lookUp(lane, order));
+    const failure = session.connectFailure ?? (await lookUp(lane, order));
     if (isKnown()) break;
-    const overdueMs = desk.exchange.market.now() - order.deadline;
+    const overdueMs = session.exchange.market.now() - order.deadline;
     if (overdueMs > TELL_USER_AFTER_MS) {
       if (execution) setStatus(lane, execution, 'unknown');
       const message = `OKX has not said what became of order ${order.clientOrderId} (${orderText(lane, order)}), so this instrument waits while the bridge keeps asking${failure ? `: ${failure.message}` : ''}`;
-      desk.problems.raise(subjectOf(lane, 'unknown_order'), { code: 'order_unknown', message }, order.alertId);
+      session.problems.raise(subjectOf(lane, 'unknown_order'), { code: 'order_unknown', message }, order.alertId);
     }
     const untilProofMs = ABSENCE_MARGIN_MS - overdueMs;
     const delayMs = backoffMs(looks, LOOK_UP_FIRST_MS, LOOK_UP_MOST_MS);
     await lane.wakeup.until(isKnown, untilProofMs > 0 ? Math.min(delayMs, untilProofMs + 1) : delayMs);
   }
-  assertOpen(desk);
-  desk.problems.clear(
+  assertOpen(session);
+  session.problems.clear(
     subjectOf(lane, 'unknown_order'),
     `order ${order.clientOrderId} is now known to be ${order.state}.`,
   );
@@ -64,7 +64,7 @@ export function markUnknown(lane: Lane, order: Order, why: string, data: Paramet
 }
 
 export async function lookUp(lane: Lane, order: Order): Promise<Failure | null> {
-  const { exchange } = lane.desk;
+  const { exchange } = lane.session;
   const askedAt = exchange.market.now();
   const outcome = await exchange.findOrder(order.instrument, { clientOrderId: order.clientOrderId });
   if (!outcome.ok) return outcome.failure;
@@ -94,19 +94,19 @@ export async function withdraw(lane: Lane, orders: readonly Order[], reason: Rea
   for (const order of orders) {
     if (order.reason?.code === reason.code) continue;
     order.reason = reason;
-    lane.desk.recorder.save('orders', order);
+    lane.session.recorder.save('orders', order);
     const message = `Canceling the order to ${orderText(lane, order)}: ${reason.message}.`;
     note(lane, 'order_withdrawing', order.alertId, message, { clientOrderId: order.clientOrderId });
   }
-  await lane.desk.recorder.durable();
+  await lane.session.recorder.durable();
   return (await Promise.all(orders.map((order) => cancel(lane, order)))).find(Boolean) ?? null;
 }
 
 async function cancel(lane: Lane, order: Order): Promise<Failure | null> {
-  const { desk } = lane;
-  const isOver = (): boolean => !isOrderOpen(order) || desk.phase === 'closed';
-  const refusal = await desk.exchange.cancelOrder(order.instrument, order.clientOrderId);
-  if (desk.isStreaming && !refusal) await lane.wakeup.until(isOver, PUSH_WAIT_MS);
+  const { session } = lane;
+  const isOver = (): boolean => !isOrderOpen(order) || session.phase === 'closed';
+  const refusal = await session.exchange.cancelOrder(order.instrument, order.clientOrderId);
+  if (session.isStreaming && !refusal) await lane.wakeup.until(isOver, PUSH_WAIT_MS);
   for (let looks = 1; !isOver(); looks++) {
     const failure = (await lookUp(lane, order)) ?? refusal;
     if (isOver()) break;
@@ -120,6 +120,6 @@ async function cancel(lane: Lane, order: Order): Promise<Failure | null> {
     }
     await lane.wakeup.until(isOver, backoffMs(looks, LOOK_UP_FIRST_MS, LOOK_UP_MOST_MS));
   }
-  assertOpen(desk);
+  assertOpen(session);
   return null;
 }

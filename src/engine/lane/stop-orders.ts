@@ -5,7 +5,7 @@ import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order, type Trigger } from '../../domain/order.js';
 import type { Reason } from '../../domain/reason.js';
 import type { StopIntent } from '../../planning/protection.js';
-import { assertOpen } from '../account/desk.js';
+import { assertOpen } from '../account/session.js';
 import { newStopId } from '../ids.js';
 import { draftOrder } from './drafts.js';
 import { type Lane, note } from './lane.js';
@@ -28,7 +28,7 @@ export function stopText(lane: Lane, stop: Pick<Order, 'side' | 'size'>, trigger
 
 /** Stores a stop and sends it once. */
 export async function placeStop(lane: Lane, intent: StopIntent): Promise<Placement | Failure> {
-  const { exchange, recorder } = lane.desk;
+  const { exchange, recorder } = lane.session;
   let { trigger } = intent;
   if (trigger.kind === 'trailing' && trigger.activationPrice !== null) {
     // OKX refuses an activation price that has been passed, so such a stop starts trailing at once.
@@ -76,7 +76,7 @@ export async function placeStop(lane: Lane, intent: StopIntent): Promise<Placeme
 
 /** Moves a bracket in one step. Unless that is seen to succeed, the record stays marked for replacement. */
 export async function amendStop(lane: Lane, stop: Order, intent: StopIntent): Promise<void> {
-  const { exchange, recorder } = lane.desk;
+  const { exchange, recorder } = lane.session;
   const { clientOrderId, alertId } = stop;
   const size = intent.size.toFixed();
   stop.reason = { code: 'replaced', message: 'it could not be moved' };
@@ -104,12 +104,12 @@ export async function amendStop(lane: Lane, stop: Order, intent: StopIntent): Pr
 
 /** Cancels a stop and learns how it ended, since it may have fired first. */
 export async function cancelStop(lane: Lane, stop: Order, reason: Reason): Promise<Failure | null> {
-  const { desk } = lane;
+  const { session } = lane;
   if (stop.exchangeOrderId === null) return null;
   stop.reason ??= reason;
-  desk.recorder.save('orders', stop);
-  await desk.recorder.durable();
-  const refusal = await desk.exchange.cancelStop(stop.instrument, { exchangeOrderId: stop.exchangeOrderId });
+  session.recorder.save('orders', stop);
+  await session.recorder.durable();
+  const refusal = await session.exchange.cancelStop(stop.instrument, { exchangeOrderId: stop.exchangeOrderId });
   const failure = await lookUpStop(lane, stop);
   if (stop.state !== 'live') return null;
   return (
@@ -119,10 +119,10 @@ export async function cancelStop(lane: Lane, stop: Order, reason: Reason): Promi
 }
 
 export async function lookUpStop(lane: Lane, stop: Order): Promise<Failure | null> {
-  const { exchange } = lane.desk;
+  const { exchange } = lane.session;
   const askedAt = exchange.market.now();
   const outcome = await exchange.findStop(stop.instrument, stop.clientOrderId);
-  assertOpen(lane.desk);
+  assertOpen(lane.session);
   if (!outcome.ok) return outcome.failure;
   if (outcome.value) applyStopReport(lane, stop, outcome.value);
   else if (askedAt >= stop.deadline + ABSENCE_MARGIN_MS) {
@@ -138,7 +138,7 @@ export function applyStopReport(lane: Lane, stop: Order, report: StopReport): vo
   else if (report.state === 'canceled')
     endStop(lane, stop, 'canceled', stop.reason?.message ?? 'it was canceled by hand or by OKX');
   else if (stop.state !== 'triggered') {
-    stop.deadline = lane.desk.exchange.market.now();
+    stop.deadline = lane.session.exchange.market.now();
     lane.isBehind = true;
     setOrderState(lane, stop, 'triggered');
   }
@@ -146,13 +146,13 @@ export function applyStopReport(lane: Lane, stop: Order, report: StopReport): vo
 
 /** Call after a catch-up: a fired stop whose fill has not shown by now had nothing left to close. */
 export function endSpentStop(lane: Lane, stop: Order): void {
-  if (stop.state !== 'triggered' || lane.desk.exchange.market.now() < stop.deadline + FILL_WAIT_MS) return;
+  if (stop.state !== 'triggered' || lane.session.exchange.market.now() < stop.deadline + FILL_WAIT_MS) return;
   endStop(lane, stop, decimal(stop.filledSize).gt(0) ? 'filled' : 'canceled', 'it fired');
 }
 
 function endStop(lane: Lane, stop: Order, state: 'filled' | 'canceled' | 'absent', why: string): void {
   if (!isOrderOpen(stop) || !stop.trigger) return;
-  if (state === 'absent') lane.desk.stopLostMs = lane.desk.clock.elapsedMs();
+  if (state === 'absent') lane.session.stopLostMs = lane.session.clock.elapsedMs();
   const message = `No longer resting: ${stopText(lane, stop, stop.trigger)} (${why}).`;
   note(lane, 'stop_ended', stop.alertId, message, { clientOrderId: stop.clientOrderId });
   setOrderState(lane, stop, state);

@@ -62,7 +62,7 @@ export async function mendStops(
       mending.failure ??= { kind: isPassing ? 'unavailable' : 'refused', ...placement.reason };
       if (placement.remedy === 'reread_price') mending.reached ??= await reachedNow(lane, intent);
       if (placement.remedy === 'reread_instrument')
-        await lane.desk.exchange.market.instrument(lane.instrument.id, true);
+        await lane.session.exchange.market.instrument(lane.instrument.id, true);
     }
   }
 
@@ -78,7 +78,7 @@ export async function mendStops(
 export async function auditStops(lane: Lane, notBeforeMs: number): Promise<Failure | null> {
   const stops = activeStops(lane);
   if (stops.length === 0) return null;
-  const listed = await lane.desk.openStops(notBeforeMs);
+  const listed = await lane.session.openStops(notBeforeMs);
   if (!listed.ok) return listed.failure;
   for (const stop of stops) {
     const report = listed.value.find(({ clientOrderId }) => clientOrderId === stop.clientOrderId);
@@ -142,6 +142,6 @@ async function cancelAll(lane: Lane, stops: readonly Order[], reason: Reason): P
 }
 
 async function reachedNow(lane: Lane, intent: StopIntent): Promise<Purpose | null> {
-  const quote = await lane.desk.exchange.market.quote(lane.instrument.id);
+  const quote = await lane.session.exchange.market.quote(lane.instrument.id);
   return quote.ok ? reachedLeg(intent, quote.value.last) : null;
 }

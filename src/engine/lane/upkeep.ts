@@ -28,19 +28,19 @@ const LATE_FILL_MS = 5000;
 export async function runUpkeep(lane: Lane): Promise<void> {
   const { depth, isUrgent } = lane.upkeep ?? { depth: 'position', isUrgent: false };
   lane.upkeep = null;
-  const failure = lane.desk.connectFailure ?? (await tend(lane, depth, isUrgent));
+  const failure = lane.session.connectFailure ?? (await tend(lane, depth, isUrgent));
   const failures = (lane.upkeepRetry?.failures ?? 0) + 1;
   const delayMs = backoffMs(
     failures,
     RETRY_FIRST_MS,
     failure?.kind === 'refused' ? REFUSED_RETRY_MOST_MS : RETRY_MOST_MS,
   );
-  lane.upkeepRetry = failure && { failures, atMs: lane.desk.clock.elapsedMs() + delayMs };
+  lane.upkeepRetry = failure && { failures, atMs: lane.session.clock.elapsedMs() + delayMs };
 }
 
 export function overdueOrders(lane: Lane): Order[] {
   const ttlSeconds = lane.bot.limitOrderTtlSeconds;
-  const now = lane.desk.exchange.market.now();
+  const now = lane.session.exchange.market.now();
   return openOrders(lane).filter(
     (order) =>
       order.type === 'limit' &&
@@ -49,17 +49,18 @@ export function overdueOrders(lane: Lane): Order[] {
 }
 
 async function tend(lane: Lane, depth: UpkeepDepth, isUrgent: boolean): Promise<Failure | null> {
-  const { desk, book } = lane;
-  const notBeforeMs = desk.clock.elapsedMs() - SHARED_READ_AGE_MS;
+  const { session, book } = lane;
+  const notBeforeMs = session.clock.elapsedMs() - SHARED_READ_AGE_MS;
   const failures: (Failure | null)[] = [];
   if (depth === 'audit') failures.push(await auditStops(lane, notBeforeMs));
   // Polling sees only sizes, so it misses outside fills that cancel out.
-  if (depth === 'audit' && !desk.isStreaming && book.holding && lane.instrument.kind !== 'spot') lane.isBehind = true;
+  if (depth === 'audit' && !session.isStreaming && book.holding && lane.instrument.kind !== 'spot')
+    lane.isBehind = true;
   if (lane.isBehind || openStops(lane).some(({ state }) => state === 'triggered')) {
     const caughtUp = await catchUp(lane);
     failures.push(caughtUp.ok ? null : caughtUp.failure);
     if (caughtUp.ok) for (const stop of openStops(lane)) endSpentStop(lane, stop);
-  } else if (depth === 'audit' || !desk.isStreaming) {
+  } else if (depth === 'audit' || !session.isStreaming) {
     failures.push(await refreshResting(lane));
   }
   for (const order of overdueOrders(lane)) {
@@ -71,12 +72,12 @@ async function tend(lane: Lane, depth: UpkeepDepth, isUrgent: boolean): Promise<
 
   let position: Position | null = null;
   if (hasStake(lane)) {
-    const isRoutine = depth === 'audit' || (!isUrgent && !desk.positions.isCurrent);
+    const isRoutine = depth === 'audit' || (!isUrgent && !session.positions.isCurrent);
     const read = await currentPosition(lane, isRoutine ? { notBeforeMs } : {});
     if (!read.ok) return reportExposure(lane, read.failure, book.holding !== null && openStops(lane).length === 0);
     position = hasStake(lane) ? read.value : null;
     if (position && book.holding && isBookedAs(lane, position)) book.holding.entryPrice = stored(position.entryPrice);
-    if (depth === 'audit' && book.holding) desk.recorder.save('books', book);
+    if (depth === 'audit' && book.holding) session.recorder.save('books', book);
   }
   const strays = openOrders(lane).filter(
     (order) =>
@@ -93,7 +94,7 @@ async function tend(lane: Lane, depth: UpkeepDepth, isUrgent: boolean): Promise<
 
 async function protect(lane: Lane, position: Position | null): Promise<Failure | null> {
   const listed =
-    position && wantsProtection(lane.bot) ? await lane.desk.exchange.market.instrument(lane.instrument.id) : null;
+    position && wantsProtection(lane.bot) ? await lane.session.exchange.market.instrument(lane.instrument.id) : null;
   if (listed && !listed.ok) return reportExposure(lane, listed.failure, openStops(lane).length === 0);
   const covered =
     position && lane.instrument.kind === 'spot' ? { ...position, size: coinsLeft(lane, position) } : position;
@@ -113,7 +114,7 @@ async function protect(lane: Lane, position: Position | null): Promise<Failure |
 }
 
 function reportExposure(lane: Lane, failure: Failure | null, isExposed: boolean): Failure | null {
-  const { problems } = lane.desk;
+  const { problems } = lane.session;
   const subject = subjectOf(lane, 'unprotected');
   if (!failure)
     problems.clear(subject, lane.book.holding ? 'the position has its stops again.' : 'the position is closed.');
@@ -128,12 +129,12 @@ function reportExposure(lane: Lane, failure: Failure | null, isExposed: boolean)
 
 /** Once flat with nothing out, the instrument is the user's again. */
 function letGo(lane: Lane): void {
-  const { book, desk } = lane;
+  const { book, session } = lane;
   if (book.fillCursor.since === null || book.holding || lane.orders.size > 0 || lane.isBehind) return;
-  if (desk.exchange.market.now() < book.fillCursor.sizedAt + LATE_FILL_MS) {
+  if (session.exchange.market.now() < book.fillCursor.sizedAt + LATE_FILL_MS) {
     lane.isBehind = true;
     return;
   }
   book.fillCursor.since = null;
-  desk.recorder.save('books', book);
+  session.recorder.save('books', book);
 }

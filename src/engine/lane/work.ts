@@ -3,9 +3,9 @@ import type { Reason } from '../../domain/reason.js';
 import { moveOf } from '../../domain/signal.js';
 import { messageOf } from '../../domain/user-error.js';
 import { nextTurn } from '../../planning/arrival.js';
-import { assertOpen } from '../account/desk.js';
 import { CONNECTION } from '../account/problems.js';
-import { DeskClosed } from '../account/recorder.js';
+import { SessionClosed } from '../account/recorder.js';
+import { assertOpen } from '../account/session.js';
 import { backoffMs } from '../wakeup.js';
 import { notePrice } from './bookkeeping.js';
 import { advance } from './executing.js';
@@ -32,7 +32,7 @@ interface Head {
 /** Has the lane see to whatever is due. Call it after any change; it does nothing twice. */
 export function wake(lane: Lane): void {
   lane.wakeup.fire();
-  const { phase } = lane.desk;
+  const { phase } = lane.session;
   if (lane.working || phase === 'opening' || phase === 'closed' || !hasWork(lane)) return;
   lane.working = work(lane).finally(() => {
     lane.working = null;
@@ -42,41 +42,41 @@ export function wake(lane: Lane): void {
 
 /** Keeps the instrument's price at hand, so that no order waits for it. */
 export function watchPrice(lane: Lane): void {
-  const { market } = lane.desk.exchange;
-  if (lane.unwatch || lane.desk.phase === 'closed' || !market.knownInstrument(lane.instrument.id)) return;
+  const { market } = lane.session.exchange;
+  if (lane.unwatch || lane.session.phase === 'closed' || !market.knownInstrument(lane.instrument.id)) return;
   lane.unwatch = market.watch(lane.instrument.id, (quote) => notePrice(lane, quote.last));
 }
 
 function hasWork(lane: Lane): boolean {
-  if (lane.desk.phase === 'draining') return lane.upkeep?.isUrgent === true;
+  if (lane.session.phase === 'draining') return lane.upkeep?.isUrgent === true;
   return (
     lane.queue.length > 0 || lane.flattens.length > 0 || lane.upkeep !== null || openOrders(lane).some(isUnsettled)
   );
 }
 
 async function work(lane: Lane): Promise<void> {
-  const { desk } = lane;
+  const { session } = lane;
   const head: Head = { of: null, attempts: newAttempts(), failures: 0, waitEndsMs: null };
   do {
     try {
       const blocker = await takeGuardedStep(lane, head).catch((error: unknown): Reason => {
-        if (error instanceof DeskClosed) throw error;
-        desk.log.error(`${lane.bot.name}, ${lane.instrument.id}: ${error instanceof Error ? error.stack : error}`);
+        if (error instanceof SessionClosed) throw error;
+        session.log.error(`${lane.bot.name}, ${lane.instrument.id}: ${error instanceof Error ? error.stack : error}`);
         return {
           code: 'internal_error',
           message: `a fault in the bridge, which should be reported: ${messageOf(error)}`,
         };
       });
-      assertOpen(desk);
-      if (!blocker) desk.problems.clear(subjectOf(lane, 'blocked'), 'alerts are moving again.');
-      else if (desk.phase === 'draining') return;
+      assertOpen(session);
+      if (!blocker) session.problems.clear(subjectOf(lane, 'blocked'), 'alerts are moving again.');
+      else if (session.phase === 'draining') return;
       else await backOff(lane, head, blocker);
     } catch (error) {
-      if (error instanceof DeskClosed) return;
+      if (error instanceof SessionClosed) return;
       throw error;
     }
     // While draining, an execution that has begun is seen through, so that a reversal gets its second half.
-  } while (desk.phase !== 'closed' && (hasWork(lane) || lane.queue[0]?.progress));
+  } while (session.phase !== 'closed' && (hasWork(lane) || lane.queue[0]?.progress));
 }
 
 /** Work that is blocked may stay so for long, and the position must not wait without its stops. */
@@ -88,7 +88,7 @@ async function takeGuardedStep(lane: Lane, head: Head): Promise<Reason | null> {
 
 async function takeStep(lane: Lane, head: Head): Promise<Reason | null> {
   for (const order of openOrders(lane)) if (isUnsettled(order)) await settle(lane, order);
-  const flatten = lane.desk.phase === 'draining' ? undefined : lane.flattens[0];
+  const flatten = lane.session.phase === 'draining' ? undefined : lane.flattens[0];
   if (flatten) {
     focus(head, flatten);
     return flattenLane(lane, flatten);
@@ -98,7 +98,7 @@ async function takeStep(lane: Lane, head: Head): Promise<Reason | null> {
   const isUnderWay = first?.progress && first === head.of && head.failures === 0;
   if (lane.upkeep && !isUnderWay && (lane.upkeep.isUrgent || !first)) await runUpkeep(lane);
   // A flatten waits for the next start while draining, so it must not hold anything up then.
-  const isHeldBack = lane.desk.phase === 'draining' ? !lane.queue[0]?.progress : lane.flattens.length > 0;
+  const isHeldBack = lane.session.phase === 'draining' ? !lane.queue[0]?.progress : lane.flattens.length > 0;
   if (!first || isHeldBack) return null;
 
   const execution = await awaitTurn(lane, head);
@@ -116,7 +116,7 @@ function focus(head: Head, work: object): void {
 
 /** The execution to run, or null after a spell of waiting for an alert that should have come before it. */
 async function awaitTurn(lane: Lane, head: Head): Promise<Execution | null> {
-  const { desk, bot, book, queue } = lane;
+  const { session, bot, book, queue } = lane;
   const [first] = queue;
   if (!first || first.progress || first.signal.format !== 'strategy') return first ?? null;
   const expected =
@@ -131,16 +131,16 @@ async function awaitTurn(lane: Lane, head: Head): Promise<Execution | null> {
   if (head.waitEndsMs === null) {
     head.waitEndsMs = arrivalMs(lane, first) + bot.reorderWindowMs;
     const message = `The alert starts from ${first.signal.prevMarketPosition}, but the strategy was last ${expected}: waiting up to ${bot.reorderWindowMs} ms for an alert that should come first.`;
-    if (head.waitEndsMs > desk.clock.elapsedMs()) note(lane, 'execution_waiting', first.alertId, message);
+    if (head.waitEndsMs > session.clock.elapsedMs()) note(lane, 'execution_waiting', first.alertId, message);
   }
-  const leftMs = head.waitEndsMs - desk.clock.elapsedMs();
+  const leftMs = head.waitEndsMs - session.clock.elapsedMs();
   if (leftMs <= 0) return first;
   await lane.wakeup.wait(Math.ceil(leftMs));
   return null;
 }
 
 async function backOff(lane: Lane, head: Head, blocker: Reason): Promise<void> {
-  const { desk } = lane;
+  const { session } = lane;
   const alertId = lane.flattens.length > 0 ? null : (lane.queue[0]?.alertId ?? null);
   head.failures += 1;
   if (head.failures === 1) {
@@ -149,13 +149,13 @@ async function backOff(lane: Lane, head: Head, blocker: Reason): Promise<void> {
     });
   }
   // While the whole account is cut off, that is the one problem to tell.
-  if (!desk.problems.has(CONNECTION)) {
-    if (head.failures === 2) desk.healthWakeup.fire();
+  if (!session.problems.has(CONNECTION)) {
+    if (head.failures === 2) session.healthWakeup.fire();
     const reason = {
       code: blocker.code,
       message: `alerts are held up, and the bridge keeps trying: ${blocker.message}`,
     };
-    if (head.failures >= TELL_USER_AFTER_FAILURES) desk.problems.raise(subjectOf(lane, 'blocked'), reason, alertId);
+    if (head.failures >= TELL_USER_AFTER_FAILURES) session.problems.raise(subjectOf(lane, 'blocked'), reason, alertId);
   }
-  await desk.wakeup.wait(backoffMs(head.failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+  await session.wakeup.wait(backoffMs(head.failures, RETRY_FIRST_MS, RETRY_MOST_MS));
 }

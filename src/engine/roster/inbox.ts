@@ -9,7 +9,7 @@ export interface InboxReader {
   failure(): string | null;
 }
 
-/** Fetches what any instance has stored, and hands it to this one's traders in the order of the log. */
+/** Fetches what any instance has stored, and hands it to this one's supervisors in the order of the log. */
 export function createInbox(cluster: Cluster, held: ReadonlyMap<string, Tenure>, pausedBots: Set<string>): InboxReader {
   let failure: string | null = null;
   let sequence = 0;
@@ -26,9 +26,9 @@ export function createInbox(cluster: Cluster, held: ReadonlyMap<string, Tenure>,
     sequence = inbox.sequence;
     pausedBots.clear();
     for (const bot of inbox.pausedBots) pausedBots.add(bot);
-    for (const flatten of inbox.flattens) held.get(leaseNameOf(flatten))?.trader.offer(flatten);
+    for (const flatten of inbox.flattens) held.get(leaseNameOf(flatten))?.supervisor.offer(flatten);
     for (const entry of inbox.executions)
-      held.get(leaseNameOf(entry.execution))?.trader.offer(entry.execution, entry.sequence);
+      held.get(leaseNameOf(entry.execution))?.supervisor.offer(entry.execution, entry.sequence);
   }
 
   async function fetchAll(): Promise<void> {

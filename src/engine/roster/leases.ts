@@ -1,7 +1,7 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Cluster, ClusterView, InstanceReport, Lease } from '../../domain/cluster.js';
 import type { Account } from '../../domain/settings.js';
-import type { Trader } from '../account/trader.js';
+import type { AccountSupervisor } from '../account/supervisor.js';
 
 /** Renewed every second, this always leaves an order its full four seconds. A dead holder is replaced after it. */
 const LEASE_MS = 6000;
@@ -18,10 +18,10 @@ const STAND_BACK_MS = 5 * 60_000;
 export interface Tenure {
   account: Account;
   lease: Lease;
-  trader: Trader;
+  supervisor: AccountSupervisor;
   /** On this host's monotonic clock, counted from before the database was asked, so never later than the real end. */
   endsMs: number;
-  /** When its trader was last seen able to trade. */
+  /** When its supervisor was last seen able to trade. */
   fitMs: number;
   handingOver: Promise<void> | null;
 }
@@ -30,7 +30,7 @@ export interface LeaseDependencies {
   cluster: Cluster;
   clock: Clock;
   accounts: readonly Account[];
-  createTrader: (account: Account, lease: Lease, leftMs: () => number) => Trader;
+  createSupervisor: (account: Account, lease: Lease, leftMs: () => number) => AccountSupervisor;
   onChange: (account: Account, change: 'taken' | 'handed over' | 'lost') => void;
 }
 
@@ -92,7 +92,7 @@ export class Leases {
     const peers = others.filter(({ report: peer }) => peer.settingsDigest === report.settingsDigest);
     const share = Math.ceil(accounts.length / (peers.length + 1));
     const kept = [...this.held.values()].filter(({ handingOver }) => !handingOver);
-    const idle = kept.filter(({ trader }) => trader.status().waitingExecutions === 0);
+    const idle = kept.filter(({ supervisor }) => supervisor.status().waitingExecutions === 0);
     for (const tenure of idle.slice(0, Math.max(0, kept.length - share))) void this.handOver(tenure);
 
     const askedMs = clock.elapsedMs();
@@ -110,7 +110,7 @@ export class Leases {
   /** Settles what is in flight, and then lets another instance have the account at once. */
   handOver(tenure: Tenure): Promise<void> {
     tenure.handingOver ??= (async (): Promise<void> => {
-      await tenure.trader.stop();
+      await tenure.supervisor.stop();
       // A lease that cannot be released runs out by itself.
       await this.#dependencies.cluster.release(tenure.lease).catch(() => {});
       this.#drop(tenure, 'handed over');
@@ -121,7 +121,7 @@ export class Leases {
   #giveUpUnfit(isAnotherThere: boolean): void {
     const nowMs = this.#dependencies.clock.elapsedMs();
     for (const [name, tenure] of this.held) {
-      if (!tenure.trader.isUnfit) tenure.fitMs = nowMs;
+      if (!tenure.supervisor.isUnfit) tenure.fitMs = nowMs;
       if (!isAnotherThere || nowMs - tenure.fitMs < UNFIT_MS || this.#gaveUpMs.has(name)) continue;
       this.#gaveUpMs.set(name, nowMs);
       void this.handOver(tenure);
@@ -129,14 +129,21 @@ export class Leases {
   }
 
   #take(lease: Lease, askedMs: number): void {
-    const { accounts, clock, createTrader, onChange } = this.#dependencies;
+    const { accounts, clock, createSupervisor, onChange } = this.#dependencies;
     const account = accounts.find((each) => leaseName(each) === lease.name);
     if (!account) return;
-    const trader = createTrader(account, lease, () => tenure.endsMs - clock.elapsedMs());
-    const tenure: Tenure = { account, lease, trader, endsMs: askedMs + LEASE_MS, fitMs: askedMs, handingOver: null };
+    const supervisor = createSupervisor(account, lease, () => tenure.endsMs - clock.elapsedMs());
+    const tenure: Tenure = {
+      account,
+      lease,
+      supervisor,
+      endsMs: askedMs + LEASE_MS,
+      fitMs: askedMs,
+      handingOver: null,
+    };
     this.held.set(lease.name, tenure);
     this.#freeSinceMs.delete(lease.name);
-    trader.start();
+    supervisor.start();
     onChange(account, 'taken');
   }
 
@@ -144,7 +151,7 @@ export class Leases {
     if (this.held.get(tenure.lease.name) !== tenure) return;
     this.held.delete(tenure.lease.name);
     tenure.endsMs = Number.NEGATIVE_INFINITY;
-    tenure.trader.abandon();
+    tenure.supervisor.abandon();
     this.#dependencies.onChange(tenure.account, tenure.handingOver ? 'handed over' : change);
   }
 }

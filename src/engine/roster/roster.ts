@@ -5,7 +5,7 @@ import type { Flatten } from '../../domain/flatten.js';
 import type { Log } from '../../domain/log.js';
 import type { Account, Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
-import type { Desk, DeskDependencies } from '../account/desk.js';
+import type { AccountSession, SessionDependencies } from '../account/session.js';
 
 export interface RosterDependencies {
   self: Pick<InstanceStatus, 'id' | 'host' | 'startedAt'>;
@@ -14,15 +14,15 @@ export interface RosterDependencies {
   clock: Clock;
   log: Log;
   pausedBots: Set<string>;
-  dependenciesOf: (account: Account) => DeskDependencies;
+  dependenciesOf: (account: Account) => SessionDependencies;
 }
 
-/** Decides which accounts this process trades, and gets stored work to their traders. */
+/** Decides which accounts this process trades, and gets stored work to their supervisors. */
 export interface Roster {
   start(): void;
   stop(): Promise<void>;
   /** Null where this process is not trading the account just now. */
-  deskOf(account: string): Desk | null;
+  sessionOf(account: string): AccountSession | null;
   /** This process has stored the work, or has queued its write. */
   offer(work: Execution | Flatten): void;
   /** The write of an execution that was offered has failed. */

@@ -3,8 +3,8 @@ import type { Cluster, ClusterView, InstanceReport } from '../../domain/cluster.
 import type { JsonObject } from '../../domain/json.js';
 import type { Account } from '../../domain/settings.js';
 import { messageOf } from '../../domain/user-error.js';
-import type { Desk } from '../account/desk.js';
-import { idleStatus, Trader } from '../account/trader.js';
+import type { AccountSession } from '../account/session.js';
+import { AccountSupervisor, idleStatus } from '../account/supervisor.js';
 import { Wakeup, within } from '../wakeup.js';
 import { createInbox } from './inbox.js';
 import { Leases, leaseName, SILENT_MS, type Tenure } from './leases.js';
@@ -27,7 +27,8 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
     cluster,
     clock,
     accounts: settings.accounts,
-    createTrader: (account, lease, leftMs) => new Trader({ ...dependenciesOf(account), tenure: { lease, leftMs } }),
+    createSupervisor: (account, lease, leftMs) =>
+      new AccountSupervisor({ ...dependenciesOf(account), tenure: { lease, leftMs } }),
     onChange: (account, change) =>
       log[change === 'lost' ? 'warn' : 'info'](`Account ${account.name}: instance ${self.id} has ${change} its lease.`),
   });
@@ -41,9 +42,9 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
   let rebalancing: Promise<void> | null = null;
   let beating: Promise<void> = Promise.resolve();
 
-  function heldStatus({ trader }: Tenure): AccountStatus {
+  function heldStatus({ supervisor }: Tenure): AccountStatus {
     return {
-      ...trader.status(),
+      ...supervisor.status(),
       ...(databaseProblem && { ready: false, problem: databaseProblem }),
       tradedBy: self.id,
     };
@@ -180,8 +181,8 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
           .then(() => cluster.leave(self.id).catch(() => {})),
       );
     },
-    deskOf: (account: string): Desk | null =>
-      [...leases.held.values()].find((tenure) => tenure.account.name === account)?.trader.desk ?? null,
+    sessionOf: (account: string): AccountSession | null =>
+      [...leases.held.values()].find((tenure) => tenure.account.name === account)?.supervisor.session ?? null,
     // Work is taken from the inbox only, since another instance may have stored an alert that comes before this one.
     offer(): void {},
     withdraw(): void {},

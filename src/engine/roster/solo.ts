@@ -1,25 +1,27 @@
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
-import type { Desk } from '../account/desk.js';
-import { Trader } from '../account/trader.js';
+import type { AccountSession } from '../account/session.js';
+import { AccountSupervisor } from '../account/supervisor.js';
 import type { Roster, RosterDependencies } from './roster.js';
 
 /** The only process on its database trades every account, and hands work over in memory. */
 export function createSoloRoster({ self, settings, dependenciesOf }: RosterDependencies): Roster {
-  const traders = new Map(settings.accounts.map((account) => [account.name, new Trader(dependenciesOf(account))]));
+  const supervisors = new Map(
+    settings.accounts.map((account) => [account.name, new AccountSupervisor(dependenciesOf(account))]),
+  );
   return {
     start(): void {
-      for (const trader of traders.values()) trader.start();
+      for (const supervisor of supervisors.values()) supervisor.start();
     },
     async stop(): Promise<void> {
-      await Promise.all([...traders.values()].map((trader) => trader.stop()));
+      await Promise.all([...supervisors.values()].map((supervisor) => supervisor.stop()));
     },
-    deskOf: (account: string): Desk | null => traders.get(account)?.desk ?? null,
-    offer: (work: Execution | Flatten): void => traders.get(work.account)?.offer(work),
-    withdraw: (execution: Execution, error: unknown): void => traders.get(execution.account)?.reload(error),
+    sessionOf: (account: string): AccountSession | null => supervisors.get(account)?.session ?? null,
+    offer: (work: Execution | Flatten): void => supervisors.get(work.account)?.offer(work),
+    withdraw: (execution: Execution, error: unknown): void => supervisors.get(execution.account)?.reload(error),
     status: (): ReturnType<Roster['status']> => ({
-      accounts: [...traders.values()].map((trader) => ({ ...trader.status(), tradedBy: self.id })),
-      instances: [{ ...self, answering: true, accounts: [...traders.keys()], sameSettings: true }],
+      accounts: [...supervisors.values()].map((supervisor) => ({ ...supervisor.status(), tradedBy: self.id })),
+      instances: [{ ...self, answering: true, accounts: [...supervisors.keys()], sameSettings: true }],
     }),
   };
 }

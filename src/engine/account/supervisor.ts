@@ -6,11 +6,18 @@ import { spreadFlatten } from '../lane/flattening.js';
 import { enqueue, restoreLanes } from '../lane/lane.js';
 import { wake } from '../lane/work.js';
 import { backoffMs, Wakeup, within } from '../wakeup.js';
-import { createDesk, type Desk, type DeskDependencies, leaseLeftMs, loadStored, setPhase } from './desk.js';
 import { watchHealth } from './health.js';
 import { poll } from './poller.js';
 import { CONNECTION, UNATTENDED } from './problems.js';
 import { applyPush } from './pushes.js';
+import {
+  type AccountSession,
+  createSession,
+  leaseLeftMs,
+  loadStored,
+  type SessionDependencies,
+  setPhase,
+} from './session.js';
 
 const REOPEN_FIRST_MS = 200;
 const REOPEN_MOST_MS = 2000;
@@ -18,10 +25,10 @@ const REOPEN_MOST_MS = 2000;
 const DRAIN_MS = 7200;
 
 type Work = Execution | Flatten;
-type TraderStatus = Omit<AccountStatus, 'tradedBy'>;
+type SupervisorStatus = Omit<AccountStatus, 'tradedBy'>;
 
-/** The status of an account that has no desk. */
-export function idleStatus({ account, venue, clock }: DeskDependencies, problem: string | null): TraderStatus {
+/** The status of an account that has no session. */
+export function idleStatus({ account, venue, clock }: SessionDependencies, problem: string | null): SupervisorStatus {
   const { name, mode, marketData } = account;
   const clockOffsetMs = Math.round(venue.market.now() - clock.now());
   return {
@@ -38,32 +45,32 @@ export function idleStatus({ account, venue, clock }: DeskDependencies, problem:
   };
 }
 
-/** Keeps a desk open for one account, opening a new one whenever the store has failed under the last. */
-export class Trader {
-  readonly #dependencies: DeskDependencies;
+/** Keeps a session open for one account, opening a new one whenever the store has failed under the last. */
+export class AccountSupervisor {
+  readonly #dependencies: SessionDependencies;
   readonly #wakeup: Wakeup;
-  #desk: Desk | null = null;
-  /** Work that was stored while a desk was loading, and which the load may have missed. */
+  #session: AccountSession | null = null;
+  /** Work that was stored while a session was loading, and which the load may have missed. */
   #missed: { work: Work; sequence: number }[] | null = null;
   #loadedSequence = 0;
-  /** The flattens that the present desk has been given. */
+  /** The flattens that the present session has been given. */
   readonly #flattenIds = new Set<string>();
   #storeProblem: string | null = null;
   #isStopping = false;
   #running: Promise<void> = Promise.resolve();
 
-  constructor(dependencies: DeskDependencies) {
+  constructor(dependencies: SessionDependencies) {
     this.#dependencies = dependencies;
     this.#wakeup = new Wakeup(dependencies.clock);
   }
 
-  get desk(): Desk | null {
-    return this.#desk;
+  get session(): AccountSession | null {
+    return this.#session;
   }
 
   /** Another instance might do better: this one cannot reach the exchange, or its settings lack some of the work. */
   get isUnfit(): boolean {
-    const problems = this.#desk?.problems;
+    const problems = this.#session?.problems;
     return problems !== undefined && (problems.has(CONNECTION) || problems.all.some(({ code }) => code === UNATTENDED));
   }
 
@@ -73,80 +80,80 @@ export class Trader {
 
   async stop(): Promise<void> {
     this.#isStopping = true;
-    const desk = this.#desk;
-    if (desk) {
-      setPhase(desk, 'draining');
-      await within(desk.clock, DRAIN_MS, drained(desk));
-      await desk.recorder.durable().catch(() => {});
+    const session = this.#session;
+    if (session) {
+      setPhase(session, 'draining');
+      await within(session.clock, DRAIN_MS, drained(session));
+      await session.recorder.durable().catch(() => {});
     }
-    this.#closeDesk();
+    this.#closeSession();
     await this.#running;
   }
 
   /** Stops at once and records nothing more, because the account is another instance's now. */
   abandon(): void {
     this.#isStopping = true;
-    this.#closeDesk();
+    this.#closeSession();
   }
 
   /**
-   * Hands over work that has been stored, or whose write is queued ahead of anything the desk will write. Work that
-   * was read back from the store comes with its place in the log, as the desk may have loaded it already.
+   * Hands over work that has been stored, or whose write is queued ahead of anything the session will write. Work that
+   * was read back from the store comes with its place in the log, as the session may have loaded it already.
    */
   offer(work: Work, sequence: number = Number.POSITIVE_INFINITY): void {
-    if (!this.#desk) this.#missed?.push({ work, sequence });
-    else if (sequence > this.#loadedSequence) this.#assign(this.#desk, work);
+    if (!this.#session) this.#missed?.push({ work, sequence });
+    else if (sequence > this.#loadedSequence) this.#assign(this.#session, work);
   }
 
   /** Drops what is in memory, because some of it may not have reached the store. */
   reload(error: unknown): void {
     if (leaseLeftMs(this.#dependencies) > 0) this.#noteStoreFailure(error);
-    this.#closeDesk();
+    this.#closeSession();
   }
 
-  status(): TraderStatus {
-    const desk = this.#desk;
-    const lanes = [...(desk?.lanes.values() ?? [])];
-    const problems = desk?.problems.all ?? [];
-    const starting = !desk || desk.phase === 'opening' ? 'starting' : null;
+  status(): SupervisorStatus {
+    const session = this.#session;
+    const lanes = [...(session?.lanes.values() ?? [])];
+    const problems = session?.problems.all ?? [];
+    const starting = !session || session.phase === 'opening' ? 'starting' : null;
     const stopping = this.#isStopping ? 'stopping' : null;
     const problem = stopping ?? this.#storeProblem ?? problems.find(({ bot }) => bot === null)?.message ?? starting;
     return {
       ...idleStatus(this.#dependencies, problem),
       problems,
-      streaming: desk?.isStreaming ?? false,
+      streaming: session?.isStreaming ?? false,
       waitingExecutions: lanes.reduce((count, lane) => count + lane.queue.length, 0),
       unknownOrders: lanes.filter((lane) => lane.queue[0]?.status === 'unknown').length,
     };
   }
 
-  #closeDesk(): void {
+  #closeSession(): void {
     this.#missed = null;
-    if (this.#desk) setPhase(this.#desk, 'closed');
-    this.#desk = null;
+    if (this.#session) setPhase(this.#session, 'closed');
+    this.#session = null;
     this.#wakeup.fire();
   }
 
-  #assign(desk: Desk, work: Work): void {
+  #assign(session: AccountSession, work: Work): void {
     if ('signal' in work) {
-      const lane = enqueue(desk, work);
+      const lane = enqueue(session, work);
       if (lane) wake(lane);
     } else if (!this.#flattenIds.has(work.id)) {
       this.#flattenIds.add(work.id);
-      for (const lane of spreadFlatten(desk, work)) wake(lane);
+      for (const lane of spreadFlatten(session, work)) wake(lane);
     }
   }
 
   async #run(): Promise<void> {
     for (let failures = 0; !this.#isStopping; ) {
-      const desk = await this.#open().catch((error: unknown) => this.#noteStoreFailure(error));
-      failures = desk ? 1 : failures + 1;
-      if (desk) await this.#serve(desk);
+      const session = await this.#open().catch((error: unknown) => this.#noteStoreFailure(error));
+      failures = session ? 1 : failures + 1;
+      if (session) await this.#serve(session);
       await this.#wakeup.until(() => this.#isStopping, backoffMs(failures, REOPEN_FIRST_MS, REOPEN_MOST_MS));
     }
   }
 
-  async #open(): Promise<Desk | null> {
+  async #open(): Promise<AccountSession | null> {
     const { store, log, account, tenure } = this.#dependencies;
     const missed: { work: Work; sequence: number }[] = [];
     this.#missed = missed;
@@ -155,12 +162,12 @@ export class Trader {
     const stored = await loadStored(this.#dependencies);
     if (this.#missed !== missed || this.#isStopping) return null;
 
-    const desk = createDesk(this.#dependencies, stored, store.openJournal(tenure?.lease), (error) =>
+    const session = createSession(this.#dependencies, stored, store.openJournal(tenure?.lease), (error) =>
       this.reload(error),
     );
-    restoreLanes(desk, stored.work);
+    restoreLanes(session, stored.work);
     this.#missed = null;
-    this.#desk = desk;
+    this.#session = session;
     this.#loadedSequence = stored.work.sequence;
     this.#flattenIds.clear();
     const loaded = new Set(stored.work.executions.map(({ id }) => id));
@@ -168,19 +175,19 @@ export class Trader {
     for (const { work, sequence } of missed) if (!loaded.has(work.id)) this.offer(work, sequence);
     if (this.#storeProblem) log.info(`Account ${account.name}: the database is working again, and trading resumes.`);
     this.#storeProblem = null;
-    return desk;
+    return session;
   }
 
-  async #serve(desk: Desk): Promise<void> {
+  async #serve(session: AccountSession): Promise<void> {
     let unsubscribe = (): void => {};
     const subscribe = (): void => {
-      unsubscribe = desk.exchange.subscribe((push) => applyPush(desk, push));
+      unsubscribe = session.exchange.subscribe((push) => applyPush(session, push));
     };
-    void watchHealth(desk, subscribe);
-    void poll(desk);
-    while (desk.phase !== 'closed') await this.#wakeup.wait(60_000);
+    void watchHealth(session, subscribe);
+    void poll(session);
+    while (session.phase !== 'closed') await this.#wakeup.wait(60_000);
     unsubscribe();
-    for (const lane of desk.lanes.values()) lane.unwatch?.();
+    for (const lane of session.lanes.values()) lane.unwatch?.();
   }
 
   #noteStoreFailure(error: unknown): null {
@@ -192,9 +199,9 @@ export class Trader {
   }
 }
 
-async function drained(desk: Desk): Promise<void> {
+async function drained(session: AccountSession): Promise<void> {
   for (;;) {
-    const working = [...desk.lanes.values()].flatMap((lane) => lane.working ?? []);
+    const working = [...session.lanes.values()].flatMap((lane) => lane.working ?? []);
     if (working.length === 0) return;
     await Promise.all(working);
   }

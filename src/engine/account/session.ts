@@ -13,10 +13,10 @@ import { Ledgers } from './ledgers.js';
 import { Leverages } from './leverages.js';
 import { Positions } from './positions.js';
 import { Problems } from './problems.js';
-import { DeskClosed, Recorder } from './recorder.js';
+import { Recorder, SessionClosed } from './recorder.js';
 import { type SharedRead, shareRead } from './shared-read.js';
 
-export interface DeskDependencies {
+export interface SessionDependencies {
   account: Account;
   /** The account's own. */
   bots: readonly Bot[];
@@ -30,10 +30,10 @@ export interface DeskDependencies {
 }
 
 /**
- * One spell of trading an account: its open work in memory, and what is known of it on the exchange. A desk whose
+ * One spell of trading an account: its open work in memory, and what is known of it on the exchange. A session whose
  * write fails is thrown away and the next one loads from the store, exactly as after a crash.
  */
-export interface Desk extends DeskDependencies {
+export interface AccountSession extends SessionDependencies {
   exchange: Exchange;
   recorder: Recorder;
   problems: Problems;
@@ -57,12 +57,12 @@ export interface Desk extends DeskDependencies {
   healthWakeup: Wakeup;
 }
 
-export function createDesk(
-  dependencies: DeskDependencies,
+export function createSession(
+  dependencies: SessionDependencies,
   stored: { work: OpenWork; paper: ReadonlyMap<string, Json> },
   journal: Journal,
   onFailure: (error: unknown) => void,
-): Desk {
+): AccountSession {
   const { account, venue, clock } = dependencies;
   const recorder = new Recorder(journal, clock, onFailure, () => leaseLeftMs(dependencies) > 0);
   const paper: PaperStorage = {
@@ -86,7 +86,7 @@ export function createDesk(
     phase: 'opening',
     connectFailure: { kind: 'unavailable', code: 'starting', message: 'the bridge has not reached OKX yet' },
     isStreaming: false,
-    // The desk before this one may have lost one just now.
+    // The session before this one may have lost one just now.
     stopLostMs: clock.elapsedMs(),
     wakeup: new Wakeup(clock),
     healthWakeup: new Wakeup(clock),
@@ -96,24 +96,24 @@ export function createDesk(
 export async function loadStored({
   account,
   store,
-}: DeskDependencies): Promise<{ work: OpenWork; paper: ReadonlyMap<string, Json> }> {
+}: SessionDependencies): Promise<{ work: OpenWork; paper: ReadonlyMap<string, Json> }> {
   const work = await store.openWork({ account: account.name, mode: account.mode });
   return { work, paper: account.mode === 'dry-run' ? await store.paperEntries(account.name) : new Map() };
 }
 
-export function leaseLeftMs({ tenure }: DeskDependencies): number {
+export function leaseLeftMs({ tenure }: SessionDependencies): number {
   return tenure?.leftMs() ?? Number.POSITIVE_INFINITY;
 }
 
-export function assertOpen(desk: Desk): void {
-  if (desk.phase === 'closed') throw new DeskClosed();
+export function assertOpen(session: AccountSession): void {
+  if (session.phase === 'closed') throw new SessionClosed();
 }
 
-export function setPhase(desk: Desk, phase: Desk['phase']): void {
-  if (desk.phase === 'closed') return;
-  desk.phase = phase;
-  if (phase === 'closed') desk.recorder.close();
-  desk.wakeup.fire();
-  desk.healthWakeup.fire();
-  for (const lane of desk.lanes.values()) lane.wakeup.fire();
+export function setPhase(session: AccountSession, phase: AccountSession['phase']): void {
+  if (session.phase === 'closed') return;
+  session.phase = phase;
+  if (phase === 'closed') session.recorder.close();
+  session.wakeup.fire();
+  session.healthWakeup.fire();
+  for (const lane of session.lanes.values()) lane.wakeup.fire();
 }
