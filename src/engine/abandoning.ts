@@ -5,8 +5,8 @@ import type { Owner } from '../domain/owner.js';
 import type { Bot } from '../domain/settings.js';
 import type { Journal, Store } from '../domain/store.js';
 import { UserError } from '../domain/user-error.js';
+import { leaseNameOf } from './cluster/leases.js';
 import { describeRealOrphans, findOrphans, type Orphans } from './orphans.js';
-import { leaseNameOf } from './roster/leases.js';
 import { Wakeup } from './wakeup.js';
 
 /** Long enough for a dead instance's lease to run out. */

@@ -22,14 +22,14 @@ import type { Store } from '../domain/store.js';
 import { settleOrphans } from './abandoning.js';
 import { type AccountSession, createSession, loadStored, type SessionDependencies } from './account/session.js';
 import { checkTarget } from './check.js';
+import { createSharedAssignment } from './cluster/shared.js';
+import { createSoloAssignment } from './cluster/solo.js';
 import { flatten, setPaused } from './controls.js';
 import { logEvent } from './event-log.js';
 import { newId } from './ids.js';
 import { createIntake, unavailable } from './intake/intake.js';
 import { restoreLanes } from './lane/lane.js';
 import { botStatus, positionView, restingOrderViews } from './overview.js';
-import { createSharedRoster } from './roster/shared.js';
-import { createSoloRoster } from './roster/solo.js';
 
 /** The health routes are open to anyone, so they share a write that is at most this old. */
 const PROBE_AGE_MS = 250;
@@ -54,10 +54,10 @@ export interface Engine extends Bridge {
 export function createEngine({ settings, store, venues, clock, log, redact }: EngineDependencies): Engine {
   const pausedBots = new Set<string>();
   const self = { id: newId(clock.now()), host: hostname(), startedAt: new Date(clock.now()).toISOString() };
-  const rosterDependencies = { self, settings, store, clock, log, pausedBots, dependenciesOf };
-  const roster = store.cluster
-    ? createSharedRoster(rosterDependencies, store.cluster)
-    : createSoloRoster(rosterDependencies);
+  const assignmentDependencies = { self, settings, store, clock, log, pausedBots, dependenciesOf };
+  const assignment = store.cluster
+    ? createSharedAssignment(assignmentDependencies, store.cluster)
+    : createSoloAssignment(assignmentDependencies);
   const read = createAlertReader(settings.bots, redact);
   const lateness = ({ signal, bot }: Target): Refusal | null => {
     const { market } = venueOf(bot.account.name);
@@ -73,14 +73,14 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     log,
     maxAlertsPerMinute: settings.server.maxAlertsPerMinute,
     lateness,
-    onStaged: roster.offer,
-    onLost: roster.withdraw,
+    onStaged: assignment.offer,
+    onLost: assignment.retract,
   });
   const controls = {
     store,
     clock,
     pausedBots,
-    onFlatten: roster.offer,
+    onFlatten: assignment.offer,
   };
   let isRunning = false;
   let ledgers: readonly Ledger[] = [];
@@ -104,7 +104,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
 
   /** The session that trades the account or, where this process has none, one that reads and writes nothing. */
   async function sessionToRead(account: Account): Promise<AccountSession> {
-    const trading = roster.sessionOf(account.name);
+    const trading = assignment.sessionOf(account.name);
     if (trading && trading.phase !== 'opening') return trading;
     const dependencies = { ...dependenciesOf(account), pausedBots: new Set(await store.pausedBots()) };
     const stored = await loadStored(dependencies);
@@ -122,13 +122,13 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       });
       await settleOrphans({ store, bots: settings.bots, clock, instanceId: self.id }, abandon);
       for (const bot of await store.pausedBots()) pausedBots.add(bot);
-      roster.start();
+      assignment.start();
       isRunning = true;
     },
 
     async stop(): Promise<void> {
       isRunning = false;
-      await roster.stop();
+      await assignment.stop();
       await new Promise((resolve) => setImmediate(resolve));
       stopLogging();
     },
@@ -164,7 +164,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       return probe.result;
     },
 
-    isReady: (): boolean => roster.status().accounts.every(({ ready }) => ready),
+    isReady: (): boolean => assignment.status().accounts.every(({ ready }) => ready),
 
     async status(): Promise<Status> {
       // While the database is away the status is needed most, so the last profits read stand in.
@@ -172,7 +172,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
         (holdings) => holdings.ledgers,
         () => ledgers,
       );
-      const { accounts, instances } = roster.status();
+      const { accounts, instances } = assignment.status();
       const bots = settings.bots.map((bot) => botStatus(bot, pausedBots.has(bot.name), ledgers, clock.now()));
       return { accounts, bots, instances };
     },
@@ -183,7 +183,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       for (const account of new Set(known.map((book) => book.account))) {
         // Builtin prices are kept with the paper account, so one that another instance trades must be opened for them.
         const venue = venueOf(account);
-        if (venue.market.setPrice && !roster.sessionOf(account))
+        if (venue.market.setPrice && !assignment.sessionOf(account))
           venue.open({ entries: await store.paperEntries(account), put(): void {} });
       }
       return (

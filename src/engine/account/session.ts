@@ -26,7 +26,7 @@ export interface SessionDependencies {
   log: Log;
   pausedBots: ReadonlySet<string>;
   /** Where instances share the database: the lease that this one trades under, and how long that has left. */
-  tenure?: { lease: Lease; leftMs: () => number };
+  heldLease?: { lease: Lease; leftMs: () => number };
 }
 
 /**
@@ -101,8 +101,8 @@ export async function loadStored({
   return { work, paper: account.mode === 'dry-run' ? await store.paperEntries(account.name) : new Map() };
 }
 
-export function leaseLeftMs({ tenure }: SessionDependencies): number {
-  return tenure?.leftMs() ?? Number.POSITIVE_INFINITY;
+export function leaseLeftMs({ heldLease }: SessionDependencies): number {
+  return heldLease?.leftMs() ?? Number.POSITIVE_INFINITY;
 }
 
 export function assertOpen(session: AccountSession): void {

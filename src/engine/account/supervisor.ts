@@ -154,7 +154,7 @@ export class AccountSupervisor {
   }
 
   async #open(): Promise<AccountSession | null> {
-    const { store, log, account, tenure } = this.#dependencies;
+    const { store, log, account, heldLease } = this.#dependencies;
     const missed: { work: Work; sequence: number }[] = [];
     this.#missed = missed;
     // Writes commit in order, so after this one the load sees all that was offered before `missed` began.
@@ -162,7 +162,7 @@ export class AccountSupervisor {
     const stored = await loadStored(this.#dependencies);
     if (this.#missed !== missed || this.#isStopping) return null;
 
-    const session = createSession(this.#dependencies, stored, store.openJournal(tenure?.lease), (error) =>
+    const session = createSession(this.#dependencies, stored, store.openJournal(heldLease?.lease), (error) =>
       this.reload(error),
     );
     restoreLanes(session, stored.work);

@@ -131,7 +131,7 @@ export function listingOf({ session, instrument }: Lane): Promise<Outcome<Instru
 
 export function arrivalMs({ session, arrivalsMs }: Lane, execution: Execution): number {
   // One that was loaded from a shared database has an age that this host cannot judge.
-  const ageMs = session.tenure ? 0 : Math.max(0, session.clock.now() - execution.receivedAt);
+  const ageMs = session.heldLease ? 0 : Math.max(0, session.clock.now() - execution.receivedAt);
   return arrivalsMs.get(execution) ?? session.clock.elapsedMs() - ageMs;
 }
 

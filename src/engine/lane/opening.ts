@@ -43,7 +43,7 @@ export async function openStep(lane: Lane, turn: Turn, position: Position | null
     if (read && !read.ok) return read.failure.kind === 'refused' ? rejected(read.failure) : blocked(read.failure);
 
   // News of a pause that another instance took can be late or lost.
-  const pausedBots = session.tenure ? await session.store.pausedBots().catch((): null => null) : [];
+  const pausedBots = session.heldLease ? await session.store.pausedBots().catch((): null => null) : [];
   if (!pausedBots)
     return blocked({ code: 'unavailable', message: 'the database did not say whether the bot is paused' });
   if (lane.fillCount !== turn.fillCount) return AGAIN;

@@ -15,7 +15,7 @@ const UNFIT_MS = 10_000;
 /** At most once in this long, so that accounts do not go round and round while OKX is down for everyone. */
 const STAND_BACK_MS = 5 * 60_000;
 
-export interface Tenure {
+export interface HeldLease {
   account: Account;
   lease: Lease;
   supervisor: AccountSupervisor;
@@ -45,7 +45,7 @@ export function leaseName(account: Account): string {
 
 /** The accounts that this instance trades: it renews their leases, and keeps to an even share of all. */
 export class Leases {
-  readonly held = new Map<string, Tenure>();
+  readonly held = new Map<string, HeldLease>();
   readonly #dependencies: LeaseDependencies;
   readonly #freeSinceMs = new Map<string, number>();
 
@@ -65,20 +65,20 @@ export class Leases {
   /** Rejects if the database does not answer. */
   async beat(report: InstanceReport): Promise<ClusterView> {
     const { cluster, clock } = this.#dependencies;
-    const tenures = [...this.held.values()];
+    const heldLeases = [...this.held.values()];
     const askedMs = clock.elapsedMs();
     try {
       const view = await cluster.beat(
         report,
-        tenures.map(({ lease }) => lease),
+        heldLeases.map(({ lease }) => lease),
         LEASE_MS,
       );
       const epochs = new Map(view.leases.map(({ name, epoch }) => [name, epoch]));
-      for (const tenure of tenures)
-        tenure.endsMs = epochs.get(tenure.lease.name) === tenure.lease.epoch ? askedMs + LEASE_MS : askedMs;
+      for (const heldLease of heldLeases)
+        heldLease.endsMs = epochs.get(heldLease.lease.name) === heldLease.lease.epoch ? askedMs + LEASE_MS : askedMs;
       return view;
     } finally {
-      for (const tenure of tenures) if (tenure.endsMs <= clock.elapsedMs()) this.#drop(tenure, 'lost');
+      for (const heldLease of heldLeases) if (heldLease.endsMs <= clock.elapsedMs()) this.#drop(heldLease, 'lost');
     }
   }
 
@@ -93,7 +93,7 @@ export class Leases {
     const share = Math.ceil(accounts.length / (peers.length + 1));
     const kept = [...this.held.values()].filter(({ handingOver }) => !handingOver);
     const idle = kept.filter(({ supervisor }) => supervisor.status().waitingExecutions === 0);
-    for (const tenure of idle.slice(0, Math.max(0, kept.length - share))) void this.handOver(tenure);
+    for (const heldLease of idle.slice(0, Math.max(0, kept.length - share))) void this.handOver(heldLease);
 
     const askedMs = clock.elapsedMs();
     const taken = new Set(view.leases.filter(({ holder }) => holder !== report.id).map(({ name }) => name));
@@ -108,23 +108,23 @@ export class Leases {
   }
 
   /** Settles what is in flight, and then lets another instance have the account at once. */
-  handOver(tenure: Tenure): Promise<void> {
-    tenure.handingOver ??= (async (): Promise<void> => {
-      await tenure.supervisor.stop();
+  handOver(heldLease: HeldLease): Promise<void> {
+    heldLease.handingOver ??= (async (): Promise<void> => {
+      await heldLease.supervisor.stop();
       // A lease that cannot be released runs out by itself.
-      await this.#dependencies.cluster.release(tenure.lease).catch(() => {});
-      this.#drop(tenure, 'handed over');
+      await this.#dependencies.cluster.release(heldLease.lease).catch(() => {});
+      this.#drop(heldLease, 'handed over');
     })();
-    return tenure.handingOver;
+    return heldLease.handingOver;
   }
 
   #giveUpUnfit(isAnotherThere: boolean): void {
     const nowMs = this.#dependencies.clock.elapsedMs();
-    for (const [name, tenure] of this.held) {
-      if (!tenure.supervisor.isUnfit) tenure.fitMs = nowMs;
-      if (!isAnotherThere || nowMs - tenure.fitMs < UNFIT_MS || this.#gaveUpMs.has(name)) continue;
+    for (const [name, heldLease] of this.held) {
+      if (!heldLease.supervisor.isUnfit) heldLease.fitMs = nowMs;
+      if (!isAnotherThere || nowMs - heldLease.fitMs < UNFIT_MS || this.#gaveUpMs.has(name)) continue;
       this.#gaveUpMs.set(name, nowMs);
-      void this.handOver(tenure);
+      void this.handOver(heldLease);
     }
   }
 
@@ -132,8 +132,8 @@ export class Leases {
     const { accounts, clock, createSupervisor, onChange } = this.#dependencies;
     const account = accounts.find((each) => leaseName(each) === lease.name);
     if (!account) return;
-    const supervisor = createSupervisor(account, lease, () => tenure.endsMs - clock.elapsedMs());
-    const tenure: Tenure = {
+    const supervisor = createSupervisor(account, lease, () => heldLease.endsMs - clock.elapsedMs());
+    const heldLease: HeldLease = {
       account,
       lease,
       supervisor,
@@ -141,17 +141,17 @@ export class Leases {
       fitMs: askedMs,
       handingOver: null,
     };
-    this.held.set(lease.name, tenure);
+    this.held.set(lease.name, heldLease);
     this.#freeSinceMs.delete(lease.name);
     supervisor.start();
     onChange(account, 'taken');
   }
 
-  #drop(tenure: Tenure, change: 'handed over' | 'lost'): void {
-    if (this.held.get(tenure.lease.name) !== tenure) return;
-    this.held.delete(tenure.lease.name);
-    tenure.endsMs = Number.NEGATIVE_INFINITY;
-    tenure.supervisor.abandon();
-    this.#dependencies.onChange(tenure.account, tenure.handingOver ? 'handed over' : change);
+  #drop(heldLease: HeldLease, change: 'handed over' | 'lost'): void {
+    if (this.held.get(heldLease.lease.name) !== heldLease) return;
+    this.held.delete(heldLease.lease.name);
+    heldLease.endsMs = Number.NEGATIVE_INFINITY;
+    heldLease.supervisor.abandon();
+    this.#dependencies.onChange(heldLease.account, heldLease.handingOver ? 'handed over' : change);
   }
 }

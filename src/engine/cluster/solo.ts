@@ -2,10 +2,10 @@ import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
 import type { AccountSession } from '../account/session.js';
 import { AccountSupervisor } from '../account/supervisor.js';
-import type { Roster, RosterDependencies } from './roster.js';
+import type { AccountAssignment, AssignmentDependencies } from './assignment.js';
 
 /** The only process on its database trades every account, and hands work over in memory. */
-export function createSoloRoster({ self, settings, dependenciesOf }: RosterDependencies): Roster {
+export function createSoloAssignment({ self, settings, dependenciesOf }: AssignmentDependencies): AccountAssignment {
   const supervisors = new Map(
     settings.accounts.map((account) => [account.name, new AccountSupervisor(dependenciesOf(account))]),
   );
@@ -18,8 +18,8 @@ export function createSoloRoster({ self, settings, dependenciesOf }: RosterDepen
     },
     sessionOf: (account: string): AccountSession | null => supervisors.get(account)?.session ?? null,
     offer: (work: Execution | Flatten): void => supervisors.get(work.account)?.offer(work),
-    withdraw: (execution: Execution, error: unknown): void => supervisors.get(execution.account)?.reload(error),
-    status: (): ReturnType<Roster['status']> => ({
+    retract: (execution: Execution, error: unknown): void => supervisors.get(execution.account)?.reload(error),
+    status: (): ReturnType<AccountAssignment['status']> => ({
       accounts: [...supervisors.values()].map((supervisor) => ({ ...supervisor.status(), tradedBy: self.id })),
       instances: [{ ...self, answering: true, accounts: [...supervisors.keys()], sameSettings: true }],
     }),

@@ -7,7 +7,7 @@ import type { Account, Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import type { AccountSession, SessionDependencies } from '../account/session.js';
 
-export interface RosterDependencies {
+export interface AssignmentDependencies {
   self: Pick<InstanceStatus, 'id' | 'host' | 'startedAt'>;
   settings: Settings;
   store: Store;
@@ -18,7 +18,7 @@ export interface RosterDependencies {
 }
 
 /** Decides which accounts this process trades, and gets stored work to their supervisors. */
-export interface Roster {
+export interface AccountAssignment {
   start(): void;
   stop(): Promise<void>;
   /** Null where this process is not trading the account just now. */
@@ -26,6 +26,6 @@ export interface Roster {
   /** This process has stored the work, or has queued its write. */
   offer(work: Execution | Flatten): void;
   /** The write of an execution that was offered has failed. */
-  withdraw(execution: Execution, error: unknown): void;
+  retract(execution: Execution, error: unknown): void;
   status(): Pick<Status, 'accounts' | 'instances'>;
 }

@@ -1,6 +1,6 @@
 import type { Cluster } from '../../domain/cluster.js';
 import { messageOf } from '../../domain/user-error.js';
-import { leaseNameOf, type Tenure } from './leases.js';
+import { type HeldLease, leaseNameOf } from './leases.js';
 
 export interface InboxReader {
   /** Calls made during a fetch lead to one more. A failed fetch is made up for by the next. */
@@ -10,7 +10,11 @@ export interface InboxReader {
 }
 
 /** Fetches what any instance has stored, and hands it to this one's supervisors in the order of the log. */
-export function createInbox(cluster: Cluster, held: ReadonlyMap<string, Tenure>, pausedBots: Set<string>): InboxReader {
+export function createInbox(
+  cluster: Cluster,
+  held: ReadonlyMap<string, HeldLease>,
+  pausedBots: Set<string>,
+): InboxReader {
   let failure: string | null = null;
   let sequence = 0;
   let state: 'idle' | 'fetching' | 'outdated' = 'idle';

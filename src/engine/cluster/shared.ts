@@ -6,9 +6,9 @@ import { messageOf } from '../../domain/user-error.js';
 import type { AccountSession } from '../account/session.js';
 import { AccountSupervisor, idleStatus } from '../account/supervisor.js';
 import { Wakeup, within } from '../wakeup.js';
+import type { AccountAssignment, AssignmentDependencies } from './assignment.js';
 import { createInbox } from './inbox.js';
-import { Leases, leaseName, SILENT_MS, type Tenure } from './leases.js';
-import type { Roster, RosterDependencies } from './roster.js';
+import { type HeldLease, Leases, leaseName, SILENT_MS } from './leases.js';
 import { settingsDigest } from './settings-digest.js';
 
 const BEAT_MS = 1000;
@@ -20,7 +20,7 @@ const PREPARE_RETRY_MS = 2000;
 const FAREWELL_MS = 500;
 
 /** One of several instances on a database: it trades the accounts whose leases it holds, and answers for them all. */
-export function createSharedRoster(dependencies: RosterDependencies, cluster: Cluster): Roster {
+export function createSharedAssignment(dependencies: AssignmentDependencies, cluster: Cluster): AccountAssignment {
   const { self, settings, store, clock, log, pausedBots, dependenciesOf } = dependencies;
   const digest = settingsDigest(settings);
   const leases = new Leases({
@@ -28,7 +28,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
     clock,
     accounts: settings.accounts,
     createSupervisor: (account, lease, leftMs) =>
-      new AccountSupervisor({ ...dependenciesOf(account), tenure: { lease, leftMs } }),
+      new AccountSupervisor({ ...dependenciesOf(account), heldLease: { lease, leftMs } }),
     onChange: (account, change) =>
       log[change === 'lost' ? 'warn' : 'info'](`Account ${account.name}: instance ${self.id} has ${change} its lease.`),
   });
@@ -42,7 +42,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
   let rebalancing: Promise<void> | null = null;
   let beating: Promise<void> = Promise.resolve();
 
-  function heldStatus({ supervisor }: Tenure): AccountStatus {
+  function heldStatus({ supervisor }: HeldLease): AccountStatus {
     return {
       ...supervisor.status(),
       ...(databaseProblem && { ready: false, problem: databaseProblem }),
@@ -168,7 +168,7 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
       beatWakeup.fire();
       // The beat goes on meanwhile, or an order in flight would lose its lease.
       const handOverAll = (): Promise<unknown> =>
-        Promise.all([...leases.held.values()].map((tenure) => leases.handOver(tenure)));
+        Promise.all([...leases.held.values()].map((heldLease) => leases.handOver(heldLease)));
       await handOverAll();
       phase = 'left';
       beatWakeup.fire();
@@ -182,11 +182,11 @@ export function createSharedRoster(dependencies: RosterDependencies, cluster: Cl
       );
     },
     sessionOf: (account: string): AccountSession | null =>
-      [...leases.held.values()].find((tenure) => tenure.account.name === account)?.supervisor.session ?? null,
+      [...leases.held.values()].find((heldLease) => heldLease.account.name === account)?.supervisor.session ?? null,
     // Work is taken from the inbox only, since another instance may have stored an alert that comes before this one.
     offer(): void {},
-    withdraw(): void {},
-    status(): ReturnType<Roster['status']> {
+    retract(): void {},
+    status(): ReturnType<AccountAssignment['status']> {
       const others = view.instances.map(({ report }) => report).filter(({ id }) => id !== self.id);
       const instances = [report(), ...others].sort((first, second) => (first.id < second.id ? -1 : 1));
       return { accounts: settings.accounts.map(accountStatus), instances: instances.map(instanceStatus) };
