@@ -19,17 +19,17 @@ import type { Refusal } from '../domain/reason.js';
 import type { Redact } from '../domain/redaction.js';
 import type { Account, Bot, Settings } from '../domain/settings.js';
 import type { Store } from '../domain/store.js';
-import { settleOrphans } from './abandoning.js';
 import { type AccountSession, createSession, loadStored, type SessionDependencies } from './account/session.js';
-import { checkTarget } from './check.js';
 import { createSharedAssignment } from './cluster/shared.js';
 import { createSoloAssignment } from './cluster/solo.js';
-import { flatten, setPaused } from './controls.js';
 import { logEvent } from './event-log.js';
 import { newId } from './ids.js';
 import { createIntake, unavailable } from './intake/intake.js';
 import { restoreLanes } from './lane/lane.js';
-import { botStatus, positionView, restingOrderViews } from './overview.js';
+import { settleOrphans } from './operator/abandoning.js';
+import { checkTarget } from './operator/check.js';
+import { flatten, setPaused } from './operator/controls.js';
+import { botStatus, positionView, restingOrderViews } from './operator/overview.js';
 
 /** The health routes are open to anyone, so they share a write that is at most this old. */
 const PROBE_AGE_MS = 250;

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import type { Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import { messageOf } from '../../domain/user-error.js';
-import { describeRealOrphans, findOrphans } from '../../engine/orphans.js';
+import { describeRealOrphans, findOrphans } from '../../engine/operator/orphans.js';
 import { openStoreForReading } from '../../store/open.js';
 import type { Context } from '../context.js';
 import { type Finding, findingsOn } from './finding.js';

@@ -1,6 +1,6 @@
-import type { Target } from '../alert/reader.js';
-import type { CheckedExecution, CheckedOrder } from '../domain/bridge.js';
-import { type Decimal, decimal, ONE, sum, ZERO } from '../domain/decimal.js';
+import type { Target } from '../../alert/reader.js';
+import type { CheckedExecution, CheckedOrder } from '../../domain/bridge.js';
+import { type Decimal, decimal, ONE, sum, ZERO } from '../../domain/decimal.js';
 import {
   averagePrice,
   type Instrument,
@@ -9,23 +9,23 @@ import {
   type Quote,
   settleValue,
   sizeUnitOf,
-} from '../domain/instrument.js';
-import { positionSideOf } from '../domain/order.js';
-import type { Reason } from '../domain/reason.js';
-import { moveOf, opposite, type Signal } from '../domain/signal.js';
-import { arrive, outOfStep, sidesEndedBy } from '../planning/arrival.js';
-import { planClose, positionToClose } from '../planning/close.js';
-import { entryBlock, instrumentBlock, planEntry, unlisted } from '../planning/entry.js';
-import { type Funds, marginOf, TAKER_FEE } from '../planning/entry-size.js';
-import { marketSlice, type Position, type Trading } from '../planning/plan.js';
-import { wantedStops } from '../planning/protection.js';
-import type { Exposure } from '../planning/risk.js';
-import type { AccountSession } from './account/session.js';
-import { coinsLeft } from './lane/closing.js';
-import { createLane, executionOf, type Lane, openOrders } from './lane/lane.js';
-import { isSideHeld } from './lane/opening.js';
-import { readPosition } from './lane/position.js';
-import { exposureOf, fundsOf } from './lane/stake.js';
+} from '../../domain/instrument.js';
+import { positionSideOf } from '../../domain/order.js';
+import type { Reason } from '../../domain/reason.js';
+import { moveOf, opposite, type Signal } from '../../domain/signal.js';
+import { arrive, outOfStep, sidesEndedBy } from '../../planning/arrival.js';
+import { planClose, positionToClose } from '../../planning/close.js';
+import { entryBlock, instrumentBlock, planEntry, unlisted } from '../../planning/entry.js';
+import { type Funds, marginOf, TAKER_FEE } from '../../planning/entry-size.js';
+import { marketSlice, type Position, type Trading } from '../../planning/plan.js';
+import { wantedStops } from '../../planning/protection.js';
+import type { Exposure } from '../../planning/risk.js';
+import type { AccountSession } from '../account/session.js';
+import { coinsLeft } from '../lane/closing.js';
+import { createLane, executionOf, type Lane, openOrders } from '../lane/lane.js';
+import { isSideHeld } from '../lane/opening.js';
+import { readPosition } from '../lane/position.js';
+import { exposureOf, fundsOf } from '../lane/stake.js';
 
 /** More orders than this for one signal are not listed one by one. */
 const MAX_SLICES = 100;

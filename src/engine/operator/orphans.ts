@@ -1,10 +1,10 @@
-import type { Book } from '../domain/book.js';
-import type { Execution } from '../domain/execution.js';
-import type { Flatten } from '../domain/flatten.js';
-import { isOrderOpen, type Order } from '../domain/order.js';
-import type { Owner } from '../domain/owner.js';
-import { type Bot, botTrades, type MarginMode } from '../domain/settings.js';
-import type { OpenWork } from '../domain/store.js';
+import type { Book } from '../../domain/book.js';
+import type { Execution } from '../../domain/execution.js';
+import type { Flatten } from '../../domain/flatten.js';
+import { isOrderOpen, type Order } from '../../domain/order.js';
+import type { Owner } from '../../domain/owner.js';
+import { type Bot, botTrades, type MarginMode } from '../../domain/settings.js';
+import type { OpenWork } from '../../domain/store.js';
 
 const MAX_LISTED = 20;
 

@@ -1,11 +1,11 @@
-import type { NewEvent } from '../domain/audit.js';
-import type { FlattenReport } from '../domain/bridge.js';
-import type { Clock } from '../domain/clock.js';
-import type { Flatten } from '../domain/flatten.js';
-import type { Bot } from '../domain/settings.js';
-import type { Store } from '../domain/store.js';
-import { newId } from './ids.js';
-import { Wakeup } from './wakeup.js';
+import type { NewEvent } from '../../domain/audit.js';
+import type { FlattenReport } from '../../domain/bridge.js';
+import type { Clock } from '../../domain/clock.js';
+import type { Flatten } from '../../domain/flatten.js';
+import type { Bot } from '../../domain/settings.js';
+import type { Store } from '../../domain/store.js';
+import { newId } from '../ids.js';
+import { Wakeup } from '../wakeup.js';
 
 const FLATTEN_WAIT_MS = 7000;
 const FLATTEN_POLL_MS = 50;

@@ -1,14 +1,14 @@
-import type { Book, Ledger } from '../domain/book.js';
-import type { BotStatus, PositionView, RestingOrderView } from '../domain/bridge.js';
-import type { Clock } from '../domain/clock.js';
-import { decimal, stored } from '../domain/decimal.js';
-import { instrumentName, profitOf, sizeUnitOf } from '../domain/instrument.js';
-import type { Market } from '../domain/market.js';
-import { isOrderOpen, type Order } from '../domain/order.js';
-import { orderViews } from '../domain/order-view.js';
-import type { Bot } from '../domain/settings.js';
-import { utcDay } from './account/ledgers.js';
-import { within } from './wakeup.js';
+import type { Book, Ledger } from '../../domain/book.js';
+import type { BotStatus, PositionView, RestingOrderView } from '../../domain/bridge.js';
+import type { Clock } from '../../domain/clock.js';
+import { decimal, stored } from '../../domain/decimal.js';
+import { instrumentName, profitOf, sizeUnitOf } from '../../domain/instrument.js';
+import type { Market } from '../../domain/market.js';
+import { isOrderOpen, type Order } from '../../domain/order.js';
+import { orderViews } from '../../domain/order-view.js';
+import type { Bot } from '../../domain/settings.js';
+import { utcDay } from '../account/ledgers.js';
+import { within } from '../wakeup.js';
 
 /** A position is shown without its open profit rather than keep the user waiting for a price. */
 const PRICE_WAIT_MS = 1000;

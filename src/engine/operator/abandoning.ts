@@ -1,13 +1,13 @@
-import type { NewEvent } from '../domain/audit.js';
-import type { Clock } from '../domain/clock.js';
-import type { Cluster, Lease } from '../domain/cluster.js';
-import type { Owner } from '../domain/owner.js';
-import type { Bot } from '../domain/settings.js';
-import type { Journal, Store } from '../domain/store.js';
-import { UserError } from '../domain/user-error.js';
-import { leaseNameOf } from './cluster/leases.js';
+import type { NewEvent } from '../../domain/audit.js';
+import type { Clock } from '../../domain/clock.js';
+import type { Cluster, Lease } from '../../domain/cluster.js';
+import type { Owner } from '../../domain/owner.js';
+import type { Bot } from '../../domain/settings.js';
+import type { Journal, Store } from '../../domain/store.js';
+import { UserError } from '../../domain/user-error.js';
+import { leaseNameOf } from '../cluster/leases.js';
+import { Wakeup } from '../wakeup.js';
 import { describeRealOrphans, findOrphans, type Orphans } from './orphans.js';
-import { Wakeup } from './wakeup.js';
 
 /** Long enough for a dead instance's lease to run out. */
 const CLAIM_WAIT_MS = 7000;
