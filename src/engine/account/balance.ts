@@ -10,7 +10,7 @@ const PUSH_WAIT_MS = 250;
 /** How long a size that depends on the exact balance waits for other entries to land. */
 const HOLD_WAIT_MS = 1500;
 /** Money that may be counted twice matters once it is this share of what is available. */
-const DOUBT_TOLERANCE = '0.002';
+const OVERLAP_TOLERANCE = '0.002';
 
 /** A change that the last report of the balance may not include yet. */
 interface Change {
@@ -68,7 +68,7 @@ export class Balance {
     let overlap = ZERO;
     for (const hold of this.#holds.values())
       if (hold.isOverlapped && hold.currency === currency) overlap = overlap.plus(hold.amount);
-    return overlap.isZero() || overlap.lte(this.of(currency).available.times(DOUBT_TOLERANCE));
+    return overlap.isZero() || overlap.lte(this.of(currency).available.times(OVERLAP_TOLERANCE));
   }
 
   async makeExact(currency: string): Promise<Outcome<void>> {
@@ -113,7 +113,7 @@ export class Balance {
   }
 
   /** The next use reads the balance, whatever the stream says. */
-  doubt(): void {
+  invalidate(): void {
     this.noteStream(this.#isStreaming);
   }
 

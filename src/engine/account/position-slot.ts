@@ -30,15 +30,15 @@ function relation(event: Mark, report: Mark): 'included' | 'later' | 'unsure' {
 
 /**
  * One position: the newest report of it, plus the fills that came after. News that cannot be put in order makes it
- * doubtful, and a doubtful position is read from the exchange before it is used.
+ * invalid, and a invalid position is read from the exchange before it is used.
  */
 export class PositionSlot {
   readonly #kind: InstrumentKind;
   #reported: SignedPosition = FLAT;
   #mark: Mark;
   #fills: (Mark & { signedSize: Decimal; price: Decimal })[] = [];
-  /** `mark` is the event that a report must include to end the doubt. With none, only a read will do. */
-  #doubt: { mark: Mark | null } | null = null;
+  /** `mark` is the event that a report must include to make it valid again. With none, only a read will do. */
+  #invalid: { mark: Mark | null } | null = null;
   #newsMs = Number.NEGATIVE_INFINITY;
   #fillMs = Number.NEGATIVE_INFINITY;
   #isFillOpening = false;
@@ -48,8 +48,8 @@ export class PositionSlot {
     this.#mark = flatAsOf;
   }
 
-  get isDoubtful(): boolean {
-    return this.#doubt !== null;
+  get isInvalid(): boolean {
+    return this.#invalid !== null;
   }
 
   get position(): SignedPosition {
@@ -67,8 +67,8 @@ export class PositionSlot {
     }, this.#reported);
   }
 
-  doubt(nowMs: number): void {
-    this.#doubt = { mark: null };
+  invalidate(nowMs: number): void {
+    this.#invalid = { mark: null };
     this.#newsMs = nowMs;
   }
 
@@ -91,8 +91,8 @@ export class PositionSlot {
   /** Something traded at `mark` whose effect is not known exactly. */
   expect(mark: Mark, isOpening: boolean, nowMs: number): void {
     if (relation(mark, this.#mark) === 'included') return;
-    const awaited = this.#doubt?.mark;
-    if (!this.#doubt || (awaited && relation(mark, awaited) !== 'included')) this.#doubt = { mark };
+    const awaited = this.#invalid?.mark;
+    if (!this.#invalid || (awaited && relation(mark, awaited) !== 'included')) this.#invalid = { mark };
     this.#noteFill(isOpening, nowMs);
   }
 
@@ -104,12 +104,12 @@ export class PositionSlot {
     if (order === 'newer') {
       this.#newsMs = nowMs;
       this.#replace(report, mark);
-    } else if (!report.signedSize.eq(this.position.signedSize)) this.doubt(nowMs);
+    } else if (!report.signedSize.eq(this.position.signedSize)) this.invalidate(nowMs);
   }
 
   /** A pushed list of all positions left this one out. The list may be older than what is known. */
   pushMissing(nowMs: number): void {
-    if (nowMs - this.#fillMs > READ_LAG_MS && !this.position.signedSize.isZero()) this.doubt(nowMs);
+    if (nowMs - this.#fillMs > READ_LAG_MS && !this.position.signedSize.isZero()) this.invalidate(nowMs);
   }
 
   /** The result of a read that began at `startedMs`. A closed position has no report, so `asOf` stands in. */
@@ -118,8 +118,8 @@ export class PositionSlot {
     const mayTrail = startedMs - this.#fillMs < READ_LAG_MS;
     if (!report) {
       if (isOvertaken || (mayTrail && this.#isFillOpening)) {
-        if (!this.position.signedSize.isZero()) this.#doubt ??= { mark: null };
-      } else if (this.#doubt || !this.position.signedSize.isZero()) this.#reset(FLAT, asOf);
+        if (!this.position.signedSize.isZero()) this.#invalid ??= { mark: null };
+      } else if (this.#invalid || !this.position.signedSize.isZero()) this.#reset(FLAT, asOf);
       return;
     }
     const mark = report.tradeId === null ? asOf : markOf(report);
@@ -127,9 +127,9 @@ export class PositionSlot {
       this.#reset(report, mark);
     } else if (this.#orderOf(mark) !== 'older' || (this.#mark.tradeId === null && !isOvertaken)) {
       this.#replace(report, mark);
-      const awaited = this.#doubt?.mark;
-      if (!isOvertaken && (!awaited || awaited.tradeId === null)) this.#doubt = null;
-    } else if (this.#mark.tradeId === null) this.#doubt ??= { mark: null };
+      const awaited = this.#invalid?.mark;
+      if (!isOvertaken && (!awaited || awaited.tradeId === null)) this.#invalid = null;
+    } else if (this.#mark.tradeId === null) this.#invalid ??= { mark: null };
   }
 
   #orderOf(mark: Mark): 'older' | 'newer' | 'unsure' {
@@ -145,15 +145,15 @@ export class PositionSlot {
     this.#fills = this.#fills.filter((fill) => relation(fill, mark) === 'later');
     this.#reported = position;
     this.#mark = mark;
-    if (this.#doubt?.mark && relation(this.#doubt.mark, mark) === 'included') this.#doubt = null;
-    if (isUnsure && !believed.eq(this.position.signedSize)) this.#doubt = { mark: null };
+    if (this.#invalid?.mark && relation(this.#invalid.mark, mark) === 'included') this.#invalid = null;
+    if (isUnsure && !believed.eq(this.position.signedSize)) this.#invalid = { mark: null };
   }
 
   #reset(position: SignedPosition, mark: Mark): void {
     this.#reported = position;
     this.#mark = mark;
     this.#fills = [];
-    this.#doubt = null;
+    this.#invalid = null;
   }
 
   #noteFill(isOpening: boolean, nowMs: number): void {

@@ -59,7 +59,7 @@ export class Positions {
   /** One position, or one a side in long/short mode. `notBeforeMs` asks for a read even while streaming. */
   async get(instrument: string, marginMode: MarginMode, notBeforeMs?: number): Promise<Outcome<LegPosition[]>> {
     let isSettled = this.#isCurrent && notBeforeMs === undefined;
-    for (let reads = 0; !isSettled || this.#isDoubtful(instrument); reads++) {
+    for (let reads = 0; !isSettled || this.#isInvalid(instrument); reads++) {
       if (reads === MAX_READS) {
         const message = `OKX's reports of the ${instrument} position do not agree with its fills yet`;
         return failed({ kind: 'unavailable', code: 'position_unsettled', message });
@@ -88,8 +88,8 @@ export class Positions {
     return positions;
   }
 
-  doubt(instrument: string, marginMode: MarginMode): void {
-    this.#slot({ instrument, marginMode, leg: 'net' })?.doubt(this.#clock.elapsedMs());
+  invalidate(instrument: string, marginMode: MarginMode): void {
+    this.#slot({ instrument, marginMode, leg: 'net' })?.invalidate(this.#clock.elapsedMs());
   }
 
   noteStream(isUp: boolean): void {
@@ -140,8 +140,8 @@ export class Positions {
     return listed;
   }
 
-  #isDoubtful(instrument: string): boolean {
-    for (const slot of this.#slots.get(instrument)?.values() ?? []) if (slot.isDoubtful) return true;
+  #isInvalid(instrument: string): boolean {
+    for (const slot of this.#slots.get(instrument)?.values() ?? []) if (slot.isInvalid) return true;
     return false;
   }
 

@@ -8,9 +8,9 @@ import { askUpkeep, type Lane, openOrders, ordersOf } from './lane.js';
 import { filledSize } from './outcome.js';
 import { attempt } from './remedies.js';
 import type { Sending } from './sending.js';
-import { withdraw } from './settling.js';
+import { cancelOrders } from './settling.js';
 import { AGAIN, type Attempts, blocked, DONE, rejected, type Step } from './step.js';
-import { isOvercovered, mendStops } from './stops.js';
+import { isOvercovered, repairStops } from './stops.js';
 
 export interface Turn {
   execution: Execution;
@@ -59,7 +59,7 @@ export async function sendClose(
   }
   const exits = openOrders(lane).filter((order) => order.reduceOnly);
   if (exits.length > 0 && unfilledSize(exits).plus(plan.order.size).gt(position.size)) {
-    const failure = await withdraw(lane, exits, {
+    const failure = await cancelOrders(lane, exits, {
       code: 'replaced',
       message: 'a later close of the position replaced it',
     });
@@ -70,7 +70,7 @@ export async function sendClose(
   if (instrument.kind === 'spot' && isOvercovered(lane, coinsLeft(lane, position, plan))) {
     // Nothing ties a spot stop to the position: left as it is, it would sell the user's other coins.
     askUpkeep(lane, 'position', true);
-    const { failure } = await mendStops(lane, instrument, { ...position, size: coinsLeft(lane, position, plan) });
+    const { failure } = await repairStops(lane, instrument, { ...position, size: coinsLeft(lane, position, plan) });
     return failure && isOvercovered(lane, coinsLeft(lane, position, plan)) ? blocked(failure) : AGAIN;
   }
   const order = { ...plan.order };

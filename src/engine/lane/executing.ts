@@ -11,7 +11,7 @@ import { arrivalMs, executionOf, type Lane, listingOf, openOrders, ordersOf } fr
 import { openStep } from './opening.js';
 import { cancellation, conclude, filledSize, rest, setStatus, TIME_UP, warn } from './outcome.js';
 import { believedPosition, currentPosition, type PositionQuery, SHARED_READ_AGE_MS } from './position.js';
-import { withdraw } from './settling.js';
+import { cancelOrders } from './settling.js';
 import { AGAIN, type Attempts, blocked, DONE, type Step } from './step.js';
 
 /**
@@ -52,7 +52,7 @@ async function nextStep(lane: Lane, execution: Execution, attempts: Attempts): P
   if (!instrument) return unlisted(lane.instrument.id, market.now());
 
   const withdrawal = { code: 'canceled_by_alert', message: `alert ${execution.alertId} withdrew it` };
-  const cancelFailure = await withdraw(lane, outdatedEntries(lane, execution), withdrawal);
+  const cancelFailure = await cancelOrders(lane, outdatedEntries(lane, execution), withdrawal);
 
   const move = moveOf(signal);
   const prefer = move.kind === 'enter' ? opposite(move.side) : move.side;
@@ -132,8 +132,8 @@ function begin(lane: Lane, execution: Execution): Progress {
     if (price) {
       // The new price may fill a resting order or fire a stop, and the pushes for that are still to come.
       market.setPrice(instrument.id, price);
-      session.positions.doubt(instrument.id, bot.marginMode);
-      session.balance.doubt();
+      session.positions.invalidate(instrument.id, bot.marginMode);
+      session.balance.invalidate();
       lane.isBehind ||= lane.orders.size > 0;
     }
   }

@@ -7,7 +7,7 @@ import { describe, heldPosition } from './bookkeeping.js';
 import { closeOut } from './close-out.js';
 import { askUpkeep, hasStake, type Lane, lanesOfBot, note, openOrders } from './lane.js';
 import { currentPosition } from './position.js';
-import { withdraw } from './settling.js';
+import { cancelOrders } from './settling.js';
 
 /** Puts a flatten at the head of every lane in which its bot has something, and returns those lanes. */
 export function spreadFlatten(session: AccountSession, flatten: Flatten): Lane[] {
@@ -26,7 +26,7 @@ export async function flattenLane(lane: Lane, flatten: Flatten): Promise<Reason 
   const { session } = lane;
   if (session.connectFailure) return session.connectFailure;
   const orders = openOrders(lane);
-  const refusal = await withdraw(lane, orders, { code: 'flattened', message: 'the bot was flattened' });
+  const refusal = await cancelOrders(lane, orders, { code: 'flattened', message: 'the bot was flattened' });
   const canceled = orders.filter(({ state }) => state === 'canceled').length;
   if (canceled > 0) resultOf(lane, flatten).canceledOrders += canceled;
 

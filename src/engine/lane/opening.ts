@@ -9,7 +9,7 @@ import type { Turn } from './closing.js';
 import { type Lane, note, openOrders, ordersOf } from './lane.js';
 import { filledSize } from './outcome.js';
 import { attempt } from './remedies.js';
-import { withdraw } from './settling.js';
+import { cancelOrders } from './settling.js';
 import { catchUpBot, exposureOf, fundsOf } from './stake.js';
 import { AGAIN, blocked, rejected, type Step } from './step.js';
 
@@ -25,7 +25,7 @@ export async function openStep(lane: Lane, turn: Turn, position: Position | null
   );
   if (staleExits.length > 0) {
     // Left on the book, they would close the position that this entry opens.
-    const failure = await withdraw(lane, staleExits, POSITION_CLOSED);
+    const failure = await cancelOrders(lane, staleExits, POSITION_CLOSED);
     return failure ? blocked(failure) : AGAIN;
   }
 
@@ -116,7 +116,7 @@ async function setLeverage(lane: Lane, execution: Execution): Promise<Step> {
       marginMode: bot.marginMode,
     });
     // An open position's margin changes with its leverage.
-    if (lane.book.holding) session.balance.doubt();
+    if (lane.book.holding) session.balance.invalidate();
     return AGAIN;
   }
   if (outcome.failure.kind === 'unavailable') return blocked(outcome.failure);

@@ -40,7 +40,7 @@ export async function currentPosition(lane: Lane, query: PositionQuery = {}): Pr
     if (lagMs > 0 && !isBookedAs(lane, choose(lane, read.value, query.prefer))) {
       // The book may be the newer of the two, if its last fill came just before the restart.
       await new Wakeup(session.clock).wait(Math.min(lagMs, LOOK_DELAY_MS));
-      session.positions.doubt(instrument.id, bot.marginMode);
+      session.positions.invalidate(instrument.id, bot.marginMode);
       return currentPosition(lane, { prefer: query.prefer });
     }
     const answer = (): Outcome<Position | null> => succeeded(choose(lane, read.value, query.prefer));
@@ -58,7 +58,7 @@ export async function currentPosition(lane: Lane, query: PositionQuery = {}): Pr
       return answer();
     }
     if (!caughtUp.value) await new Wakeup(session.clock).wait(LOOK_DELAY_MS);
-    session.positions.doubt(instrument.id, bot.marginMode);
+    session.positions.invalidate(instrument.id, bot.marginMode);
   }
 }
 

@@ -30,7 +30,7 @@ export async function attempt(lane: Lane, sending: Sending, attempts: Attempts):
   if (attempts.replans > MAX_REPLANS) return rejected(reason);
   switch (remedy) {
     case 'reread_position':
-      session.positions.doubt(instrument.id, bot.marginMode);
+      session.positions.invalidate(instrument.id, bot.marginMode);
       return AGAIN;
     case 'reread_instrument': {
       const read = await session.exchange.market.instrument(instrument.id, true);
@@ -40,7 +40,7 @@ export async function attempt(lane: Lane, sending: Sending, attempts: Attempts):
       break;
     }
     case 'reread_balance': {
-      session.balance.doubt();
+      session.balance.invalidate();
       const failure = instrument.kind === 'spot' && order.reduceOnly ? await limitToWallet(lane) : null;
       if (failure) return blocked(failure);
       break;

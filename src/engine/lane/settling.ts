@@ -89,7 +89,7 @@ export async function refreshResting(lane: Lane): Promise<Failure | null> {
 }
 
 /** Cancels limit orders and learns how each ended, since a cancel can lose the race with a fill. */
-export async function withdraw(lane: Lane, orders: readonly Order[], reason: Reason): Promise<Failure | null> {
+export async function cancelOrders(lane: Lane, orders: readonly Order[], reason: Reason): Promise<Failure | null> {
   if (orders.length === 0) return null;
   for (const order of orders) {
     if (order.reason?.code === reason.code) continue;

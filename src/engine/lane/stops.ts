@@ -29,7 +29,7 @@ const UNSETTLED: Failure = {
  * Works out which stops should rest for `position`, and changes those that do. New stops go in before old ones come
  * out, except on spot, where two at once could sell the user's own coins: there a stop is moved in place.
  */
-export async function mendStops(
+export async function repairStops(
   lane: Lane,
   instrument: Instrument | null,
   position: Position | null,

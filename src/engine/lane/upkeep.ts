@@ -11,9 +11,9 @@ import { askUpkeep, hasStake, type Lane, openOrders, openStops, subjectOf, type 
 import { TIME_UP } from './outcome.js';
 import { catchUp } from './outside-fills.js';
 import { currentPosition, limitToWallet, SHARED_READ_AGE_MS } from './position.js';
-import { refreshResting, withdraw } from './settling.js';
+import { cancelOrders, refreshResting } from './settling.js';
 import { endSpentStop } from './stop-orders.js';
-import { auditStops, mendStops } from './stops.js';
+import { auditStops, repairStops } from './stops.js';
 
 const RETRY_FIRST_MS = 250;
 const RETRY_MOST_MS = 5000;
@@ -65,7 +65,7 @@ async function tend(lane: Lane, depth: UpkeepDepth, isUrgent: boolean): Promise<
   }
   for (const order of overdueOrders(lane)) {
     const timeUp = { code: TIME_UP, message: `limitOrderTtlSeconds (${lane.bot.limitOrderTtlSeconds}) passed` };
-    failures.push(await withdraw(lane, [order], order.reason ?? timeUp));
+    failures.push(await cancelOrders(lane, [order], order.reason ?? timeUp));
   }
   if (depth === 'audit' && lane.instrument.kind === 'spot' && book.holding)
     failures.push(await limitToWallet(lane, notBeforeMs));
@@ -83,7 +83,7 @@ async function tend(lane: Lane, depth: UpkeepDepth, isUrgent: boolean): Promise<
     (order) =>
       order.reduceOnly && (order.reason?.code === POSITION_CLOSED.code || positionSideOf(order) !== position?.side),
   );
-  failures.push(await withdraw(lane, strays, POSITION_CLOSED));
+  failures.push(await cancelOrders(lane, strays, POSITION_CLOSED));
   failures.push(await protect(lane, position));
   letGo(lane);
   const lag: Failure = { kind: 'unavailable', code: 'book_behind', message: 'a fill is not booked yet' };
@@ -98,7 +98,7 @@ async function protect(lane: Lane, position: Position | null): Promise<Failure |
   if (listed && !listed.ok) return reportExposure(lane, listed.failure, openStops(lane).length === 0);
   const covered =
     position && lane.instrument.kind === 'spot' ? { ...position, size: coinsLeft(lane, position) } : position;
-  const { failure, isExposed, reached } = await mendStops(lane, listed?.value ?? null, covered);
+  const { failure, isExposed, reached } = await repairStops(lane, listed?.value ?? null, covered);
   if (!reached) return reportExposure(lane, failure, isExposed);
 
   const step = await closeOut(
