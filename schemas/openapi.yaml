@@ -552,12 +552,15 @@ components:
           order_unknown,
           order_absent,
           order_filled,
+          order_shrunk,
           order_withdrawing,
           order_canceled,
           stop_planned,
           stop_placed,
+          stop_moved,
           stop_ended,
           outside_fill,
+          payment,
           position_adjusted,
           trade_closed,
           paused,
@@ -576,6 +579,18 @@ components:
       properties:
         code: { type: string }
         message: { type: string }
+    Warning:
+      description: Something that the bridge ignored or guessed.
+      type: object
+      additionalProperties: false
+      required: [code, message]
+      properties:
+        code: { type: string }
+        message: { type: string }
+        isProblem:
+          description: Present where it may cost money. The user is then also told of it as a problem.
+          type: boolean
+          enum: [true]
     Error:
       type: object
       additionalProperties: false
@@ -730,7 +745,7 @@ components:
         instrument: { type: string }
         status: { $ref: "#/components/schemas/ExecutionStatus" }
         reason: { oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }] }
-        warnings: { type: array, items: { $ref: "#/components/schemas/Reason" } }
+        warnings: { type: array, items: { $ref: "#/components/schemas/Warning" } }
         orders: { type: array, items: { $ref: "#/components/schemas/Order" } }
     Order:
       description: A stop with both a stop-loss and a take-profit shows as two orders with one id.
@@ -1009,7 +1024,7 @@ components:
         reason:
           description: Why it would not trade, or not in full.
           oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }]
-        warnings: { type: array, items: { $ref: "#/components/schemas/Reason" } }
+        warnings: { type: array, items: { $ref: "#/components/schemas/Warning" } }
         orders: { type: array, items: { $ref: "#/components/schemas/CheckedOrder" } }
         stops:
           description: The stops that would rest afterwards.

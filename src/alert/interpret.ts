@@ -1,5 +1,5 @@
 import { decimal } from '../domain/decimal.js';
-import type { Reason } from '../domain/reason.js';
+import type { Warning } from '../domain/reason.js';
 import type { Bot } from '../domain/settings.js';
 import {
   type InvestmentType,
@@ -22,7 +22,7 @@ const ENTRY_ONLY_TYPES: readonly (string | null)[] = ['margin', 'percentage_bala
 const SIZING_FIELDS = ['investmentType', 'amount', 'marketPositionSize', 'prevMarketPositionSize'];
 
 export type Interpretation =
-  { kind: 'signal'; signal: Signal; warnings: Reason[] } | { kind: 'invalid'; message: string };
+  { kind: 'signal'; signal: Signal; warnings: Warning[] } | { kind: 'invalid'; message: string };
 
 interface Fault {
   field: string;
@@ -78,7 +78,7 @@ export function interpret(fields: Fields, bots: readonly Bot[], formats: Formats
   if (sizing && 'field' in sizing) return invalid(sizing);
   signal.sizing = sizing;
 
-  const warnings: Reason[] = [];
+  const warnings: Warning[] = [];
   if (unknown.length > 0) {
     const keys = list(
       unknown.map(({ key }) => key),

@@ -1,5 +1,5 @@
 import { type Decimal, type DecimalText, decimal, ONE, stored } from '../domain/decimal.js';
-import type { Reason, Refusal, RefusalCode } from '../domain/reason.js';
+import type { Refusal, RefusalCode, Warning } from '../domain/reason.js';
 import { REDACTED, type Redact } from '../domain/redaction.js';
 import type { Bot } from '../domain/settings.js';
 import type { Signal } from '../domain/signal.js';
@@ -21,7 +21,7 @@ export interface Target {
   signal: Signal;
   /** Equal for two alerts that are the same to this bot. */
   fingerprint: string;
-  warnings: Reason[];
+  warnings: Warning[];
 }
 
 export type Reading = {

@@ -3,7 +3,7 @@ import type { ExecutionStatus } from './execution.js';
 import type { SizeUnit } from './instrument.js';
 import type { JsonObject } from './json.js';
 import type { OrderSide, OrderState, Purpose } from './order.js';
-import type { Reason } from './reason.js';
+import type { Reason, Warning } from './reason.js';
 import type { Mode } from './settings.js';
 import type { OrderType } from './signal.js';
 
@@ -23,12 +23,17 @@ export const EVENT_LEVELS = {
   order_unknown: 'warn',
   order_absent: 'warn',
   order_filled: 'debug',
+  order_shrunk: 'debug',
   order_withdrawing: 'debug',
   order_canceled: 'debug',
   stop_planned: 'debug',
   stop_placed: 'info',
+  /** The user moved a stop on OKX. */
+  stop_moved: 'info',
   stop_ended: 'debug',
   outside_fill: 'info',
+  /** Funding, a settlement or a penalty was booked; `data.kind` says which. */
+  payment: 'info',
   position_adjusted: 'warn',
   trade_closed: 'info',
   paused: 'warn',
@@ -84,7 +89,7 @@ export interface ExecutionView {
   instrument: string;
   status: ExecutionStatus;
   reason: Reason | null;
-  warnings: Reason[];
+  warnings: Warning[];
   orders: OrderView[];
 }
 

@@ -3,7 +3,7 @@ import type { DecimalText } from './decimal.js';
 import type { FlattenResult } from './flatten.js';
 import type { SizeUnit } from './instrument.js';
 import type { OrderSide, Purpose } from './order.js';
-import type { Reason, Refusal } from './reason.js';
+import type { Reason, Refusal, Warning } from './reason.js';
 import type { Mode } from './settings.js';
 import type { OrderType, Side } from './signal.js';
 
@@ -104,7 +104,7 @@ export interface CheckedExecution {
   instrument: string;
   /** Why it would not trade, or not in full. */
   reason: Reason | null;
-  warnings: Reason[];
+  warnings: Warning[];
   orders: CheckedOrder[];
   /** The stops that would rest afterwards. */
   stops: CheckedOrder[];

@@ -54,6 +54,7 @@ function kindOf(event: EventView): Kind | null {
     case 'execution_ended':
       return kindOfEnding(event);
     case 'execution_resting':
+    case 'stop_moved':
       return TRADE;
     case 'outside_fill':
       return FORCED_CLOSERS.includes(data.cause) ? TROUBLED_TRADE : TRADE;

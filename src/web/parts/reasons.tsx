@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
-import type { Reason } from '../../domain/reason.js';
+import type { Reason, Warning } from '../../domain/reason.js';
 import { sentence } from '../format/wording.js';
 import { Notice } from './notice.js';
 
-export function Reasons({ reason, warnings }: { reason: Reason | null; warnings: readonly Reason[] }): JSX.Element {
+export function Reasons({ reason, warnings }: { reason: Reason | null; warnings: readonly Warning[] }): JSX.Element {
   return (
     <>
       {reason && (
