@@ -6,6 +6,7 @@ import type { Flatten } from './flatten.js';
 import type { Json } from './json.js';
 import type { Order } from './order.js';
 import type { Owner } from './owner.js';
+import type { FactChange, PositionRecord, StoredPosition } from './position-record.js';
 import type { Refusal } from './reason.js';
 import type { Mode } from './settings.js';
 import type { Trade } from './trade.js';
@@ -30,13 +31,21 @@ export type Admission =
   /** `executions` are those of bots that had not seen the alert. */
   { kind: 'accepted'; executions: Execution[] } | { kind: 'duplicate'; firstAlertId: string };
 
-/** Records to write in one transaction. Each replaces the one with its key; trades and events are appended. */
+/** Records to write in one transaction. Each replaces the one with its key; events are appended. */
 export interface Changes {
   executions?: readonly Execution[];
   orders?: readonly Order[];
   books?: readonly Book[];
   ledgers?: readonly Ledger[];
+  positions?: readonly PositionRecord[];
+  /** In order. An open fact is read back only with its record, so write that no later. */
+  facts?: readonly FactChange[];
+  /** By `id`, which is unique among the trades of all bots. */
   trades?: readonly Trade[];
+  /** Ids. They are removed before `trades` are written. */
+  removedTrades?: readonly string[];
+  /** Ids of trades that will not change again, after `trades` are written. A later change or removal fails. */
+  finalTrades?: readonly string[];
   flattens?: readonly Flatten[];
   pauses?: readonly { bot: string; isPaused: boolean }[];
   /** A null value removes the entry. */
@@ -59,10 +68,12 @@ export interface OpenWork {
   orders: Order[];
   books: Book[];
   ledgers: Ledger[];
+  /** Every record, with the facts that are not final. */
+  positions: StoredPosition[];
   flattens: Flatten[];
 }
 
-export type Holdings = Pick<OpenWork, 'orders' | 'books' | 'ledgers'>;
+export type Holdings = Pick<OpenWork, 'orders' | 'positions' | 'books' | 'ledgers'>;
 
 export interface PageQuery {
   bot?: string;

@@ -1,9 +1,9 @@
 import type { AlertView, ExecutionView } from '../domain/audit.js';
 import { EXECUTION_STATUSES, type Execution, isExecutionOpen } from '../domain/execution.js';
-import type { Order } from '../domain/order.js';
 import { orderViews } from '../domain/order-view.js';
 import type { AlertQuery, Page } from '../domain/store.js';
 import type { Sql } from './database.js';
+import { orderOf } from './formats/earlier-records.js';
 import { type Condition, pageOf, rowsToFetch, sequenceRange, where } from './paging.js';
 import { type AlertRow, EVENT_VIEW_COLUMNS, type EventRow, eventViews, type RecordRow, recordOf } from './rows.js';
 
@@ -59,7 +59,7 @@ async function findSequences(sql: Sql, query: AlertQuery): Promise<number[]> {
 async function executionView(sql: Sql, execution: Execution): Promise<ExecutionView> {
   const { id, bot, mode, instrument, status, reason, warnings } = execution;
   const orders = await sql.all<RecordRow>('SELECT record FROM orders WHERE execution_id = ? ORDER BY ordinal', [id]);
-  return { bot, mode, instrument, status, reason, warnings, orders: orders.map(recordOf<Order>).flatMap(orderViews) };
+  return { bot, mode, instrument, status, reason, warnings, orders: orders.map(orderOf).flatMap(orderViews) };
 }
 
 async function alertView(sql: Sql, { id, received_at, body, refusal }: AlertRow): Promise<AlertView> {

@@ -1,8 +1,18 @@
-import { type ChainHead, linkEvent, type Seal, sealAlert, sealExecution, sealOrder } from './chain.js';
+import {
+  type ChainHead,
+  linkEvent,
+  type Seal,
+  sealAlert,
+  sealExecution,
+  sealFact,
+  sealOrder,
+  sealPosition,
+} from './chain.js';
 import type { EncodedChanges, PlainWrite } from './changes.js';
 import type { Sql } from './database.js';
 import type { Lookups } from './lookups.js';
 import type { News } from './news.js';
+import type { FactRow, PositionRow } from './position-rows.js';
 import {
   type AlertContent,
   type AlertRow,
@@ -13,6 +23,7 @@ import {
   type OrderRow,
   SEAL_ONLY,
 } from './rows.js';
+import { TradeBatch } from './trade-batch.js';
 
 const ADD_EVENT = `INSERT INTO events (sequence, at, latest_at, type, alert_id, bot, message, data, seals, hash)
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
@@ -29,6 +40,10 @@ const PUT_ORDER = `INSERT INTO orders (id, execution_id, account, mode, is_open,
   VALUES (?, ?, ?, ?, ?, ?, ?)
   ON CONFLICT (id) DO UPDATE SET execution_id = excluded.execution_id, is_open = excluded.is_open,
     record = excluded.record, sealed_by = excluded.sealed_by`;
+const PUT_POSITION = `INSERT INTO positions (account, mode, bot, instrument, record) VALUES (?, ?, ?, ?, ?)
+  ON CONFLICT (account, mode, bot, instrument) DO UPDATE SET record = excluded.record`;
+const ADD_FACT = `INSERT INTO facts (id, account, mode, bot, instrument, kind, at, record, sealed_by)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
 
 /** A refused alert can name anything as its instrument, and PostgreSQL bounds the size of an index entry. */
 const MAX_LISTED_INSTRUMENT = 200;
@@ -64,12 +79,16 @@ export class Batch {
   readonly #firstAlertIds = new Map<string, string>();
   readonly #executions = new Map<string, TouchedExecution>();
   readonly #orders = new Map<string, OrderRow>();
+  readonly #positions = new Map<string, PositionRow>();
+  readonly #finalFacts = new Map<string, FactRow>();
+  readonly #trades: TradeBatch;
   readonly #writes = new Map<string | PlainWrite, PlainWrite>();
 
   constructor(sql: Sql, lookups: Lookups, head: ChainHead) {
     this.#sql = sql;
     this.#lookups = lookups;
     this.#head = head;
+    this.#trades = new TradeBatch(lookups);
   }
 
   async firstAlertId({ bot, fingerprint }: ExecutionContent): Promise<string | null> {
@@ -95,7 +114,16 @@ export class Batch {
     }
   }
 
-  async apply({ executions, orders, events, writes, isNews }: EncodedChanges): Promise<void> {
+  async apply({
+    executions,
+    orders,
+    positions,
+    finalFacts,
+    trades,
+    events,
+    writes,
+    isNews,
+  }: EncodedChanges): Promise<void> {
     if (isNews) this.news.add('work');
     for (const state of executions) {
       const touched = await this.#touch(state.id);
@@ -108,6 +136,10 @@ export class Batch {
       }
       this.#orders.set(order.id, order);
     }
+    for (const row of positions)
+      this.#positions.set(JSON.stringify([row.account, row.mode, row.bot, row.instrument]), row);
+    for (const row of finalFacts) this.#finalFacts.set(row.id, row);
+    await this.#trades.apply(trades);
     for (const event of events) this.#entries.push({ event, bots: event.bot === null ? [] : [event.bot], seals: [] });
     for (const write of writes) this.write(write);
   }
@@ -123,6 +155,9 @@ export class Batch {
     }
     for (const touched of this.#executions.values()) this.#flushExecution(touched);
     for (const order of this.#orders.values()) this.#flushOrder(order);
+    for (const position of this.#positions.values()) this.#flushPosition(position);
+    for (const fact of this.#finalFacts.values()) this.#flushFinalFact(fact);
+    this.#trades.flush(this.#sql, (seal) => this.#seal(seal));
     for (const { statement, values } of this.#writes.values()) this.#sql.send(statement, values);
     return this.#flushEvents();
   }
@@ -178,6 +213,17 @@ export class Batch {
     const { id, execution_id, account, mode, is_open, record } = order;
     const sealedBy = is_open ? null : this.#seal(sealOrder(order));
     this.#sql.send(PUT_ORDER, [id, execution_id, account, mode, is_open, record, sealedBy]);
+  }
+
+  #flushPosition(position: PositionRow): void {
+    const { account, mode, bot, instrument, record } = position;
+    this.#seal(sealPosition(position));
+    this.#sql.send(PUT_POSITION, [account, mode, bot, instrument, record]);
+  }
+
+  #flushFinalFact(fact: FactRow): void {
+    const { id, account, mode, bot, instrument, kind, at, record } = fact;
+    this.#sql.send(ADD_FACT, [id, account, mode, bot, instrument, kind, at, record, this.#seal(sealFact(fact))]);
   }
 
   #flushEvents(): EventRow[] {

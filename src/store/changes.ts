@@ -1,5 +1,7 @@
+import type { FactChange } from '../domain/position-record.js';
 import type { Changes } from '../domain/store.js';
 import type { Value } from './database.js';
+import { type FactRow, finalFactRows, type PositionRow, positionRow, tradeRow } from './position-rows.js';
 import {
   type EventContent,
   type ExecutionState,
@@ -8,6 +10,7 @@ import {
   type OrderRow,
   orderRow,
 } from './rows.js';
+import type { TradeChanges } from './trade-batch.js';
 
 /** A write that needs nothing from the rest of its transaction. */
 export interface PlainWrite {
@@ -21,6 +24,9 @@ export interface PlainWrite {
 export interface EncodedChanges {
   executions: ExecutionState[];
   orders: OrderRow[];
+  positions: PositionRow[];
+  finalFacts: FactRow[];
+  trades: TradeChanges;
   events: EventContent[];
   writes: PlainWrite[];
   /** Other instances must hear of it. */
@@ -38,14 +44,24 @@ const PUT_PAPER = `INSERT INTO paper (account, name, record) VALUES (?, ?, ?)
 const REMOVE_PAPER = 'DELETE FROM paper WHERE account = ? AND name = ?';
 const PUT_PAUSE = 'INSERT INTO pauses (bot) VALUES (?) ON CONFLICT DO NOTHING';
 const REMOVE_PAUSE = 'DELETE FROM pauses WHERE bot = ?';
-const ADD_TRADE = 'INSERT INTO trades (mode, bot, closed_at, record) VALUES (?, ?, ?, ?)';
+const PUT_OPEN_FACT = `INSERT INTO open_facts (account, mode, bot, instrument, name, record) VALUES (?, ?, ?, ?, ?, ?)
+  ON CONFLICT (account, mode, bot, instrument, name) DO UPDATE SET record = excluded.record`;
+const REMOVE_OPEN_FACT =
+  'DELETE FROM open_facts WHERE account = ? AND mode = ? AND bot = ? AND instrument = ? AND name = ?';
 
 function keyed(table: string, statement: string, key: Value[], ...rest: Value[]): PlainWrite {
   return { key: table + JSON.stringify(key), statement, values: [...key, ...rest] };
 }
 
+function openFactWrite({ account, mode, bot, instrument, key, fact, booking }: FactChange): PlainWrite {
+  const identity = [account, mode, bot, instrument, key];
+  return fact && !booking
+    ? keyed('open_facts', PUT_OPEN_FACT, identity, JSON.stringify(fact))
+    : keyed('open_facts', REMOVE_OPEN_FACT, identity);
+}
+
 function plainWrites(changes: Changes): PlainWrite[] {
-  const { books = [], ledgers = [], flattens = [], pauses = [], paper = [], trades = [] } = changes;
+  const { books = [], ledgers = [], flattens = [], pauses = [], paper = [], facts = [] } = changes;
   return [
     ...books.map((book) =>
       keyed('books', PUT_BOOK, [book.account, book.mode, book.bot, book.instrument], JSON.stringify(book)),
@@ -63,19 +79,19 @@ function plainWrites(changes: Changes): PlainWrite[] {
         ? keyed('paper', REMOVE_PAPER, [account, key])
         : keyed('paper', PUT_PAPER, [account, key], JSON.stringify(value)),
     ),
-    ...trades.map((trade) => ({
-      key: null,
-      statement: ADD_TRADE,
-      values: [trade.mode, trade.bot, Math.floor(trade.closedAt), JSON.stringify(trade)],
-    })),
+    ...facts.map(openFactWrite),
   ];
 }
 
 export function encodeChanges(changes: Changes): EncodedChanges {
   const { executions = [], orders = [], events = [], flattens = [], pauses = [] } = changes;
+  const { positions = [], facts = [], trades = [], removedTrades = [], finalTrades = [] } = changes;
   return {
     executions: executions.map(executionState),
     orders: orders.map(orderRow),
+    positions: positions.map(positionRow),
+    finalFacts: finalFactRows(facts),
+    trades: { removed: [...removedTrades], written: trades.map(tradeRow), final: [...finalTrades] },
     events: events.map(eventContent),
     writes: plainWrites(changes),
     isNews: flattens.length > 0 || pauses.length > 0,

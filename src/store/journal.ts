@@ -4,12 +4,13 @@ import { type EncodedChanges, encodeChanges } from './changes.js';
 import type { Lookups } from './lookups.js';
 import type { Lineage, Writer } from './writer.js';
 
-function lookUp({ executions, orders }: EncodedChanges, lookups: Lookups): void {
+function lookUp({ executions, orders, trades }: EncodedChanges, lookups: Lookups): void {
   for (const { id } of executions) lookups.execution(id);
   for (const { id, execution_id, is_open } of orders) {
     if (execution_id !== null) lookups.execution(execution_id);
     if (is_open) lookups.hasOrderEnded(id);
   }
+  for (const id of [...trades.removed, ...trades.written.map((row) => row.id), ...trades.final]) lookups.trade(id);
 }
 
 export function createJournal(writer: Writer, lease: Lease | null): Journal {

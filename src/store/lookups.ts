@@ -1,13 +1,15 @@
 import type { Lease } from '../domain/cluster.js';
 import type { Sharing, Sql } from './database.js';
+import type { TradeRow } from './position-rows.js';
 import { findFirstAlertId } from './records.js';
-import type { ExecutionRow } from './rows.js';
+import type { ExecutionRow, Sealed } from './rows.js';
 
 /** What a transaction's jobs need to know of earlier commits. Each question goes to the database once. */
 export interface Lookups {
   firstAlertId(bot: string, fingerprint: string): Promise<string | null>;
   execution(id: string): Promise<ExecutionRow | undefined>;
   hasOrderEnded(id: string): Promise<boolean>;
+  trade(id: string): Promise<Sealed<TradeRow> | undefined>;
   isLeaseHeld(lease: Lease): Promise<boolean>;
   /** For a job that has changed the leases. */
   forgetLeases(): void;
@@ -28,6 +30,7 @@ export function createLookups(sql: Sql, sharing: Sharing | null): Lookups {
   const alertIds = new Map<string, Promise<string | null>>();
   const executions = new Map<string, Promise<ExecutionRow | undefined>>();
   const orders = new Map<string, Promise<boolean>>();
+  const trades = new Map<string, Promise<Sealed<TradeRow> | undefined>>();
   const leases = new Map<string, Promise<boolean>>();
 
   return {
@@ -40,6 +43,8 @@ export function createLookups(sql: Sql, sharing: Sharing | null): Lookups {
         const row = await sql.first<{ is_open: number }>('SELECT is_open FROM orders WHERE id = ?', [id]);
         return row?.is_open === 0;
       }),
+    trade: (id): Promise<Sealed<TradeRow> | undefined> =>
+      askOnce(trades, id, () => sql.first<Sealed<TradeRow>>('SELECT * FROM trades WHERE id = ?', [id])),
     isLeaseHeld: ({ name, holder, epoch }): Promise<boolean> =>
       askOnce(leases, JSON.stringify([name, holder, epoch]), async () => {
         if (!sharing) throw new Error('a database that serves one process has no leases');

@@ -1,6 +1,5 @@
 import type { Book, Ledger } from '../domain/book.js';
 import type { Inbox } from '../domain/cluster.js';
-import type { Execution } from '../domain/execution.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
 import type { Order } from '../domain/order.js';
@@ -8,6 +7,8 @@ import type { Owner } from '../domain/owner.js';
 import type { Holdings, OpenWork } from '../domain/store.js';
 import { readHead } from './chain.js';
 import type { Sql } from './database.js';
+import { executionOf, orderOf } from './formats/earlier-records.js';
+import { readPositions } from './positions.js';
 import { type RecordRow, recordOf } from './rows.js';
 
 export async function findFirstAlertId(sql: Sql, bot: string, fingerprint: string): Promise<string | null> {
@@ -33,37 +34,49 @@ export async function readOpenWork(sql: Sql, scope: Omit<Owner, 'bot'> | undefin
   const values = scope ? [scope.account, scope.mode] : [];
   const open = `is_open = 1 AND ${inScope}`;
 
-  async function select<T>(from: string, bound = values): Promise<T[]> {
-    return (await sql.all<RecordRow>(`SELECT record FROM ${from}`, bound)).map(recordOf<T>);
+  function select(from: string, bound = values): Promise<RecordRow[]> {
+    return sql.all<RecordRow>(`SELECT record FROM ${from}`, bound);
   }
 
-  const [{ sequence }, executions, orders, books, ledgers, flattens] = await Promise.all([
+  const [{ sequence }, executions, orders, positions, books, ledgers, flattens] = await Promise.all([
     readHead(sql),
-    select<Execution>(`executions WHERE ${open} ORDER BY sequence, place`),
-    select<Order>(
+    select(`executions WHERE ${open} ORDER BY sequence, place`),
+    select(
       `orders WHERE ordinal IN (
         SELECT ordinal FROM orders WHERE ${open}
         UNION SELECT ordinal FROM orders WHERE execution_id IN (SELECT id FROM executions WHERE ${open})
       ) ORDER BY ordinal`,
       [...values, ...values],
     ),
-    select<Book>(`books WHERE ${inScope} ORDER BY ordinal`),
-    select<Ledger>(`ledgers WHERE ${inScope} ORDER BY ordinal`),
-    select<Flatten>(`flattens WHERE ${open} ORDER BY ordinal`),
+    readPositions(sql, scope),
+    select(`books WHERE ${inScope} ORDER BY ordinal`),
+    select(`ledgers WHERE ${inScope} ORDER BY ordinal`),
+    select(`flattens WHERE ${open} ORDER BY ordinal`),
   ]);
-  return { sequence, executions, orders, books, ledgers, flattens };
+  return {
+    sequence,
+    executions: executions.map(executionOf),
+    orders: orders.map(orderOf),
+    positions,
+    books: books.map(recordOf<Book>),
+    ledgers: ledgers.map(recordOf<Ledger>),
+    flattens: flattens.map(recordOf<Flatten>),
+  };
 }
 
 export async function readHoldings(sql: Sql): Promise<Holdings> {
   async function select<T>(from: string): Promise<T[]> {
     return (await sql.all<RecordRow>(`SELECT record FROM ${from}`)).map(recordOf<T>);
   }
-  const [orders, books, ledgers] = await Promise.all([
-    select<Order>('orders WHERE ordinal IN (SELECT ordinal FROM orders WHERE is_open = 1) ORDER BY ordinal'),
+  const [orders, positions, books, ledgers] = await Promise.all([
+    sql.all<RecordRow>(
+      'SELECT record FROM orders WHERE ordinal IN (SELECT ordinal FROM orders WHERE is_open = 1) ORDER BY ordinal',
+    ),
+    readPositions(sql, undefined),
     select<Book>('books ORDER BY ordinal'),
     select<Ledger>('ledgers ORDER BY ordinal'),
   ]);
-  return { orders, books, ledgers };
+  return { orders: orders.map(orderOf), positions, books, ledgers };
 }
 
 export async function readInbox(sql: Sql, after: number): Promise<Inbox> {
@@ -79,7 +92,7 @@ export async function readInbox(sql: Sql, after: number): Promise<Inbox> {
   ]);
   return {
     sequence,
-    executions: executions.map((row) => ({ sequence: row.sequence, execution: recordOf<Execution>(row) })),
+    executions: executions.map((row) => ({ sequence: row.sequence, execution: executionOf(row) })),
     flattens: flattens.map(recordOf<Flatten>),
     pausedBots,
   };
@@ -100,7 +113,12 @@ export async function readPaperEntries(sql: Sql, account: string): Promise<Map<s
   return new Map(rows.map((row) => [row.name, recordOf<Json>(row)]));
 }
 
-export async function readRecord<T>(sql: Sql, table: 'orders' | 'flattens', id: string): Promise<T | null> {
-  const row = await sql.first<RecordRow>(`SELECT record FROM ${table} WHERE id = ?`, [id]);
-  return row ? recordOf<T>(row) : null;
+export async function readOrder(sql: Sql, id: string): Promise<Order | null> {
+  const row = await sql.first<RecordRow>('SELECT record FROM orders WHERE id = ?', [id]);
+  return row ? orderOf(row) : null;
+}
+
+export async function readFlatten(sql: Sql, id: string): Promise<Flatten | null> {
+  const row = await sql.first<RecordRow>('SELECT record FROM flattens WHERE id = ?', [id]);
+  return row ? recordOf<Flatten>(row) : null;
 }

@@ -68,6 +68,9 @@ export interface OrderRow {
   record: string;
 }
 
+/** `sealed_by` is the event that holds a finished row's digest. */
+export type Sealed<Row> = Row & { sealed_by: number | null };
+
 export interface RecordRow {
   record: string;
 }

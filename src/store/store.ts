@@ -16,11 +16,12 @@ import { createProbe } from './probe.js';
 import {
   countWaiting,
   findDuplicate,
+  readFlatten,
   readHoldings,
   readOpenWork,
+  readOrder,
   readPaperEntries,
   readPausedBots,
-  readRecord,
 } from './records.js';
 import { type EventRow, eventViews } from './rows.js';
 import { readTradePage } from './trade-pages.js';
@@ -57,8 +58,8 @@ export function createStore(database: Database): Store {
     countWaiting: (): Promise<number> => read(countWaiting),
     pausedBots: (): Promise<string[]> => read(readPausedBots),
     paperEntries: (account): Promise<Map<string, Json>> => read((sql) => readPaperEntries(sql, account)),
-    order: (id): Promise<Order | null> => read((sql) => readRecord<Order>(sql, 'orders', id)),
-    flatten: (id): Promise<Flatten | null> => read((sql) => readRecord<Flatten>(sql, 'flattens', id)),
+    order: (id): Promise<Order | null> => read((sql) => readOrder(sql, id)),
+    flatten: (id): Promise<Flatten | null> => read((sql) => readFlatten(sql, id)),
 
     alert: (id): Promise<AlertView | null> => read((sql) => readAlert(sql, id)),
     alerts: (query): Promise<Page<AlertView>> => read((sql) => readAlertPage(sql, query)),

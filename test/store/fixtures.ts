@@ -5,7 +5,9 @@ import Sqlite from 'better-sqlite3';
 import { expect, inject, onTestFinished } from 'vitest';
 import type { NewEvent } from '../../src/domain/audit.js';
 import type { Execution } from '../../src/domain/execution.js';
+import type { Fact } from '../../src/domain/fact.js';
 import type { Order } from '../../src/domain/order.js';
+import type { FactChange, PositionRecord, RecordKey } from '../../src/domain/position-record.js';
 import type { RefusedAlert, Store } from '../../src/domain/store.js';
 import type { Trade } from '../../src/domain/trade.js';
 import { UserError } from '../../src/domain/user-error.js';
@@ -157,6 +159,9 @@ export function orderOf(clientOrderId: string, execution: Execution | null, fiel
     feeCurrency: null,
     profit: '0',
     reason: null,
+    cancellation: null,
+    followsTradeId: null,
+    firedAt: null,
     createdAt: START,
     deadline: START + 5000,
     ...fields,
@@ -181,11 +186,54 @@ export function tradeOf(id: string, fields: Partial<Trade> = {}): Trade {
     closedBy: 'exit',
     currency: 'USDT',
     fees: '0',
+    funding: '0',
     profit: '1',
     runUp: '1',
     drawdown: '0',
     ...fields,
   };
+}
+
+export function positionOf(fields: Partial<PositionRecord> = {}): PositionRecord {
+  const totals = { profit: '0', potProfit: '0', day: null, dayProfit: '0' };
+  const state = {
+    position: null,
+    userSizes: { long: '0', short: '0' },
+    lastTrades: { long: null, short: null },
+    totals,
+  };
+  return {
+    ...OWNER,
+    instrument: BTC,
+    marginMode: 'cross',
+    contract: { value: '0.01', dustSize: '0' },
+    checkpoint: { at: 0, state, counted: {} },
+    isFollowed: true,
+    inherited: null,
+    swings: {},
+    memory: { overtakenBefore: { long: 0, short: 0 }, strategy: null, lastEntry: null },
+    lastExecution: null,
+    ...fields,
+  };
+}
+
+/** A funding payment that is still open. */
+export function fundingOf(key: string, amount = '-1', owner: Partial<RecordKey> = {}) {
+  const fact: Fact = {
+    kind: 'funding',
+    key,
+    at: START,
+    billId: '1',
+    amount,
+    size: null,
+    price: null,
+    exchangeOrderId: null,
+  };
+  return { ...OWNER, instrument: BTC, ...owner, key, fact, booking: null };
+}
+
+export function finalFundingOf(key: string, amount = '-1'): FactChange {
+  return { ...fundingOf(key, amount), booking: { size: '0', price: null, fee: '0', profit: amount } };
 }
 
 export async function admit(store: Store, alertId: string, fields: Partial<Execution> = {}) {

@@ -35,7 +35,7 @@ describe.each([openStore, openStoreForReading])('%o refuses', (opener) => {
   test('a newer format', async () => {
     const path = temporaryPath();
     await (await openStore(path)).close();
-    shell(path).exec('UPDATE bridge_format SET version = 2');
+    shell(path).exec('UPDATE bridge_format SET version = 99');
     await expectOneLine(opener(path), 'upgrade signal-bridge');
   });
 

@@ -73,7 +73,7 @@ test('no query reads or sorts the history', async () => {
   const queries = await everyQuery(observed);
   expect(queries.size).toBeGreaterThan(50);
   for (const [text, values] of queries) {
-    if (!text.startsWith('SELECT') || /FROM (books|ledgers)/.test(text)) continue;
+    if (!text.startsWith('SELECT') || /FROM (books|ledgers|positions|open_facts)/.test(text)) continue;
     const steps = await database.read((sql) => sql.all<{ detail: string }>(`EXPLAIN QUERY PLAN ${text}`, values));
     const plan = steps.map((step) => step.detail).join('\n');
     const context = `${text}\n${plan}`;

@@ -182,7 +182,15 @@ test('open work, pauses and paper entries outlive a restart', async () => {
   await before.close();
 
   const store = await open(path);
-  const work = { sequence: 5, executions: [running], orders, books: [book], ledgers: [ledger], flattens: [flatten] };
+  const work = {
+    sequence: 5,
+    executions: [running],
+    orders,
+    positions: [],
+    books: [book],
+    ledgers: [ledger],
+    flattens: [flatten],
+  };
   expect(await store.openWork(OWNER)).toEqual(work);
   expect(await store.openWork()).toEqual({ ...work, executions: [running, resting] });
   const { sequence: _, ...elsewhere } = await store.openWork({ account: 'main', mode: 'live' });
