@@ -29,6 +29,13 @@ export interface OrderRequest extends Ticket {
   attachedStop: { clientOrderId: string; stopLossPrice: DecimalText } | null;
 }
 
+export interface OrderAmendment {
+  instrument: string;
+  clientOrderId: string;
+  /** The new total, fills included. */
+  size: DecimalText;
+}
+
 /** A stop only ever reduces, and is tied to its position wherever the exchange can do that. */
 export interface StopRequest extends Ticket {
   trigger: Trigger;
@@ -78,6 +85,8 @@ export interface OrderReport {
   leg: Leg;
   side: OrderSide;
   state: 'live' | 'partially_filled' | 'filled' | 'canceled';
+  /** Its present total, fills included. Null where it is not in contracts or coins. */
+  size: Decimal | null;
   filledSize: Decimal;
   averagePrice: Decimal | null;
   /** Positive when paid. */
@@ -92,8 +101,10 @@ export interface OrderReport {
 }
 
 export interface FillReport extends Fill {
-  /** Digits. Grows with each fill of an account. */
+  /** Digits. Grows with each fill and bill of an account. */
   fillId: string;
+  instrument: string;
+  /** Empty for a block trade, which has no order. */
   exchangeOrderId: string;
   clientOrderId: string | null;
   leg: Leg;
@@ -103,12 +114,49 @@ export interface FillReport extends Fill {
   profit: Decimal;
 }
 
+/** Money that moved on a position without an order. */
+export interface PaymentReport {
+  /** `settlement`: a dated future's open profit became cash. `penalty`: what a liquidation cost beyond its fill. */
+  kind: 'funding' | 'settlement' | 'penalty';
+  /** In the sequence of `fillId`. A penalty has the id of its liquidation's fill. */
+  billId: string;
+  instrument: string;
+  marginMode: MarginMode;
+  /** Positive when received. */
+  amount: Decimal;
+  /** The contracts that it was for, without a sign. */
+  size: Decimal | null;
+  /** A settlement's price. */
+  price: Decimal | null;
+  /** The liquidation that a penalty belongs to. */
+  exchangeOrderId: string | null;
+  at: number;
+}
+
+/** A bill that took coins out of the trading account: a transfer, a sale, a conversion, or a loss paid in them. */
+export interface CoinOutflow {
+  billId: string;
+  /** Positive. */
+  amount: Decimal;
+  exchangeOrderId: string | null;
+  clientOrderId: string | null;
+  at: number;
+}
+
 export interface StopReport {
   exchangeOrderId: string;
   clientOrderId: string | null;
   instrument: string;
   /** `failed`: it fired, but its order was refused. */
   state: 'live' | 'triggered' | 'canceled' | 'failed';
+  /** Null for a stop that closes the whole position. */
+  size: Decimal | null;
+  /** As it now rests, so a stop that was moved by hand shows. Null where it cannot be read. */
+  trigger: Trigger | null;
+  /** A trailing stop that has begun to trail. */
+  isActive: boolean;
+  /** The price of a bracket that was reached, where the exchange says. */
+  firedLeg: 'stop_loss' | 'take_profit' | null;
 }
 
 export interface PositionReport {
@@ -125,9 +173,20 @@ export interface PositionReport {
   updatedAt: number;
 }
 
+export interface CurrencyBalance {
+  /** What may back a new position. It counts open profit in cross margin. */
+  available: Decimal;
+  /** Coins that no order or margin locks. */
+  free: Decimal;
+  /** `total` with open profit. */
+  equity: Decimal;
+  /** The coins owned. */
+  total: Decimal;
+}
+
 export interface BalanceReport {
-  /** `total` is the coins owned, and `equity` that with open profit. A currency with nothing may be left out. */
-  currencies: Map<string, { available: Decimal; equity: Decimal; total: Decimal }>;
+  /** A currency with nothing may be left out. */
+  currencies: Map<string, CurrencyBalance>;
   updatedAt: number;
 }
 
@@ -153,6 +212,11 @@ export interface Exchange {
   connect(): Promise<Outcome<AccountProfile>>;
   /** Starts the stream, which reconnects by itself until the result is called. */
   subscribe(listener: (push: Push) => void): () => void;
+  /**
+   * Drops a stream that has been silent too long, or was open while the host slept, and tells the listener before it
+   * returns. Cheap enough to call before each piece of work.
+   */
+  dropStaleStream(): void;
 
   /** Every open position in derivatives. */
   positions(): Promise<Outcome<PositionReport[]>>;
@@ -167,8 +231,13 @@ export interface Exchange {
   findOrder(instrument: string, key: OrderKey): Promise<Outcome<OrderReport | null>>;
   /** Null once the request is taken or the order is no longer open; only a report tells how it ended. */
   cancelOrder(instrument: string, clientOrderId: string): Promise<Failure | null>;
-  /** Oldest first. */
-  fills(instrument: string, since: number): Promise<Outcome<FillReport[]>>;
+  /** As `cancelOrder`. An amendment that is carried out is pushed as an order report. */
+  amendOrder(request: OrderAmendment): Promise<Failure | null>;
+
+  /** These three cover the whole account, oldest first. A row can be listed late, so ask for spans that overlap. */
+  fills(since: number): Promise<Outcome<FillReport[]>>;
+  payments(since: number): Promise<Outcome<PaymentReport[]>>;
+  coinOutflows(currency: string, since: number): Promise<Outcome<CoinOutflow[]>>;
 
   placeStop(request: StopRequest): Promise<Placement>;
   /** Changes the size and prices of a resting bracket in one step. */

@@ -90,7 +90,7 @@ describe('reading', () => {
     const since = market.now();
     for (let count = 0; count < 205; count++) okx.account.tradeByHand(BTC, 'buy', '0.01');
     okx.account.liquidate(BTC);
-    const fills = unwrap(await exchange.fills(BTC, since));
+    const fills = unwrap(await exchange.fills(since));
     expect(fills.map((fill) => fill.fillId)).toEqual(okx.account.fills().map((row) => row.billId));
     expect(fills.at(-1)?.tradeId).toBeNull();
     expect(
@@ -98,9 +98,9 @@ describe('reading', () => {
     ).toBe('liquidation');
 
     clock.advance(4 * 86_400_000);
-    expect(unwrap(await exchange.fills(BTC, since))).toEqual(fills);
+    expect(unwrap(await exchange.fills(since))).toEqual(fills);
     okx.inject({ route: 'trade/fills-history', when: ({ query }) => 'after' in query, reply: 'html' });
-    expect(await exchange.fills(BTC, since)).toMatchObject({ ok: false });
+    expect(await exchange.fills(since)).toMatchObject({ ok: false });
   });
 });
 

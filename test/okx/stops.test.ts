@@ -22,7 +22,7 @@ it.each(['net_mode', 'long_short_mode'] as const)(
     okx.account.setPrice(BTC, '49400');
     expect(okx.account.position(BTC)).toBe('0');
     expect(unwrap(await exchange.findStop(BTC, request.clientOrderId))?.state).toBe('triggered');
-    const exchangeOrderId = unwrap(await exchange.fills(BTC, 0)).at(-1)?.exchangeOrderId ?? '';
+    const exchangeOrderId = unwrap(await exchange.fills(0)).at(-1)?.exchangeOrderId ?? '';
     const fired = unwrap(await exchange.findOrder(BTC, { exchangeOrderId }));
     expect(fired).toMatchObject({ origin: 'stop', stopId: request.clientOrderId });
     expect(String(fired?.profit)).toBe('-12');

@@ -120,7 +120,7 @@ test('a restart keeps money, positions, orders and the last price, and seeds onl
   expect([await after.funds(), await after.positions()]).toEqual([await before.funds(), ['2 at 50000']]);
   expect((await after.funds('BTC')).total).toBe('2');
   await after.price(60000);
-  const fills = await after.value(after.exchange.fills(BTC, 0));
+  const fills = await after.value(after.exchange.fills(0));
   expect(fills[1]).toMatchObject({ clientOrderId: resting.id, profit: decimal(200) });
   expect(fills[1].tradeId).toBeGreaterThan(fills[0].tradeId);
 });
@@ -131,7 +131,7 @@ test('the storage stays bounded, and keeps the newest fills', async () => {
   for (let count = 0; count < HISTORY_LIMIT + 50; count++) last = await paper.order(count % 2 ? 'sell' : 'buy', '0.01');
   expect(paper.entries.size).toBeLessThan(HISTORY_LIMIT + 10);
   const after = paperAccount({ entries: paper.entries });
-  expect((await after.value(after.exchange.fills(BTC, 0))).at(-1).clientOrderId).toBe(last.id);
+  expect((await after.value(after.exchange.fills(0))).at(-1).clientOrderId).toBe(last.id);
 });
 
 test('whatever happens, the fills add up to the position and the balance', async () => {
@@ -150,7 +150,7 @@ test('whatever happens, the fills add up to the position and the balance', async
       await paper.order(side, decimal(lots).div(100).toFixed(), { ...more, price: limit ? String(limit) : null });
       await paper.price(next);
     }
-    const fills = await paper.value(paper.exchange.fills(BTC, 0));
+    const fills = await paper.value(paper.exchange.fills(0));
     const held = sum((await paper.value(paper.exchange.positions())).map(({ signedSize }) => signedSize));
     expect(String(held)).toBe(String(sum(fills.map(({ side, size }) => (side === 'buy' ? size : size.neg())))));
     expect((await paper.funds()).total).toBe(

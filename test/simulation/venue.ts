@@ -53,7 +53,13 @@ export function createVenue(
       }),
     close: async () => {},
   };
-  const session = { connection, rest, limits: NO_LIMITS, measureClock: okxClock.measure };
-  const exchange = { ...createOkxExchange({ market, session, redact }), subscribe };
+  const session = {
+    connection,
+    rest,
+    limits: NO_LIMITS,
+    measureClock: okxClock.measure,
+    dropStaleStream: okxClock.measureIfSlept,
+  };
+  const exchange = { ...createOkxExchange({ market, session, log, redact }), subscribe };
   return { market, open: () => exchange };
 }

@@ -1,12 +1,14 @@
 import { decimal, stored, sum } from '../../src/domain/decimal.js';
 import { touch } from './admission.js';
 import { createAlgos } from './algos.js';
+import { createBills } from './bills.js';
 import { generatedSwapIds, instrumentOf, type NewListing, STANDARD_LISTINGS } from './instruments.js';
 import { availableIn, createLedger } from './ledger.js';
 import { createOrders, type Orders, type ShortFill } from './orders.js';
 import { type Fields, listed } from './parameters.js';
-import type { Change, Context, Order, PosSide, Rules, Side } from './records.js';
-import { algoRow, fillRow, orderRow, positionRow } from './rows.js';
+import { createPastPositions } from './past-positions.js';
+import type { Change, Context, Order, PosSide, PriceHistory, Rules, Side } from './records.js';
+import { algoRow, billRow, fillRow, orderRow, positionRow } from './rows.js';
 
 export interface AccountOptions extends Partial<Rules> {
   /** OKX's clock. */
@@ -34,6 +36,8 @@ const DEFAULT_RULES: Rules = {
   spotTakerFee: '0.001',
   spotMakerFee: '0.0008',
   priceBand: '0.05',
+  listLagMs: 0,
+  positionLagMs: 0,
   keepFinished: Number.POSITIVE_INFINITY,
 };
 
@@ -50,12 +54,17 @@ export function createAccount(options: AccountOptions) {
     now,
     nextId: () => String(++lastId),
     emit(change) {
+      if (change.kind === 'position') pastPositions.note(change.position);
       for (const listener of listeners) listener(change);
     },
   };
   const ledger = createLedger(context);
+  const pastPositions = createPastPositions(context);
+  const bills = createBills(context, ledger);
+  const history: PriceHistory = { fundingRates: new Map(), candles: new Map() };
   const algos = createAlgos(context, ledger, (fields, origin) => orders.place(fields, origin));
   const orders: Orders = createOrders(context, ledger, {
+    onFill: bills.addFill,
     onFinished: algos.attach,
     onPositionClosed: algos.onPositionClosed,
   });
@@ -91,6 +100,14 @@ export function createAccount(options: AccountOptions) {
     return order;
   }
 
+  function remember(name: keyof PriceHistory, instId: string, at: number, value: string): void {
+    history[name].set(instId, (history[name].get(instId) ?? new Map()).set(at, value));
+  }
+
+  const setFundingRate = (instId: string, at: number, rate: string) => remember('fundingRates', instId, at, rate);
+  const setCandle = (instId: string, at: number, price: string) =>
+    remember('candles', instId, at - (at % 60_000), price);
+
   const on = (instId?: string) => (row: { instId: string }) => !instId || row.instId === instId;
   const generated = generatedSwapIds(generatedSwaps).map((instId) => ({ instId }));
   for (const listing of [...STANDARD_LISTINGS, ...generated, ...instruments]) list(listing);
@@ -98,7 +115,7 @@ export function createAccount(options: AccountOptions) {
 
   return {
     /** For the routes and streams. */
-    parts: { context, ledger, orders, algos },
+    parts: { context, ledger, orders, algos, bills, history, pastPositions },
     rules: context.rules,
     /** Orders and fills ever made, forgotten ones included. */
     totals: orders.totals,
@@ -135,11 +152,33 @@ export function createAccount(options: AccountOptions) {
       if (algo && algos.register.isOpen(algo)) algos.cancel(algo);
       else orders.cancel(openOrder(id), '1');
     },
-    /** Closes the instrument's positions, or `size` of each, at the last price. */
-    liquidate(instId: string, size?: string): void {
+    /** Changes an open order, by either id, as `trade/amend-order` does. */
+    amendByHand: (id: string, fields: { newSz?: string; newPx?: string }) => orders.amend(openOrder(id), fields),
+    /** Changes a resting stop, by either id, as `trade/amend-algos` does. */
+    moveStopByHand(id: string, fields: { newSlTriggerPx?: string; newTpTriggerPx?: string; newSz?: string }): void {
+      const algo = algos.register.find(id) ?? algos.register.find('', id);
+      if (!algo || !algos.register.isOpen(algo)) throw new Error(`the stand-in has no resting stop ${id}`);
+      algos.amend(algo, { newSlOrdPx: '-1', newTpOrdPx: '-1', ...fields });
+    },
+    /** Longs pay a positive rate to shorts, at the last price. The rate and that minute's candle are published. */
+    payFunding(instId: string, rate: string): void {
+      const instrument = listed(context, instId);
+      setFundingRate(instId, now(), rate);
+      setCandle(instId, now(), instrument.last.toFixed());
+      bills.payFunding(instrument, rate);
+    },
+    /** These two only publish, and not before the time `at`. */
+    setFundingRate,
+    setCandle,
+    /** A dated future's daily settlement: open cross profit becomes cash, and `avgPx` the last price. */
+    settle: (instId: string) => bills.settle(listed(context, instId)),
+    transferOut: bills.transferOut,
+    /** Closes the instrument's positions, or `size` of each, at the last price. The penalty shows in the bill only. */
+    liquidate(instId: string, size?: string, penalty = '0'): void {
       for (const held of ledger.positionsOn(listed(context, instId))) {
         if (held.size.isZero()) continue;
-        orders.liquidate(held, size ? 'partial_liquidation' : 'full_liquidation', decimal(size ?? held.size.abs()));
+        const category = size ? 'partial_liquidation' : 'full_liquidation';
+        orders.liquidate(held, category, decimal(size ?? held.size.abs()), decimal(penalty));
       }
     },
 
@@ -162,6 +201,7 @@ export function createAccount(options: AccountOptions) {
         .filter(on(instId)),
     algos: (instId?: string) => algos.register.all().map(algoRow).filter(on(instId)),
     openAlgos: (instId?: string) => algos.register.open().map(algoRow).filter(on(instId)),
+    bills: (instId?: string) => bills.all.map(billRow).filter(on(instId)),
     fills: (instId?: string) => orders.fills.map(fillRow).filter(on(instId)),
   };
 }

@@ -82,6 +82,7 @@ export function draftOrder(context: Context, ledger: Ledger, fields: Fields, slo
     feeCcy: isSpot && side === 'buy' && context.rules.feeType === '0' ? instrument.base : instrument.settleCcy,
     pnl: ZERO,
     frozen: ZERO,
+    penalty: ZERO,
     fills: [],
     attachments: attached.map((row: Fields) => ({
       ...triggersOf(row, instrument),

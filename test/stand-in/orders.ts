@@ -1,8 +1,8 @@
 import { Decimal, ZERO } from '../../src/domain/decimal.js';
 import { admit, draftOrder, fundingCurrency, fundsNeeded, touch } from './admission.js';
 import type { Instrument } from './instruments.js';
-import { averagePrice, type Ledger } from './ledger.js';
-import { type Fields, flag } from './parameters.js';
+import { availableIn, averagePrice, type Ledger } from './ledger.js';
+import { checkLots, type Fields, flag, positive, price, text } from './parameters.js';
 import { type Context, type Fill, isSameSlot, type Order, type Position, Rejection, type Slot } from './records.js';
 import { createRegister } from './register.js';
 
@@ -14,6 +14,7 @@ export interface ShortFill {
 }
 
 export interface OrderHooks {
+  onFill(fill: Fill): void;
   onFinished(order: Order): void;
   onPositionClosed(slot: Slot): void;
 }
@@ -66,6 +67,7 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
     order.pnl = order.pnl.plus(booked.pnl);
     order.state = size.eq(left) ? 'filled' : 'partially_filled';
     order.fills.push(made);
+    hooks.onFill(made);
     totals.fills++;
     if (fills.push(made) > 2 * context.rules.keepFinished) fills.splice(0, fills.length - context.rules.keepFinished);
     if (isClosed) hooks.onPositionClosed(order);
@@ -115,10 +117,26 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
       match(order);
       return order;
     },
-    liquidate(held: Position, category: string, size: Decimal): Order {
+    /** `newSz` is the new total, and one that the fills already reach ends the order as filled. */
+    amend(order: Order, fields: Fields): void {
+      const { instrument, accFillSz } = order;
+      if (!text(fields, 'newSz') && !text(fields, 'newPx')) throw new Rejection('51500', 'Enter a price or a size.');
+      const asked = text(fields, 'newSz') ? positive(fields, 'newSz') : order.sz;
+      checkLots(instrument, asked);
+      const sz = Decimal.max(asked, accFillSz);
+      const changes = { sz, quantity: sz, px: text(fields, 'newPx') ? price(fields, 'newPx', instrument) : order.px };
+      const added = fundsNeeded(context, ledger, { ...order, ...changes }).minus(order.frozen);
+      if (added.gt(availableIn(ledger.wallet(fundingCurrency(order))))) {
+        throw new Rejection('51502', 'Insufficient balance to amend the order.');
+      }
+      Object.assign(order, changes, sz.eq(accFillSz) && { state: 'filled' });
+      report(order, null);
+      if (text(fields, 'newPx') && register.isOpen(order)) match(order);
+    },
+    liquidate(held: Position, category: string, size: Decimal, penalty: Decimal): Order {
       for (const order of register.open(held.instrument)) if (isSameSlot(order, held)) cancel(order, '3');
       const fields = { side: held.size.gt(0) ? 'sell' : 'buy', ordType: 'market', sz: size.toFixed() };
-      const order = { ...draftOrder(context, ledger, { ...fields, reduceOnly: true }, held), category };
+      const order = { ...draftOrder(context, ledger, { ...fields, reduceOnly: true }, held), category, penalty };
       enter(order);
       fill(order, size, held.instrument.last, 'T');
       return order;

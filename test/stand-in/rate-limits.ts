@@ -10,6 +10,7 @@ const USUAL_LIMIT = 20;
 const LIMITS: Record<string, [number, string?]> = {
   'POST trade/order': [60, 'instId'],
   'POST trade/cancel-order': [60, 'instId'],
+  'POST trade/amend-order': [60, 'instId'],
   'GET trade/order': [60, 'instId'],
   'POST trade/batch-orders': [300, 'instId'],
   'POST trade/cancel-batch-orders': [300, 'instId'],
@@ -22,10 +23,13 @@ const LIMITS: Record<string, [number, string?]> = {
   'GET trade/fills-history': [10],
   'GET account/balance': [10],
   'GET account/positions': [10],
+  'GET account/bills': [10],
+  'GET account/bills-archive': [5],
   'GET account/config': [5],
   'GET account/trade-fee': [5],
   'GET account/instruments': [20, 'instType'],
   'GET public/instruments': [20, 'instType'],
+  'GET public/funding-rate-history': [10, 'instId'],
   'GET public/time': [10],
   'GET asset/currencies': [12],
 };

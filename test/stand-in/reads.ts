@@ -2,8 +2,8 @@ import type { Account } from './account.js';
 import type { Instrument } from './instruments.js';
 import { equityIn } from './ledger.js';
 import { badParameter, type Fields, listed, oneOf, required, text } from './parameters.js';
-import { type Fill, type PosSide, Rejection } from './records.js';
-import { algoRow, balanceRow, fillRow, instrumentRow, orderRow, positionRow, tickerRow } from './rows.js';
+import { type Bill, type Fill, type PosSide, Rejection } from './records.js';
+import { algoRow, balanceRow, billRow, fillRow, instrumentRow, orderRow, positionRow, tickerRow } from './rows.js';
 
 const HOUR_MS = 3_600_000;
 const INST_TYPES = ['SPOT', 'MARGIN', 'SWAP', 'FUTURES', 'OPTION'];
@@ -43,11 +43,47 @@ function ofType({ context }: Parts, query: Fields): Instrument[] {
   return [...context.instruments.values()].filter((instrument) => covers(query, instrument));
 }
 
-function fillsWithin({ context, orders }: Parts, query: Fields, days: number): object[] {
+/** Whether a fill or bill of that time is asked for, still kept, and listed by now. */
+function spanOf({ context }: Parts, query: Fields, days: number): (ts: number) => boolean {
+  const { listLagMs } = context.rules;
   const begin = Math.max(Number(text(query, 'begin')), context.now() - days * 24 * HOUR_MS);
   const end = Number(text(query, 'end') || Number.POSITIVE_INFINITY);
+  return (ts) => ts >= begin && ts <= end && (listLagMs === 0 || ts <= context.now() - listLagMs);
+}
+
+function billsWithin(parts: Parts, query: Fields, days: number): object[] {
+  if (text(query, 'type').includes(',')) throw badParameter('type');
+  const isInSpan = spanOf(parts, query, days);
+  const matches = (bill: Bill) =>
+    isInSpan(bill.ts) &&
+    (['type', 'subType', 'ccy'] as const).every((name) => allows(query, name, bill[name])) &&
+    (bill.slot ? covers(query, bill.slot.instrument) : !text(query, 'instType') && !text(query, 'instId'));
+  return page(parts.bills.all, query, (bill) => bill.billId, matches).map(billRow);
+}
+
+/** Newest first, between the times `before` and `after`, and none from the future. */
+function pastOf({ context, history }: Parts, name: keyof Parts['history'], query: Fields, most: number) {
+  const { instId } = listed(context, required(query, 'instId'));
+  const after = Math.min(Number(text(query, 'after') || Number.POSITIVE_INFINITY), context.now() + 1);
+  return [...(history[name].get(instId) ?? [])]
+    .filter(([at]) => at < after && at > Number(text(query, 'before')))
+    .sort(([first], [second]) => second - first)
+    .slice(0, Math.min(most, Number(text(query, 'limit') || 100)));
+}
+
+function candles(parts: Parts, query: Fields): object[] {
+  if (!['', '1m'].includes(text(query, 'bar'))) throw badParameter('bar');
+  return pastOf(parts, 'candles', query, 300).map(([at, price]) => {
+    const confirm = at + 60_000 <= parts.context.now() ? '1' : '0';
+    return [String(at), price, price, price, price, '1', '1', '1', confirm];
+  });
+}
+
+function fillsWithin(parts: Parts, query: Fields, days: number): object[] {
+  const { orders } = parts;
+  const isInSpan = spanOf(parts, query, days);
   const fills = text(query, 'ordId') ? (orders.register.find(text(query, 'ordId'))?.fills ?? []) : orders.fills;
-  const matches = (fill: Fill) => fill.ts >= begin && fill.ts <= end && covers(query, fill.order.instrument);
+  const matches = (fill: Fill) => isInSpan(fill.ts) && covers(query, fill.order.instrument);
   return page(fills, query, (fill) => fill.billId, matches).map(fillRow);
 }
 
@@ -98,6 +134,15 @@ export const READS: Record<string, Read> = {
     const [buyLmt, sellLmt] = [last.plus(band), last.minus(band)].map((limit) => limit.toNearest(tickSz).toFixed());
     return [{ instId, instType, buyLmt, sellLmt, enabled: true, ts: String(context.now()) }];
   },
+  'public/funding-rate-history': (parts, query) =>
+    pastOf(parts, 'fundingRates', query, 400).map(([at, rate]) => {
+      const instId = text(query, 'instId');
+      return { instId, instType: 'SWAP', fundingTime: String(at), fundingRate: rate, realizedRate: rate };
+    }),
+  'market/candles': candles,
+  'market/history-candles': candles,
+  'account/bills': (parts, query) => billsWithin(parts, query, 7),
+  'account/bills-archive': (parts, query) => billsWithin(parts, query, 90),
   'asset/currencies': ({ ledger }) => [...ledger.wallets.keys()].map((ccy) => ({ ccy, name: ccy, chain: `${ccy}-X` })),
   'account/config': ({ context }) => {
     const { acctLv, posMode, perm, ip, feeType } = context.rules;
@@ -114,12 +159,13 @@ export const READS: Record<string, Read> = {
     const row = balanceOf(parts, null);
     return [{ ...row, details: row.details.filter(({ ccy }) => allows(query, 'ccy', ccy)) }];
   },
-  'account/positions': ({ context, ledger }, query) => {
+  'account/positions': ({ context, ledger, pastPositions }, query) => {
     const ids = text(query, 'instId').split(',').filter(Boolean);
     if (ids.length > 10) throw badParameter('instId');
-    const found = ids.length ? ids.flatMap((id) => ledger.positionsOn(listed(context, id))) : ledger.openPositions();
-    return found
-      .filter((held) => covers(query, held.instrument))
+    for (const id of ids) listed(context, id);
+    return pastPositions
+      .all()
+      .filter((held) => covers(query, held.instrument) && (ids.length > 0 || !held.size.isZero()))
       .map((held) => positionRow(held, ledger.leverage(held)));
   },
   'account/leverage-info': ({ context, ledger }, query) => {

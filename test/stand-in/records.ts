@@ -32,7 +32,11 @@ export interface Rules {
   spotMakerFee: string;
   /** How far through the market a limit price may be, as a share of the last price. */
   priceBand: string;
-  /** How many finished orders, finished algos and fills are remembered. */
+  /** How long a fill or a bill takes to be listed. */
+  listLagMs: number;
+  /** How far `account/positions` trails the account. */
+  positionLagMs: number;
+  /** How many finished orders, finished algos, fills and bills are remembered. */
   keepFinished: number;
 }
 
@@ -75,6 +79,8 @@ export interface Order extends Slot {
   feeCcy: string;
   pnl: Decimal;
   frozen: Decimal;
+  /** What a liquidation costs beyond its fill. */
+  penalty: Decimal;
   fills: Fill[];
   attachments: Attachment[];
   algoId: string;
@@ -99,6 +105,26 @@ export interface Fill {
   execType: 'T' | 'M';
   ts: number;
 }
+
+export interface Bill {
+  billId: string;
+  type: string;
+  subType: string;
+  ccy: string;
+  /** Of the cash, which here includes isolated margin. */
+  change: Decimal;
+  /** Null for a transfer. */
+  slot: Slot | null;
+  order: Order | null;
+  size: Decimal;
+  price: Decimal | null;
+  pnl: Decimal;
+  fee: Decimal;
+  ts: number;
+}
+
+/** An instrument's past, by time: funding rates, and the one price of each minute's candle. */
+export type PriceHistory = Record<'fundingRates' | 'candles', Map<string, Map<number, string>>>;
 
 export interface Algo extends Slot, Triggers {
   algoId: string;

@@ -96,6 +96,20 @@ function cancelOrders(parts: Parts, rows: Fields[]): Envelope {
   return timed(parts, envelope);
 }
 
+function amendOrder(parts: Parts, row: Fields): Envelope {
+  const { context, orders } = parts;
+  const envelope = verdicts([row], ['ordId', 'clOrdId', 'reqId'], (fields) => {
+    const instrument = listed(context, required(fields, 'instId'));
+    const order = orders.register.find(text(fields, 'ordId'), text(fields, 'clOrdId'));
+    if (order?.instrument !== instrument || !orders.register.isOpen(order)) {
+      throw new Rejection('51503', 'The order has been filled, canceled or does not exist.');
+    }
+    orders.amend(order, fields);
+    return { ordId: order.ordId, clOrdId: order.clOrdId };
+  });
+  return timed(parts, envelope);
+}
+
 function openAlgo({ algos }: Parts, fields: Fields, code: string): Algo {
   const algo = algos.register.find(text(fields, 'algoId'), text(fields, 'algoClOrdId'));
   if (algo?.instrument.instId !== required(fields, 'instId') || !algos.register.isOpen(algo)) {
@@ -136,6 +150,7 @@ const WRITES: Record<string, Write> = {
   'trade/batch-orders': (parts, call) => placeOrders(parts, many(call, 20), call),
   'trade/cancel-order': (parts, call) => cancelOrders(parts, [one(call)]),
   'trade/cancel-batch-orders': (parts, call) => cancelOrders(parts, many(call, 20)),
+  'trade/amend-order': (parts, call) => amendOrder(parts, one(call)),
   'trade/order-algo': ({ algos }, call) =>
     verdicts([one(call)], ['algoId', 'algoClOrdId', 'clOrdId', 'tag'], (fields) => ({
       algoId: algos.place(fields).algoId,

@@ -2,7 +2,7 @@ import { type Decimal, stored, sum } from '../../src/domain/decimal.js';
 import { trailingTrigger } from './algos.js';
 import { type Instrument, worth } from './instruments.js';
 import { availableIn, equityIn, type Wallet } from './ledger.js';
-import type { Algo, Context, Fill, Order, Position } from './records.js';
+import type { Algo, Bill, Context, Fill, Order, Position } from './records.js';
 
 const shown = (value: Decimal | null | undefined) => (value ? stored(value) : '');
 
@@ -96,6 +96,26 @@ export function fillRow({ order, tradeId, billId, size, price, fee, feeCcy, pnl,
     fee: shown(fee),
     ts: String(ts),
     fillTime: String(ts),
+  };
+}
+
+export function billRow({ billId, type, subType, ccy, change, slot, order, size, price, pnl, fee, ts }: Bill) {
+  // Funding on an isolated position comes out of its margin.
+  const isOnPosition = type === '8' && slot?.tdMode === 'isolated';
+  return {
+    ...{ billId, type, subType, ccy },
+    instType: slot?.instrument.instType ?? '',
+    instId: slot?.instrument.instId ?? '',
+    mgnMode: slot?.tdMode ?? '',
+    ordId: order?.ordId ?? '',
+    clOrdId: order?.clOrdId ?? '',
+    sz: shown(size),
+    px: shown(price),
+    pnl: shown(pnl),
+    fee: shown(fee),
+    balChg: isOnPosition ? '0' : shown(change),
+    posBalChg: isOnPosition ? shown(change) : '0',
+    ts: String(ts),
   };
 }
 

@@ -10,7 +10,10 @@ type Currencies = BalanceReport['currencies'];
 /** What a dry run starts with. */
 export function paperCurrencies({ paperBalance }: Account): Currencies {
   return new Map(
-    Object.entries(paperBalance).map(([currency, total]) => [currency, { available: total, equity: total, total }]),
+    Object.entries(paperBalance).map(([currency, total]) => [
+      currency,
+      { available: total, free: total, equity: total, total },
+    ]),
   );
 }
 

@@ -46,8 +46,9 @@ async function bookNewFills(lane: Lane): Promise<Outcome<void>> {
   const { exchange, recorder } = lane.session;
   const { fillCursor: cursor, instrument } = lane.book;
   if (cursor.since === null) return succeeded(undefined);
-  const fills = await exchange.fills(instrument, cursor.since);
+  const fills = await exchange.fills(cursor.since);
   if (!fills.ok) return fills;
+  fills.value = fills.value.filter((fill) => fill.instrument === instrument);
   // After the list is in, so that an entry is always booked before the stop that followed it.
   const failure = await refreshResting(lane);
   if (failure) return { ok: false, failure };

@@ -1,5 +1,6 @@
 import { type Decimal, ZERO } from '../../domain/decimal.js';
 import type { BalanceReport, FillReport, Leg, OrderReport, PositionReport, StopReport } from '../../domain/exchange.js';
+import type { Trigger } from '../../domain/order.js';
 import {
   amount,
   choice,
@@ -12,13 +13,14 @@ import {
   type Row,
   text,
   time,
+  unlessMalformed,
 } from './fields.js';
 
 // OKX's private channels push the same rows as its endpoints return.
 
 const SIDES = { buy: 'buy', sell: 'sell' } as const;
 const LEGS = { net: 'net', long: 'long', short: 'short' } as const;
-const MARGIN_MODES = { cross: 'cross', isolated: 'isolated' } as const;
+export const MARGIN_MODES = { cross: 'cross', isolated: 'isolated' } as const;
 const ORDER_STATES = {
   live: 'live',
   partially_filled: 'partially_filled',
@@ -35,6 +37,7 @@ const STOP_STATES = {
   order_failed: 'failed',
   partially_failed: 'failed',
 } as const;
+const FIRED_LEGS = { sl: 'stop_loss', tp: 'take_profit' } as const;
 
 function legOf(row: Row): Leg {
   return row.posSide ? choice(row, 'posSide', LEGS) : 'net';
@@ -60,6 +63,18 @@ function originOf(row: Row): OrderReport['origin'] {
   return row.source === '7' || row.source === '25' ? 'stop' : 'order';
 }
 
+/** OKX writes a size or price that is not set as "" or "0". */
+function amountIfSet(row: Row, name: string): Decimal | null {
+  return optionalAmount(row, name)?.isZero() === false ? positiveAmount(row, name) : null;
+}
+
+/** A spot market order may be sized in the quote currency, and a buy is unless it says otherwise. */
+function orderSizeOf(row: Row): Decimal | null {
+  const unit = row.tgtCcy || (row.side === 'buy' ? 'quote_ccy' : 'base_ccy');
+  const isInMoney = row.instType === 'SPOT' && row.ordType === 'market' && unit === 'quote_ccy';
+  return isInMoney ? null : unlessMalformed(() => amountIfSet(row, 'sz'));
+}
+
 export function readOrder(row: Row): OrderReport {
   const state = choice(row, 'state', ORDER_STATES);
   const filledSize = state === 'filled' ? positiveAmount(row, 'accFillSz') : amount(row, 'accFillSz');
@@ -75,6 +90,7 @@ export function readOrder(row: Row): OrderReport {
     leg: legOf(row),
     side: choice(row, 'side', SIDES),
     state,
+    size: orderSizeOf(row),
     filledSize,
     averagePrice: hasFills ? positiveAmount(row, 'avgPx') : null,
     fee: feePaid(hasFills ? amount(row, 'fee') : null),
@@ -97,8 +113,9 @@ export function readOrder(row: Row): OrderReport {
 export function readFill(row: Row): FillReport {
   return {
     fillId: digits(row, 'billId'),
+    instrument: text(row, 'instId'),
     tradeId: tradeIdOf(row),
-    exchangeOrderId: text(row, 'ordId'),
+    exchangeOrderId: optionalText(row, 'ordId') ?? '',
     clientOrderId: optionalText(row, 'clOrdId'),
     leg: legOf(row),
     side: choice(row, 'side', SIDES),
@@ -111,12 +128,34 @@ export function readFill(row: Row): FillReport {
   };
 }
 
+function triggerOf(row: Row): Trigger | null {
+  const price = (name: string): string | null => amountIfSet(row, name)?.toFixed() ?? null;
+  if (row.ordType === 'move_order_stop') {
+    // One that trails by a distance has no ratio.
+    const percent = amountIfSet(row, 'callbackRatio')?.times(100).toFixed();
+    return percent ? { kind: 'trailing', percent, activationPrice: price('activePx') } : null;
+  }
+  const stopLossPrice = price('slTriggerPx');
+  const takeProfitPrice = price('tpTriggerPx');
+  return stopLossPrice || takeProfitPrice ? { kind: 'bracket', stopLossPrice, takeProfitPrice } : null;
+}
+
+function isTrailingNow(row: Row): boolean {
+  return (
+    row.ordType === 'move_order_stop' && (amountIfSet(row, 'moveTriggerPx') !== null || !amountIfSet(row, 'activePx'))
+  );
+}
+
 export function readStop(row: Row): StopReport {
   return {
     exchangeOrderId: text(row, 'algoId'),
     clientOrderId: optionalText(row, 'algoClOrdId'),
     instrument: text(row, 'instId'),
     state: choice(row, 'state', STOP_STATES),
+    size: unlessMalformed(() => amountIfSet(row, 'sz')),
+    trigger: unlessMalformed(() => triggerOf(row)),
+    isActive: unlessMalformed(() => isTrailingNow(row)) ?? false,
+    firedLeg: unlessMalformed(() => choice(row, 'actualSide', FIRED_LEGS)),
   };
 }
 
@@ -146,6 +185,7 @@ export function readBalance(row: Row): BalanceReport {
     currencies.set(text(detail, 'ccy'), {
       // `availEq` is blank in spot mode.
       available: optionalAmount(detail, 'availEq') ?? amount(detail, 'availBal'),
+      free: optionalAmount(detail, 'availBal') ?? amount(detail, 'availEq'),
       equity: amount(detail, 'eq'),
       total: amount(detail, 'cashBal'),
     });

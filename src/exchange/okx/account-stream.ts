@@ -2,6 +2,7 @@ import { createHmac } from 'node:crypto';
 import type { BalanceReport, PositionReport, Push } from '../../domain/exchange.js';
 import type { Credentials } from '../../domain/settings.js';
 import { readBalance, readOrder, readPositions } from './account-rows.js';
+import { INSTRUMENT_TYPES } from './endpoints.js';
 import { isRow, nestedRows, type Row, text } from './fields.js';
 import { type Conversation, describeError, type Line } from './stream.js';
 
@@ -10,7 +11,6 @@ const CHANNELS: readonly Row[] = [
   { channel: 'positions', instType: 'ANY' },
   { channel: 'account' },
 ];
-const TRADED_TYPES = ['SPOT', 'SWAP', 'FUTURES'];
 const SIGNED_AT_WRONG_TIME: readonly unknown[] = ['60004', '60006'];
 const MAX_PAGES = 100;
 
@@ -75,7 +75,8 @@ export function followAccount(line: Line, dependencies: AccountStreamDependencie
   function readPush(channel: unknown, message: Row): void {
     if (channel === 'orders') {
       for (const row of nestedRows(message, 'data')) {
-        if (TRADED_TYPES.includes(text(row, 'instType'))) listener({ kind: 'order', order: readOrder(row) });
+        if (INSTRUMENT_TYPES.some((type) => type === text(row, 'instType')))
+          listener({ kind: 'order', order: readOrder(row) });
       }
     } else if (channel === 'positions') {
       const page = readPositions(nestedRows(message, 'data'));

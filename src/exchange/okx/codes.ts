@@ -54,7 +54,7 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
   [[59000, 59100, 59101, 59107, 59112], 'none', 'leverage_refused', "cancel the instrument's open orders on OKX, or set the bot's leverage to the one in use"],
   [[50051, 51009, 51024, 51155], 'none', 'account_restricted', 'OKX does not let this account trade it; ask OKX support'],
   [[50000, 50002, 50006, 50014, 50015, 50016, 50115], 'none', 'okx_rejected', "OKX does not take this request as written; check the bot's settings against the account's modes"],
-  [[51400, 51401, 51402, 51410, 51503, 51603], 'none', 'order_not_open', 'the order is not open on OKX'],
+  [[51400, 51401, 51402, 51410, 51503, 51509, 51510, 51603], 'none', 'order_not_open', 'the order is not open on OKX'],
 ];
 
 const MEANINGS = new Map<string, Meaning>(
@@ -83,7 +83,7 @@ export const CODES = {
   pastDeadline: ['50036', '50037'],
   noSuchOrder: ['51603'],
   noSuchInstrument: ['51001'],
-  noLongerOpen: ['51400', '51401', '51402', '51410', '51603', '51001', '51027'],
+  noLongerOpen: ['51400', '51401', '51402', '51410', '51503', '51509', '51510', '51603', '51001', '51027'],
   /** A `posSide`, `tdMode` or `reduceOnly` that suited the account's modes when they were last read. */
   wrongModes: ['50014', '50072', '51000', '51010', '51133', '51139', '51205'],
 } satisfies Record<string, string[]>;

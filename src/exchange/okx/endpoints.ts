@@ -13,12 +13,16 @@ export const ENDPOINTS = {
   privateGetAccountConfig: { limit: 5 },
   privateGetAccountBalance: { limit: 10 },
   privateGetAccountPositions: { limit: 10 },
+  /** OKX's limit is five in one second, which ten in two would allow a burst to pass. */
+  privateGetAccountBills: { limit: 5 },
+  privateGetAccountBillsArchive: { limit: 5 },
   privateGetAccountLeverageInfo: { limit: 20 },
   privatePostAccountSetLeverage: { limit: 20 },
   privatePostTradeOrder: { limit: 60, per: 'instId' },
   /** Counts orders, not requests. A batch of one is counted as a single order. */
   privatePostTradeBatchOrders: { limit: 300, per: 'instId' },
   privatePostTradeCancelOrder: { limit: 60, per: 'instId' },
+  privatePostTradeAmendOrder: { limit: 60, per: 'instId' },
   privateGetTradeOrder: { limit: 60, per: 'instId' },
   privateGetTradeFills: { limit: 60 },
   privateGetTradeFillsHistory: { limit: 10 },
@@ -38,7 +42,10 @@ export function limitOf(endpoint: Endpoint): Limit {
   return ENDPOINTS[endpoint];
 }
 
-export type InstrumentType = 'SPOT' | 'SWAP' | 'FUTURES';
+/** Those that the bridge trades. OKX also has options and spot margin. */
+export const INSTRUMENT_TYPES = ['SPOT', 'SWAP', 'FUTURES'] as const;
+
+export type InstrumentType = (typeof INSTRUMENT_TYPES)[number];
 
 export function instrumentTypeOf(id: string): InstrumentType {
   if (id.endsWith('-SWAP')) return 'SWAP';

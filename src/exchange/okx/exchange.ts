@@ -3,15 +3,18 @@ import type {
   AccountProfile,
   BalanceReport,
   Exchange,
+  OrderAmendment,
   OrderRequest,
   Placement,
   PositionReport,
   StopRequest,
 } from '../../domain/exchange.js';
+import type { Log } from '../../domain/log.js';
 import { type Failure, failed, type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import type { MarginMode } from '../../domain/settings.js';
 import { type AccountFacts, type AccountModes, areSameModes, readAccountFacts } from './account-facts.js';
+import { createAccountHistory } from './account-history.js';
 import { readBalance, readLeverages, readPositions } from './account-rows.js';
 import type { Params } from './ccxt-client.js';
 import { CODES } from './codes.js';
@@ -32,8 +35,13 @@ const READ_ONLY_KEY: Failure = {
   message: 'the API key cannot trade: give it the Trade permission on OKX',
 };
 
-export function createOkxExchange(dependencies: { market: Market; session: Session; redact: Redact }): Exchange {
-  const { market, session, redact } = dependencies;
+export function createOkxExchange(dependencies: {
+  market: Market;
+  session: Session;
+  log: Log;
+  redact: Redact;
+}): Exchange {
+  const { market, session, log, redact } = dependencies;
   const { rest } = session;
   const sendOrder = createOrderSender({ session, now: market.now, redact });
   let modes: AccountModes | null = null;
@@ -73,7 +81,8 @@ export function createOkxExchange(dependencies: { market: Market; session: Sessi
     return verdictOf(await rest.call(endpoint, body), { request: body, ids: STOP_IDS, isAlone: true }, redact);
   }
 
-  async function cancel(endpoint: Endpoint, params: Params): Promise<Failure | null> {
+  /** Cancels or amends something that rests. */
+  async function change(endpoint: Endpoint, params: Params): Promise<Failure | null> {
     const reply = await rest.call(endpoint, params);
     if (hasCode(reply, CODES.noLongerOpen)) return null;
     const taken = outcomeOf(reply, (rows) => text(firstRow(rows), 'sCode'), redact);
@@ -117,6 +126,7 @@ export function createOkxExchange(dependencies: { market: Market; session: Sessi
   return {
     market,
     ...createLookups({ rest, market, redact }),
+    ...createAccountHistory({ rest, now: market.now, log, redact }),
 
     async connect(): Promise<Outcome<AccountProfile>> {
       const prepared = await market.prepare();
@@ -129,6 +139,7 @@ export function createOkxExchange(dependencies: { market: Market; session: Sessi
     },
 
     subscribe: session.subscribe,
+    dropStaleStream: session.dropStaleStream,
 
     positions: (): Promise<Outcome<PositionReport[]>> =>
       rest.read('privateGetAccountPositions', {}, (rows) =>
@@ -145,13 +156,19 @@ export function createOkxExchange(dependencies: { market: Market; session: Sessi
         sendOrder({ body: orderBody(request, used), deadline: request.deadline, isClosing: request.reduceOnly }),
       ),
     cancelOrder: (instId: string, clOrdId: string): Promise<Failure | null> =>
-      cancel('privatePostTradeCancelOrder', { instId, clOrdId }),
+      change('privatePostTradeCancelOrder', { instId, clOrdId }),
+    amendOrder: ({
+      instrument: instId,
+      clientOrderId: clOrdId,
+      size: newSz,
+    }: OrderAmendment): Promise<Failure | null> =>
+      change('privatePostTradeAmendOrder', { instId, clOrdId, newSz, cxlOnFail: false }),
 
     placeStop: (request: StopRequest): Promise<Placement> =>
       place((used) => sendStop('privatePostTradeOrderAlgo', stopBody(request, used))),
     amendStop: (request: StopRequest): Promise<Placement> =>
       place(() => sendStop('privatePostTradeAmendAlgos', amendmentBody(request))),
     cancelStop: (instId: string, stop: { exchangeOrderId: string }): Promise<Failure | null> =>
-      cancel('privatePostTradeCancelAlgos', [{ instId, algoId: stop.exchangeOrderId }]),
+      change('privatePostTradeCancelAlgos', [{ instId, algoId: stop.exchangeOrderId }]),
   };
 }

@@ -71,3 +71,13 @@ export function firstRow(rows: readonly Row[]): Row {
   if (!rows[0]) throw new MalformedReply('data is empty');
   return rows[0];
 }
+
+/** For a field that only adds detail, so that a bad one does not hide the rest of its row. */
+export function unlessMalformed<T>(read: () => T | null): T | null {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof MalformedReply) return null;
+    throw error;
+  }
+}

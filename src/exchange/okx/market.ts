@@ -24,6 +24,7 @@ export interface Session {
   limits: RateLimits;
   measureClock(): Promise<Outcome<void>>;
   subscribe(listener: (push: Push) => void): () => void;
+  dropStaleStream(): void;
 }
 
 export interface OkxMarket extends Market {
@@ -65,8 +66,11 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
   const opened: { connection: Connection; limits: RateLimits }[] = [{ connection, limits: publicLimits }];
   let isClosed = false;
 
-  /** Planning asks for an instrument or a price, and so hears of a stale stream even before an overdue timer fires. */
+  /** After a freeze or a sleep, work can start before the timers that would notice it. */
   function dropStaleStreams(): void {
+    if (isClosed) return;
+    okxClock.measureIfSlept();
+    quotes.dropIfStale();
     for (const stream of accountStreams) stream.dropIfStale();
   }
 
@@ -114,6 +118,7 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
         limits,
         measureClock,
         subscribe: (listener: (push: Push) => void): (() => void) => subscribe(accountName, credentials, listener),
+        dropStaleStream: dropStaleStreams,
       };
     },
     async close(): Promise<void> {

@@ -5,17 +5,22 @@ import type { Redact } from '../../domain/redaction.js';
 import { firstRow, time } from './fields.js';
 import { outcomeOf } from './reply.js';
 import type { Rest } from './rest.js';
+import { createSleepCheck } from './sleep-check.js';
 
 const MAX_AGE_MS = 60_000;
 /** A measurement can be off by half its round trip, so a slower one is repeated at the next chance. */
 const MAX_TRUSTED_ROUND_TRIP_MS = 1000;
 const NOTABLE_SKEW_MS = 5000;
+/** The network is often still down when a host wakes. */
+const RETRY_AFTER_SLEEP_MS = 1000;
 
 export interface OkxClock {
   now(): number;
   otherNow(): number | null;
   measure(): Promise<Outcome<void>>;
   measureIfOld(): Promise<Outcome<void>>;
+  /** Starts a measurement if the host has slept since the last one that succeeded. */
+  measureIfSlept(): void;
 }
 
 export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Log; redact: Redact }): OkxClock {
@@ -27,6 +32,9 @@ export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Lo
   /** The host's time less OKX's, at the last measurement. */
   let skewMs = 0;
   let wasSkewed = false;
+  const hasSlept = createSleepCheck(clock);
+  /** Null unless a sleep has put the offset out of date. */
+  let measureAgainAt: number | null = null;
 
   function now(): number {
     return offsetMs === null ? clock.now() : Math.floor(clock.elapsedMs() + offsetMs);
@@ -50,7 +58,14 @@ export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Lo
     wasSkewed = isSkewed;
   }
 
-  async function ask(): Promise<Outcome<void>> {
+  function noteSleep(): void {
+    if (!hasSlept()) return;
+    measuredAt = -Infinity;
+    measureAgainAt = clock.elapsedMs();
+  }
+
+  async function ask(mayRepeat: boolean): Promise<Outcome<void>> {
+    const hasSleptMeanwhile = createSleepCheck(clock);
     let sentAt = 0;
     const reply = await rest.call('publicGetPublicTime', {}, () => {
       sentAt = clock.elapsedMs();
@@ -58,6 +73,10 @@ export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Lo
     const receivedAt = clock.elapsedMs();
     const okxTime = outcomeOf(reply, (rows) => time(firstRow(rows), 'ts'), redact);
     if (!okxTime.ok) return okxTime;
+    // A reply that waited out a sleep tells the time from before it.
+    if (mayRepeat && hasSleptMeanwhile()) return ask(false);
+    noteSleep();
+    measureAgainAt = null;
     const lowest = okxTime.value - receivedAt;
     const highest = okxTime.value - sentAt;
     // However slow the reply, it is never far ahead of OKX's time, or a deadline could outlast a lease.
@@ -70,7 +89,7 @@ export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Lo
   }
 
   function measure(): Promise<Outcome<void>> {
-    measuring ??= ask().finally(() => {
+    measuring ??= ask(true).finally(() => {
       measuring = null;
     });
     return measuring;
@@ -80,7 +99,15 @@ export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Lo
     now,
     otherNow,
     measure,
-    measureIfOld: async (): Promise<Outcome<void>> =>
-      clock.elapsedMs() - measuredAt > MAX_AGE_MS ? measure() : succeeded(undefined),
+    async measureIfOld(): Promise<Outcome<void>> {
+      noteSleep();
+      return clock.elapsedMs() - measuredAt > MAX_AGE_MS ? measure() : succeeded(undefined);
+    },
+    measureIfSlept(): void {
+      noteSleep();
+      if (measureAgainAt === null || clock.elapsedMs() < measureAgainAt) return;
+      measureAgainAt = clock.elapsedMs() + RETRY_AFTER_SLEEP_MS;
+      void measure();
+    },
   };
 }

@@ -8,6 +8,7 @@ import type { Row } from './fields.js';
 import { readQuote } from './market-rows.js';
 import { parsed } from './reply.js';
 import type { Rest } from './rest.js';
+import { createSleepCheck } from './sleep-check.js';
 
 /** A request for all tickers that has been on its way longer than this is too old to share. */
 const MAX_SHARED_AGE_MS = 250;
@@ -28,6 +29,7 @@ function createTickerReader(instType: InstrumentType, rest: Rest, clock: Clock):
   let gathering: { ids: Set<string>; tickers: Tickers } | null = null;
   let all: { askedAt: number; tickers: Tickers } | null = null;
   let isAskingForOne = false;
+  const hasSlept = createSleepCheck(clock);
   const byId = (rows: readonly Row[]): Map<unknown, Row> => new Map(rows.map((row) => [row.instId, row]));
 
   async function ask([instId, ...others]: Set<string>): Tickers {
@@ -45,6 +47,7 @@ function createTickerReader(instType: InstrumentType, rest: Rest, clock: Clock):
   }
 
   return (id: string): Tickers => {
+    if (hasSlept()) all = null;
     if (all && clock.elapsedMs() - all.askedAt <= MAX_SHARED_AGE_MS) return all.tickers;
     if (!gathering) {
       const ids = new Set<string>();
@@ -69,7 +72,11 @@ export function createRestQuotes({ rest, clock, redact }: { rest: Rest; clock: C
   let cancelPoll: (() => void) | null = null;
 
   async function quote(id: string): Promise<Outcome<Quote>> {
-    const tickers = await readers[instrumentTypeOf(id)](id);
+    const read = readers[instrumentTypeOf(id)];
+    const hasSlept = createSleepCheck(clock);
+    const first = await read(id);
+    // A reply that waited out a sleep holds the prices from before it.
+    const tickers = hasSlept() ? await read(id) : first;
     if (!tickers.ok) return tickers;
     const row = tickers.value.get(id);
     if (row && row.bidPx !== '' && row.askPx !== '') return parsed(() => readQuote(row), redact);

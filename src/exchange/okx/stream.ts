@@ -7,6 +7,7 @@ import type { Connection } from './connection.js';
 import { isRow, MalformedReply, type Row } from './fields.js';
 import { createRateLimit, type Permit, type RateLimit } from './rate-limit.js';
 import { quoted } from './reply.js';
+import { createSleepCheck } from './sleep-check.js';
 import { createStreamLog } from './stream-log.js';
 
 const PING_EVERY_MS = 2000;
@@ -40,7 +41,7 @@ export interface Conversation {
 }
 
 export interface Stream {
-  /** Ends a connection whose last frame is too old. After a freeze, other work may run before the timer that would. */
+  /** Ends a connection whose last frame is too old, or that was open while the host slept. */
   dropIfStale(): void;
   stop(): void;
 }
@@ -64,6 +65,7 @@ interface Attempt {
   upMs: number | null;
   lastFrameMs: number | null;
   operations: number;
+  hasSlept(): boolean;
   cancelPing(): void;
 }
 
@@ -125,6 +127,7 @@ export function startStream(dependencies: StreamDependencies, converse: (line: L
   }
 
   function dropIfStale(): void {
+    if (current?.hasSlept()) drop(current, 'this computer slept, or its clock was set');
     if (!current || timeLeftMs(current) > 0) return;
     drop(current, current.upMs === null ? 'no answer in time' : `nothing came for ${MAX_SILENCE_MS / 1000} s`);
   }
@@ -204,6 +207,7 @@ export function startStream(dependencies: StreamDependencies, converse: (line: L
       upMs: null,
       lastFrameMs: null,
       operations: 0,
+      hasSlept: createSleepCheck(clock),
       cancelPing: (): void => {},
     };
     current = attempt;

@@ -1,7 +1,7 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Quote } from '../../domain/instrument.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
-import { isRow, MalformedReply, nestedRows, type Row, text, time } from './fields.js';
+import { isRow, nestedRows, type Row, text, time, unlessMalformed } from './fields.js';
 import { readQuote } from './market-rows.js';
 import type { Quotes } from './rest-quotes.js';
 import { type Conversation, describeError, type Line, type Stream } from './stream.js';
@@ -35,16 +35,16 @@ function haveSamePrices(first: Row, second: Row): boolean {
 
 /** An empty book has blank prices. That is one instrument's trouble, and REST puts it into words. */
 function quoteOf(row: Row): Quote | null {
-  try {
-    return readQuote(row);
-  } catch (error) {
-    if (error instanceof MalformedReply) return null;
-    throw error;
-  }
+  return unlessMalformed(() => readQuote(row));
+}
+
+export interface StreamedQuotes extends Quotes {
+  /** Forgets the prices of a stream that has gone stale. */
+  dropIfStale(): void;
 }
 
 /** Prices from the public stream, and from `polled` for each instrument that the stream has none for. */
-export function createStreamedQuotes({ polled, startStream, clock }: StreamedQuotesDependencies): Quotes {
+export function createStreamedQuotes({ polled, startStream, clock }: StreamedQuotesDependencies): StreamedQuotes {
   const instruments = new Map<string, Watched>();
   let stream: Stream | null = null;
   let subscriptions: TickerSubscriptions | null = null;
@@ -143,6 +143,7 @@ export function createStreamedQuotes({ polled, startStream, clock }: StreamedQuo
       const quote = instruments.get(id)?.newest?.quote;
       return quote ? succeeded(quote) : polled.quote(id);
     },
+    dropIfStale: (): void => stream?.dropIfStale(),
     watch(id: string, listener: Listener): () => void {
       if (isClosed) return (): void => {};
       const watched = instruments.get(id) ?? add(id);

@@ -75,7 +75,7 @@ export function createOkxVenues(dependencies: {
     const shared = market(account);
     const limits = cached(limitsByKey, credentials.apiKey, () => createRateLimits(clock));
     const session = shared.openSession(account.name, credentials, limits);
-    const exchange = createOkxExchange({ market: shared, session, redact });
+    const exchange = createOkxExchange({ market: shared, session, log, redact });
     return { market: shared, open: (): Exchange => exchange };
   }
 

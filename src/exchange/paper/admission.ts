@@ -2,9 +2,9 @@ import { Decimal, type DecimalText, decimal, shown } from '../../domain/decimal.
 import type { OrderRequest, Remedy, StopRequest } from '../../domain/exchange.js';
 import { type Instrument, notional, type Quote, sizeUnitOf } from '../../domain/instrument.js';
 import type { Reason } from '../../domain/reason.js';
-import { closableSize, type Ledger } from './ledger.js';
-import { costOf, fundsOf } from './margin.js';
-import { isBracketReached, takerPrice } from './matching.js';
+import { closableSize, type Ledger, type PaperOrder } from './ledger.js';
+import { costOf, fundsOf, type OrderTerms } from './margin.js';
+import { reachedLeg, takerPrice } from './matching.js';
 
 /** Why the paper exchange does not take a request. */
 export interface Rejection {
@@ -45,7 +45,7 @@ function checkMarketCap(instrument: Instrument, order: OrderRequest, price: Deci
   return rejection('reread_instrument', 'order_too_large', cause);
 }
 
-function checkReduces(ledger: Ledger, order: OrderRequest): Rejection | null {
+function checkReduces(ledger: Ledger, order: OrderTerms): Rejection | null {
   if (!order.reduceOnly || ledger.instrument(order.instrument).kind === 'spot') return null;
   const closable = closableSize(ledger, order);
   if (closable.gte(order.size)) return null;
@@ -67,10 +67,10 @@ function checkAttachedStop(order: OrderRequest, price: Decimal): Rejection | nul
   );
 }
 
-function checkFunds(ledger: Ledger, order: OrderRequest, price: Decimal): Rejection | null {
+function checkFunds(ledger: Ledger, order: OrderTerms, price: Decimal): Rejection | null {
   const { currency, amount } = costOf(ledger, order, price);
   if (amount.isZero()) return null;
-  const available = Decimal.max(0, fundsOf(ledger, currency).free);
+  const available = Decimal.max(0, fundsOf(ledger, currency).available);
   if (amount.lte(available)) return null;
   const advice = ledger.currencies().includes(currency) ? 'trade a smaller size' : `add ${currency} to paperBalance`;
   const cause = `it needs ${shown(amount)} ${currency} and ${shown(available)} is available; ${advice}`;
@@ -100,6 +100,17 @@ export function checkOrder(ledger: Ledger, order: OrderRequest, quote: Quote): R
   );
 }
 
+/** A resting order already holds the funds for its present size. */
+export function checkNewSize(ledger: Ledger, order: PaperOrder, size: DecimalText): Rejection | null {
+  const added = decimal(size).minus(order.size);
+  const malformed = checkSize(ledger.instrument(order.instrument), size);
+  if (malformed || added.lte(0)) return malformed;
+  return (
+    checkReduces(ledger, { ...order, size }) ??
+    checkFunds(ledger, { ...order, size: added.toFixed() }, decimal(order.price ?? 0))
+  );
+}
+
 /** For a new stop and for an amended one alike. */
 export function checkStop(ledger: Ledger, stop: StopRequest, quote: Quote): Rejection | null {
   const instrument = ledger.instrument(stop.instrument);
@@ -113,7 +124,7 @@ export function checkStop(ledger: Ledger, stop: StopRequest, quote: Quote): Reje
       ? stop.side === 'sell' && ledger.cash(instrument.baseCurrency).gte(stop.size)
       : closableSize(ledger, stop).gt(0);
   if (!isHeld) return rejection('reread_position', 'no_position', 'there is no position for the stop to close');
-  if (trigger.kind === 'bracket' && isBracketReached(stop.side, trigger, quote.last)) {
+  if (reachedLeg(stop.side, trigger, quote.last)) {
     return rejection('reread_price', 'trigger_passed', `the price, ${quote.last}, is already past the stop's trigger`);
   }
   return null;

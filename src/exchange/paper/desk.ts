@@ -1,10 +1,10 @@
 import { type Decimal, shown } from '../../domain/decimal.js';
-import type { Exchange, OrderRequest, Placement, StopRequest } from '../../domain/exchange.js';
+import type { Exchange, OrderAmendment, OrderRequest, Placement, StopRequest } from '../../domain/exchange.js';
 import type { Instrument, Quote } from '../../domain/instrument.js';
 import type { Json } from '../../domain/json.js';
 import { type Failure, failed, type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
-import { checkNewStop, checkOrder, checkStop, type Rejection, rejection } from './admission.js';
+import { checkNewSize, checkNewStop, checkOrder, checkStop, type Rejection, rejection } from './admission.js';
 import { type Ledger, leverageOf, slotKey } from './ledger.js';
 import { fundsOf } from './margin.js';
 import { isMarketable, matchPrice, takerPrice } from './matching.js';
@@ -14,7 +14,7 @@ import { cancelOrder, fillOrder, finishStop, newOrder, restOrder, restStop, type
 /** The calls that change a paper account. */
 export type Desk = Pick<
   Exchange,
-  'setLeverage' | 'placeOrder' | 'cancelOrder' | 'placeStop' | 'amendStop' | 'cancelStop'
+  'setLeverage' | 'placeOrder' | 'cancelOrder' | 'amendOrder' | 'placeStop' | 'amendStop' | 'cancelStop'
 >;
 
 /** The id of what was placed, or why nothing was. */
@@ -112,12 +112,12 @@ export function createDesk({ ledger, market, stream }: { ledger: Ledger; market:
     const key = slotKey(slot);
     return stream.step((step) => {
       const before = leverageOf(ledger, slot);
-      const freeBefore = fundsOf(ledger, settleCurrency).free;
+      const availableBefore = fundsOf(ledger, settleCurrency).available;
       ledger.leverages.put(key, leverage.toFixed());
-      const { free } = fundsOf(ledger, settleCurrency);
-      if (free.lt(0) && free.lt(freeBefore)) {
+      const { available } = fundsOf(ledger, settleCurrency);
+      if (available.lt(0) && available.lt(availableBefore)) {
         ledger.leverages.put(key, before.toFixed());
-        const cause = `at a leverage of ${leverage}, what is open in ${id} lacks ${shown(free.neg())} ${settleCurrency} of margin`;
+        const cause = `at a leverage of ${leverage}, what is open in ${id} lacks ${shown(available.neg())} ${settleCurrency} of margin`;
         return refusedCall(rejection('none', 'insufficient_funds', cause));
       }
       const position = ledger.positions.get(key);
@@ -134,6 +134,14 @@ export function createDesk({ ledger, market, stream }: { ledger: Ledger; market:
     async cancelOrder(instrument: string, clientOrderId: string): Promise<null> {
       const order = ledger.restingOrders.rows().find((row) => row.clientOrderId === clientOrderId);
       if (order?.instrument === instrument) stream.step((step) => cancelOrder(step, order));
+      return null;
+    },
+    async amendOrder({ instrument, clientOrderId, size }: OrderAmendment): Promise<Failure | null> {
+      const order = ledger.restingOrders.rows().find((row) => row.clientOrderId === clientOrderId);
+      if (order?.instrument !== instrument) return null;
+      const rejected = checkNewSize(ledger, order, size);
+      if (rejected) return { kind: 'refused', ...rejected.reason };
+      stream.step((step) => restOrder(step, { ...order, size, updatedAt: ledger.now() }));
       return null;
     },
     async cancelStop(instrument: string, { exchangeOrderId }: { exchangeOrderId: string }): Promise<null> {

@@ -49,6 +49,8 @@ export type PaperStop = Slot & {
   /** The best price since a trailing stop became active. */
   bestPrice: DecimalText | null;
   state: StopReport['state'];
+  /** Set on a bracket that has fired. */
+  firedLeg?: StopReport['firedLeg'];
 };
 
 type StoredInstrument = {

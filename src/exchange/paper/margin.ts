@@ -1,4 +1,5 @@
 import { Decimal, type DecimalText, decimal, sum, ZERO } from '../../domain/decimal.js';
+import type { CurrencyBalance } from '../../domain/exchange.js';
 import { type Instrument, profitOf, type Quote, settleValue } from '../../domain/instrument.js';
 import { closableSize, type Ledger, leverageOf, type PaperOrder, type PaperPosition, slotKey } from './ledger.js';
 
@@ -87,8 +88,8 @@ export function costOf(ledger: Ledger, order: OrderTerms, price: Decimal): { cur
   return { currency, amount: margin.plus(worth.times(feeRate(instrument, 'taker'))) };
 }
 
-/** `free` is below zero where losses have eaten into the margin. */
-export function fundsOf(ledger: Ledger, currency: string): { free: Decimal; equity: Decimal; total: Decimal } {
+/** As `CurrencyBalance`, but `available` and `free` are below zero where losses have eaten into the margin. */
+export function fundsOf(ledger: Ledger, currency: string): CurrencyBalance {
   const total = ledger.cash(currency);
   const held = valuePositions(ledger, currency);
   const frozen = ledger.restingOrders
@@ -98,7 +99,8 @@ export function fundsOf(ledger: Ledger, currency: string): { free: Decimal; equi
   const crossProfit = sum(held.filter(({ position }) => position.marginMode === 'cross').map(({ profit }) => profit));
   const used = sum([...held.map(({ margin }) => margin), ...frozen.map(({ amount }) => amount)]);
   return {
-    free: total.plus(crossProfit).minus(used),
+    available: total.plus(crossProfit).minus(used),
+    free: total.plus(Decimal.min(0, crossProfit)).minus(used),
     equity: total.plus(sum(held.map(({ profit }) => profit))),
     total,
   };

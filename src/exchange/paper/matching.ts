@@ -1,4 +1,5 @@
 import { Decimal, type DecimalText, decimal, percentOf, sum } from '../../domain/decimal.js';
+import type { StopReport } from '../../domain/exchange.js';
 import type { Quote } from '../../domain/instrument.js';
 import type { OrderSide, Trigger } from '../../domain/order.js';
 import { closableSize, type Ledger, type PaperStop } from './ledger.js';
@@ -18,16 +19,18 @@ function isNoWorse(side: OrderSide, price: Decimal, than: Decimal | DecimalText)
   return side === 'sell' ? price.gte(than) : price.lte(than);
 }
 
-export function isBracketReached(side: OrderSide, trigger: Trigger & { kind: 'bracket' }, price: Decimal): boolean {
+/** The price of a bracket that the market has reached, if any. */
+export function reachedLeg(side: OrderSide, trigger: Trigger, price: Decimal): StopReport['firedLeg'] {
+  if (trigger.kind !== 'bracket') return null;
   const { stopLossPrice, takeProfitPrice } = trigger;
-  if (stopLossPrice !== null && isNoWorse(side, decimal(stopLossPrice), price)) return true;
-  return takeProfitPrice !== null && isNoWorse(side, price, takeProfitPrice);
+  if (stopLossPrice !== null && isNoWorse(side, decimal(stopLossPrice), price)) return 'stop_loss';
+  return takeProfitPrice !== null && isNoWorse(side, price, takeProfitPrice) ? 'take_profit' : null;
 }
 
 /** Also moves a trailing stop's best price. */
 function isStopReached(ledger: Ledger, stop: PaperStop, price: Decimal): boolean {
   const { side, trigger, bestPrice } = stop;
-  if (trigger.kind === 'bracket') return isBracketReached(side, trigger, price);
+  if (trigger.kind === 'bracket') return reachedLeg(side, trigger, price) !== null;
   const mark = bestPrice ?? trigger.activationPrice;
   if (mark === null || isNoWorse(side, price, mark)) {
     if (bestPrice === null || !price.eq(bestPrice))
@@ -48,7 +51,8 @@ function fireStop(step: Step, stop: PaperStop, quote: Quote): void {
   const { kind, baseCurrency } = ledger.instrument(stop.instrument);
   const size = kind === 'spot' ? decimal(stop.size) : Decimal.min(stop.size, closableSize(ledger, stop));
   const canTrade = kind === 'spot' ? fundsOf(ledger, baseCurrency).free.gte(size) : size.gt(0);
-  finishStop(ledger, stop, canTrade ? 'triggered' : 'failed');
+  const firedLeg = reachedLeg(stop.side, stop.trigger, quote.last);
+  finishStop(ledger, { ...stop, firedLeg }, canTrade ? 'triggered' : 'failed');
   if (!canTrade) return;
   const terms = { ...stop, size: size.toFixed(), price: null, reduceOnly: true };
   const order = newOrder(ledger, terms, { origin: 'stop', stopId: stop.clientOrderId });

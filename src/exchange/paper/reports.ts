@@ -1,6 +1,7 @@
 import { Decimal, decimal } from '../../domain/decimal.js';
 import type {
   BalanceReport,
+  CoinOutflow,
   Fill,
   FillReport,
   OrderReport,
@@ -33,6 +34,7 @@ export function orderReport(order: PaperOrder): OrderReport {
     leg: 'net',
     side: order.side,
     state: order.state,
+    size: decimal(order.size),
     filledSize: decimal(fill?.size ?? 0),
     averagePrice: fill && decimal(fill.price),
     fee: decimal(fill?.fee ?? 0),
@@ -49,6 +51,7 @@ export function fillReport(order: PaperOrder, fill: PaperFill): FillReport {
   return {
     ...tradeOf(order, fill),
     fillId: String(fill.id),
+    instrument: order.instrument,
     exchangeOrderId: order.id,
     clientOrderId: order.clientOrderId,
     leg: 'net',
@@ -59,8 +62,33 @@ export function fillReport(order: PaperOrder, fill: PaperFill): FillReport {
   };
 }
 
-export function stopReport({ id, clientOrderId, instrument, state }: PaperStop): StopReport {
-  return { exchangeOrderId: id, clientOrderId, instrument, state };
+/** What a fill took out of the account in `currency`, if anything. Nothing else moves coins on paper. */
+export function coinOutflow(order: PaperOrder, fill: PaperFill, currency: string): CoinOutflow | null {
+  const { kind, baseCurrency, quoteCurrency } = instrumentName(order.instrument);
+  const coins = decimal(fill.size);
+  const sold =
+    order.side === 'sell'
+      ? { from: baseCurrency, amount: coins }
+      : { from: quoteCurrency, amount: coins.times(fill.price) };
+  const lost = { from: fill.feeCurrency, amount: decimal(fill.fee).minus(fill.profit) };
+  const { from, amount } = kind === 'spot' ? sold : lost;
+  if (from !== currency || amount.lte(0)) return null;
+  const { id: exchangeOrderId, clientOrderId, updatedAt: at } = order;
+  return { billId: String(fill.id), amount, exchangeOrderId, clientOrderId, at };
+}
+
+export function stopReport(stop: PaperStop): StopReport {
+  const { id, clientOrderId, instrument, state, trigger, bestPrice } = stop;
+  return {
+    exchangeOrderId: id,
+    clientOrderId,
+    instrument,
+    state,
+    size: decimal(stop.size),
+    trigger,
+    isActive: trigger.kind === 'trailing' && (bestPrice !== null || trigger.activationPrice === null),
+    firedLeg: stop.firedLeg ?? null,
+  };
 }
 
 export function positionReport(ledger: Ledger, position: PaperPosition): PositionReport {
@@ -83,8 +111,8 @@ export function positionReports(ledger: Ledger): PositionReport[] {
 export function balanceReport(ledger: Ledger): BalanceReport {
   const currencies: BalanceReport['currencies'] = new Map();
   for (const currency of ledger.currencies()) {
-    const { free, equity, total } = fundsOf(ledger, currency);
-    currencies.set(currency, { available: Decimal.max(0, free), equity, total });
+    const { available, free, equity, total } = fundsOf(ledger, currency);
+    currencies.set(currency, { available: Decimal.max(0, available), free: Decimal.max(0, free), equity, total });
   }
   return { currencies, updatedAt: ledger.now() };
 }

@@ -3,11 +3,13 @@ import type { Decimal, DecimalText } from '../../domain/decimal.js';
 import type {
   AccountProfile,
   BalanceReport,
+  CoinOutflow,
   Exchange,
   FillReport,
   OrderKey,
   OrderReport,
   PaperStorage,
+  PaymentReport,
   PositionReport,
   StopReport,
   Venue,
@@ -15,8 +17,8 @@ import type {
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Account, MarginMode } from '../../domain/settings.js';
 import { createDesk } from './desk.js';
-import { leverageOf, openLedger, type PaperOrder, type PaperStop } from './ledger.js';
-import { balanceReport, fillReport, orderReport, positionReports, stopReport } from './reports.js';
+import { leverageOf, openLedger, type PaperFill, type PaperOrder, type PaperStop } from './ledger.js';
+import { balanceReport, coinOutflow, fillReport, orderReport, positionReports, stopReport } from './reports.js';
 import { createStream } from './stream.js';
 import { openTable } from './table.js';
 
@@ -57,9 +59,16 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
     await Promise.all(reads);
   }
 
+  function fillsSince(since: number): { order: PaperOrder; fill: PaperFill }[] {
+    const orders = ledger.finishedOrders.rows.filter(({ updatedAt }) => updatedAt >= since);
+    return orders.flatMap((order) => (order.fill ? [{ order, fill: order.fill }] : []));
+  }
+
   return {
     market,
     subscribe: stream.subscribe,
+    // The paper stream has no connection to go stale.
+    dropStaleStream(): void {},
     ...createDesk({ ledger, market, stream }),
     async connect(): Promise<Outcome<AccountProfile>> {
       const prepared = await market.prepare();
@@ -80,12 +89,12 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
       const order = ledger.restingOrders.rows().find(isIt) ?? ledger.finishedOrders.rows.findLast(isIt);
       return succeeded(order ? orderReport(order) : null);
     },
-    async fills(instrument: string, since: number): Promise<Outcome<FillReport[]>> {
-      const orders = ledger.finishedOrders.rows.filter(
-        (order) => order.instrument === instrument && order.updatedAt >= since,
-      );
-      return succeeded(orders.flatMap((order) => (order.fill ? [fillReport(order, order.fill)] : [])));
-    },
+    fills: async (since: number): Promise<Outcome<FillReport[]>> =>
+      succeeded(fillsSince(since).map(({ order, fill }) => fillReport(order, fill))),
+    // A paper account pays nothing but its fills.
+    payments: async (): Promise<Outcome<PaymentReport[]>> => succeeded([]),
+    coinOutflows: async (currency: string, since: number): Promise<Outcome<CoinOutflow[]>> =>
+      succeeded(fillsSince(since).flatMap(({ order, fill }) => coinOutflow(order, fill, currency) ?? [])),
     async findStop(instrument: string, clientOrderId: string): Promise<Outcome<StopReport | null>> {
       const isIt = (stop: PaperStop): boolean => stop.instrument === instrument && stop.clientOrderId === clientOrderId;
       const stop = ledger.restingStops.rows().find(isIt) ?? ledger.finishedStops.rows.findLast(isIt);
