@@ -133,7 +133,7 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
       report(order, null);
       if (text(fields, 'newPx') && register.isOpen(order)) match(order);
     },
-    liquidate(held: Position, category: string, size: Decimal, penalty: Decimal): Order {
+    liquidate(held: Position, category: string, size: Decimal, penalty = ZERO): Order {
       for (const order of register.open(held.instrument)) if (isSameSlot(order, held)) cancel(order, '3');
       const fields = { side: held.size.gt(0) ? 'sell' : 'buy', ordType: 'market', sz: size.toFixed() };
       const order = { ...draftOrder(context, ledger, { ...fields, reduceOnly: true }, held), category, penalty };
