@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { moveOf } from '../../src/domain/signal.js';
-import { outcomeOf, startRig } from '../trading/rig.js';
+import { outcomeOf } from '../support/summaries.js';
+import { startForTest } from '../support/test-service.js';
 import { makeBot, readerFor, STAMP, TOKEN, targetOf } from './fixtures.js';
 
 const ROOT = new URL('../../', import.meta.url);
@@ -63,20 +64,20 @@ test.each(documentedAlerts())('the alert in $source is read with no warning', ({
 
 test.each(documentedAlerts())('the alert in $source trades on paper', async ({ message }) => {
   const { instrument, signal } = targetOf(read(fillIn(message)));
-  const rig = await startRig({
+  const service = await startForTest({
     account: { mode: 'dry-run', paperBalance: { USDT: 100_000, BTC: 1 } },
     bot: { signalToken: TOKEN, instruments: [instrument] },
   });
   const move = moveOf(signal);
   if (move.kind !== 'enter') {
     const opening = { instrument, signalToken: TOKEN, investmentType: 'base', amount: '0.1' };
-    await rig.trade(rig.universal(move.side === 'long' ? 'ENTER_LONG' : 'ENTER_SHORT', opening));
+    await service.trade(service.universal(move.side === 'long' ? 'ENTER_LONG' : 'ENTER_SHORT', opening));
   }
 
-  const id = await rig.send(fillIn(message, { ...PLACEHOLDERS, timenow: new Date().toISOString() }));
-  const { status, orders } = await rig.settled(id);
-  if (status === 'resting') rig.account.setPrice(instrument, orders[0]?.price ?? '');
-  const execution = await rig.settled(id, 'filled');
+  const id = await service.accept(fillIn(message, { ...PLACEHOLDERS, timenow: new Date().toISOString() }));
+  const { status, orders } = await service.settled(id, ['resting', 'filled']);
+  if (status === 'resting') service.exchange.setPrice(instrument, orders[0]?.price ?? '');
+  const execution = await service.settled(id, 'filled');
   expect([outcomeOf(execution), execution.warnings]).toEqual(['filled', []]);
   expect(execution.orders).toMatchObject([{ purpose: move.kind === 'enter' ? 'entry' : 'exit', state: 'filled' }]);
 });

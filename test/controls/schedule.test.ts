@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import type { Schedule, Weekday } from '../../src/domain/settings.js';
 import { isInSchedule } from '../../src/planning/schedule.js';
-import { documentedTable, onBoth } from '../markets/bench.js';
+import { documentedTable } from '../support/documented-table.js';
+import { onBoth } from '../support/venues.js';
 
 const newYork = (start: string, end: string, day: string, rest: Partial<Schedule> = {}): Schedule => ({
   timezone: 'America/New_York',
@@ -77,16 +78,16 @@ test('without rules, only the exceptions are closed', () => {
 });
 
 onBoth("outside the schedule, by OKX's clock, entries are denied and closes go through", async (start) => {
-  const bench = await start({
+  const service = await start({
     bot: { schedule: newYork('09:30', '16:00', 'fri') },
-    okx: { clockOffsetMs: Date.parse('2031-05-09T15:00-04:00') - Date.now() },
+    standIn: { clockOffsetMs: Date.parse('2031-05-09T15:00-04:00') - Date.now() },
   });
-  expect(await bench.outcome(bench.universal('ENTER_LONG', { amount: '2' }))).toBe('filled');
-  bench.standIn.settings.clockOffsetMs += 3_600_000;
-  await bench.restart();
-  expect((await bench.check(bench.universal('ENTER_LONG'))).reason?.code).toBe('outside_schedule');
-  expect(await bench.outcome(bench.universal('ENTER_LONG'))).toBe('denied: outside_schedule');
-  expect(await bench.outcome(bench.universal('EXIT_LONG', { amount: '50' }))).toBe('filled');
-  expect(await bench.outcome(bench.universal('ENTER_SHORT'))).toBe('partial: outside_schedule');
-  await bench.expectHeld();
+  expect(await service.outcome(service.universal('ENTER_LONG', { amount: '2' }))).toBe('filled');
+  service.standIn.settings.clockOffsetMs += 3_600_000;
+  await service.restart();
+  expect((await service.check(service.universal('ENTER_LONG'))).reason?.code).toBe('outside_schedule');
+  expect(await service.outcome(service.universal('ENTER_LONG'))).toBe('denied: outside_schedule');
+  expect(await service.outcome(service.universal('EXIT_LONG', { amount: '50' }))).toBe('filled');
+  expect(await service.outcome(service.universal('ENTER_SHORT'))).toBe('partial: outside_schedule');
+  await service.expectHeld();
 });

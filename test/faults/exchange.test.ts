@@ -1,16 +1,7 @@
 import { expect } from 'vitest';
-import {
-  accountProblem,
-  BTC,
-  cutOff,
-  eventOf,
-  expectTraded,
-  placements,
-  test,
-  trades,
-  trapOrder,
-  untilReady,
-} from './rig.js';
+import { BTC } from '../support/alerts.js';
+import { cutOff, injectOnOrder } from '../support/faults.js';
+import { test } from './fixture.js';
 
 const REST_ONLY = { withoutStreams: true };
 const FOREVER = Number.POSITIVE_INFINITY;
@@ -20,7 +11,7 @@ test.concurrent('with OKX down at start, alerts are stored and trade when it is 
   const service = await prepare({ waitFor: 'healthy' });
   const restore = cutOff(service);
   await service.start();
-  await accountProblem(service, /no answer from OKX.*check the network/);
+  await service.untilProblem(/no answer from OKX.*check the network/);
   expect(await service.probe('/readyz')).toBe(503);
   const lapsed = await service.trade(service.universal('ENTER_LONG', { amount: '5', maxLag: '3' }));
   const id = await service.accept(service.universal('ENTER_LONG'));
@@ -29,8 +20,8 @@ test.concurrent('with OKX down at start, alerts are stored and trade when it is 
   expect(lapsed.status).toBe('expired');
   expect(lapsed.reason?.message).toMatch(/maxLag.*no answer from OKX/);
   expect((await service.settled(id)).status).toBe('filled');
-  await untilReady(service);
-  await expectTraded(service, ['buy 1']);
+  await service.untilReady();
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('after hours without OKX, an exit is carried out and an entry has expired', async ({ start }) => {
@@ -39,36 +30,36 @@ test.concurrent('after hours without OKX, an exit is carried out and an entry ha
   const restore = cutOff(service);
   const exit = await service.accept(service.universal('EXIT_LONG'));
   const entry = await service.accept(service.universal('ENTER_SHORT'));
-  await accountProblem(service, /no answer from OKX/);
+  await service.untilProblem(/no answer from OKX/);
   service.standIn.settings.clockOffsetMs = 5 * HOUR_MS;
   restore();
 
   expect((await service.settled(exit)).status).toBe('filled');
   expect((await service.settled(entry)).status).toBe('expired');
-  await eventOf(service, 'recovered', /can trade again/);
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.untilEvent('recovered', /can trade again/);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 test.concurrent('a rate-limited order is sent again until it is taken', async ({ start }) => {
   const service = await start();
-  trapOrder(service, { reply: { code: '50011', status: 429 } });
-  trapOrder(service, { reply: { code: '50011', status: 200 } });
-  trapOrder(service, { reply: { sCode: '50061' } });
+  injectOnOrder(service, { reply: { code: '50011', status: 429 } });
+  injectOnOrder(service, { reply: { code: '50011', status: 200 } });
+  injectOnOrder(service, { reply: { sCode: '50061' } });
   const { status, orders } = await service.trade(service.universal('ENTER_LONG'));
 
   expect(status).toBe('filled');
   expect(new Set(orders.map((order) => order.clientOrderId)).size).toBe(4);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('an entry that stays rate-limited expires at maxLag', async ({ start }) => {
   const service = await start();
-  trapOrder(service, { reply: { code: '50011', status: 429 }, times: FOREVER });
+  injectOnOrder(service, { reply: { code: '50011', status: 429 }, times: FOREVER });
   const alert = service.universal('ENTER_LONG', { maxLag: '4' });
 
   expect((await service.trade(alert)).status).toBe('expired');
-  expect(placements(service).length).toBeLessThan(10);
-  for (const { expTime } of placements(service))
+  expect(service.placements().length).toBeLessThan(10);
+  for (const { expTime } of service.placements())
     expect(expTime).toBeLessThanOrEqual(Date.parse(`${alert.timestamp}`) + 4000);
 });
 
@@ -79,7 +70,7 @@ test.concurrent('a burst of alerts stays inside the rate limits of OKX', async (
   );
   for (const id of ids) expect((await service.settled(id)).status).toBe('filled');
   expect(service.standIn.rateLimitedCount).toBe(0);
-  expect(service.standIn.account.position(BTC)).toBe('2');
+  expect(service.exchange.position(BTC)).toBe('2');
 });
 
 test.concurrent('a position that cannot be read is never taken as flat', async ({ start }) => {
@@ -92,41 +83,41 @@ test.concurrent('a position that cannot be read is never taken as flat', async (
   const last = service.standIn.inject({ route, reply: 'html', times: FOREVER });
   const id = await service.accept(service.universal('EXIT_LONG'));
   await service.until(() => last.hits > 1, 'reads to fail');
-  await eventOf(service, 'execution_waiting');
+  await service.untilEvent('execution_waiting');
   expect(await service.positions()).toMatchObject([{ side: 'long' }]);
   last.remove();
 
   expect((await service.settled(id)).status).toBe('filled');
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 test.concurrent('a market close that fills in part is sent again for the rest', async ({ start }) => {
   const service = await start();
   await service.trade(service.universal('ENTER_LONG', { amount: '6' }));
-  for (const size of ['1', '2']) service.standIn.account.fillNextInPart({ size, rest: 'canceled' });
+  for (const size of ['1', '2']) service.exchange.fillNextInPart({ size, rest: 'canceled' });
 
   expect((await service.trade(service.universal('ENTER_SHORT'))).status).toBe('filled');
-  await expectTraded(service, ['buy 6', 'sell 1', 'sell 2', 'sell 3', 'sell 1']);
+  await service.expectFills(['buy 6', 'sell 1', 'sell 2', 'sell 3', 'sell 1']);
 });
 
 test.concurrent('a reversal whose close is rejected opens nothing', async ({ start }) => {
   const service = await start();
   await service.trade(service.universal('ENTER_LONG'));
-  trapOrder(service, { reply: { sCode: '51024' } });
+  injectOnOrder(service, { reply: { sCode: '51024' } });
 
   expect((await service.trade(service.universal('ENTER_SHORT'))).status).toBe('rejected');
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('an exit outlasts a suspension of its instrument', async ({ start }) => {
   const service = await start();
   await service.trade(service.universal('ENTER_LONG'));
-  service.standIn.account.suspend(BTC);
+  service.exchange.suspend(BTC);
   const id = await service.accept(service.universal('EXIT_LONG'));
   const hasMetIt = async () =>
     (await service.alert(id)).events.some(({ type }) => /^execution_(waiting|ended)$/.test(type));
   await service.until(hasMetIt, 'the exit to meet the suspension');
-  service.standIn.account.resume(BTC);
+  service.exchange.resume(BTC);
 
   expect((await service.settled(id)).status).toBe('filled');
 });
@@ -142,27 +133,27 @@ test.concurrent('a position closed by hand is noticed, and its exit opens nothin
     status: 'skipped',
     reason: { code: 'no_position' },
   });
-  await eventOf(service, 'outside_fill', /placed outside the bridge sold 1/);
+  await service.untilEvent('outside_fill', /placed outside the bridge sold 1/);
   await service.until(() => account.openAlgos(BTC).length === 0, 'the stop to go');
-  expect(trades(service)).toEqual(['buy 1', 'sell 1']);
+  expect(service.fills()).toEqual(['buy 1', 'sell 1']);
 });
 
 test.concurrent('a position that shrinks while its exit is on the way is planned again', async ({ start }) => {
   const service = await start();
   await service.trade(service.universal('ENTER_LONG', { amount: '3' }));
-  trapOrder(service, { when: () => Boolean(service.standIn.account.tradeByHand(BTC, 'sell', '2')) });
+  injectOnOrder(service, { when: () => Boolean(service.exchange.tradeByHand(BTC, 'sell', '2')) });
 
   expect((await service.trade(service.universal('EXIT_LONG'))).status).toBe('filled');
-  await expectTraded(service, ['buy 3', 'sell 2', 'sell 1']);
+  await service.expectFills(['buy 3', 'sell 2', 'sell 1']);
 });
 
 test.concurrent('a liquidation is booked without any alert', async ({ start }) => {
   const service = await start();
   await service.trade(service.universal('ENTER_LONG'));
-  service.standIn.account.setPrice(BTC, '40000');
-  service.standIn.account.liquidate(BTC);
+  service.exchange.setPrice(BTC, '40000');
+  service.exchange.liquidate(BTC);
 
-  await eventOf(service, 'outside_fill', /A liquidation sold 1/);
+  await service.untilEvent('outside_fill', /A liquidation sold 1/);
   expect(await service.positions()).toEqual([]);
   expect((await service.trade(service.universal('EXIT_LONG'))).reason?.code).toBe('no_position');
 });
@@ -174,7 +165,7 @@ test.concurrent('a host clock that is hours out breaks neither signing nor maxLa
   ] as const) {
     const service = await start({ standIn: { clockOffsetMs } });
     expect((await service.trade(service.universal('ENTER_LONG'))).status).toBe('filled');
-    const old = new Date(service.standIn.account.now() - 120_000).toISOString();
+    const old = new Date(service.exchange.now() - 120_000).toISOString();
     expect((await service.post(service.universal('ENTER_LONG', { timestamp: old }))).body.error?.code).toBe('stale');
     expect(service.output()).toMatch(new RegExp(`clock is \\d+ s ${direction} OKX's`));
   }
@@ -184,7 +175,7 @@ test.concurrent('a clock that falls behind while running is measured again', asy
   const service = await start();
   service.standIn.settings.clockOffsetMs = 20_000;
   expect((await service.trade(service.universal('ENTER_LONG'))).status).toBe('filled');
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a key of another region names the setting to change', async ({ prepare }) => {
@@ -192,7 +183,7 @@ test.concurrent('a key of another region names the setting to change', async ({ 
   const refusal = { code: '50119', status: 401, msg: "API key doesn't exist" };
   const fault = service.standIn.inject({ route: / (account|trade)\//, reply: refusal, times: FOREVER });
   await service.start();
-  await accountProblem(service, /50119.*region/);
+  await service.untilProblem(/50119.*region/);
   const id = await service.accept(service.universal('ENTER_LONG'));
   fault.remove();
 
@@ -202,10 +193,10 @@ test.concurrent('a key of another region names the setting to change', async ({ 
 
 test.concurrent('a demo key on a live account names the setting to change', async ({ start }) => {
   const service = await start({ standIn: { isDemo: true }, waitFor: 'healthy' });
-  await accountProblem(service, /50101.*mode: demo/);
+  await service.untilProblem(/50101.*mode: demo/);
   expect(await service.probe('/readyz')).toBe(503);
   service.standIn.settings.isDemo = false;
-  await untilReady(service);
+  await service.untilReady();
 });
 
 test.concurrent('an exit waits for a refused key to be mended', async ({ start }) => {
@@ -217,11 +208,11 @@ test.concurrent('an exit waits for a refused key to be mended', async ({ start }
     times: FOREVER,
   });
   const id = await service.accept(service.universal('EXIT_LONG'));
-  await accountProblem(service, /50110.*IP list/);
+  await service.untilProblem(/50110.*IP list/);
   fault.remove();
 
   expect((await service.settled(id)).status).toBe('filled');
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 test.concurrent('with no stream, an exit is not held up by the expired entries before it', async ({ start }) => {

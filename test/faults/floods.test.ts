@@ -4,13 +4,14 @@ import { connect } from 'node:net';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'vitest';
 import { SIGNAL_TOKEN } from '../support/alerts.js';
-import type { Service } from '../support/service.js';
-import { cutOff, eventOf, expectTraded, OWN_PROCESS, test } from './rig.js';
+import { cutOff } from '../support/faults.js';
+import type { TestService } from '../support/test-service.js';
+import { OWN_PROCESS, test } from './fixture.js';
 
 const SENDERS = 50;
 
 /** Posts `count` bodies, and counts the answers by status. `fetch` would cost more than the bridge does. */
-async function flood(service: Service, count: number, bodyOf: (index: number) => string | Buffer) {
+async function flood(service: TestService, count: number, bodyOf: (index: number) => string | Buffer) {
   const agent = new Agent({ keepAlive: true });
   const statuses: Record<number, number> = {};
   let next = 0;
@@ -26,7 +27,7 @@ async function flood(service: Service, count: number, bodyOf: (index: number) =>
   return statuses;
 }
 
-function footprint(service: Service): { databaseBytes: number; logLines: number } {
+function footprint(service: TestService): { databaseBytes: number; logLines: number } {
   const database = new Sqlite(service.folder.file('bridge.db'), { readonly: true });
   const pragma = (name: string) => Number(database.pragma(name, { simple: true }));
   const databaseBytes = pragma('page_count') * pragma('page_size');
@@ -35,9 +36,9 @@ function footprint(service: Service): { databaseBytes: number; logLines: number 
 }
 
 /** Once a first flood has used up its allowance, a second leaves next to nothing, and a good alert trades during it. */
-async function expectFloodContained(service: Service, status: number, bodyOf: (index: number) => string | Buffer) {
+async function expectFloodContained(service: TestService, status: number, bodyOf: (index: number) => string | Buffer) {
   expect(await flood(service, 800, bodyOf)).toEqual({ [status]: 800 });
-  await eventOf(service, 'refusals_dropped');
+  await service.untilEvent('refusals_dropped');
   const before = footprint(service);
   const [statuses, execution] = await Promise.all([
     flood(service, 500, bodyOf),
@@ -92,7 +93,7 @@ test.concurrent('slow and oversized requests are cut off while a good alert trad
   await service.trade(service.universal('ENTER_LONG'));
 
   expect(await Promise.all(answers)).toEqual(['408', '413']);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('with 10,000 alerts waiting the next is answered 503, until there is room', async ({ prepare }) => {

@@ -1,5 +1,7 @@
 import { expect } from 'vitest';
-import { BTC, eventOf, expectTraded, heldReply, test, trapOrder } from './rig.js';
+import { BTC } from '../support/alerts.js';
+import { heldReply, injectOnOrder } from '../support/faults.js';
+import { test } from './fixture.js';
 
 /** Longer than any test, so that a wait which ends was ended by an alert. */
 const PATIENT = { bot: { reorderWindowMs: 30_000 } };
@@ -12,13 +14,13 @@ test.concurrent('an alert that is delivered many times at once trades once', asy
   expect(answers.map(({ status }) => status).sort()).toEqual([...Array(19).fill(200), 202]);
   expect(new Set(answers.map(({ body }) => body.id)).size).toBe(1);
   await service.settled(answers[0]?.body.id ?? '');
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('alerts for one instrument wait for the one before them', async ({ start }) => {
   const service = await start({ withoutStreams: true });
   const { until, release } = heldReply();
-  trapOrder(service, { until });
+  injectOnOrder(service, { until });
   await service.accept(service.universal('ENTER_LONG', { amount: '4' }));
   await service.accept(service.universal('EXIT_LONG', { amount: '50' }));
   await service.accept(service.universal('ENTER_SHORT', { amount: '3' }));
@@ -26,7 +28,7 @@ test.concurrent('alerts for one instrument wait for the one before them', async 
   release();
 
   await service.settled(last);
-  await expectTraded(service, ['buy 4', 'sell 2', 'sell 2', 'sell 3', 'buy 3']);
+  await service.expectFills(['buy 4', 'sell 2', 'sell 2', 'sell 3', 'buy 3']);
 });
 
 test.concurrent('swapped alerts of one bar are put back in order, even across a restart', async ({ start }) => {
@@ -34,12 +36,12 @@ test.concurrent('swapped alerts of one bar are put back in order, even across a 
   await service.trade(service.strategy('flat', 'long'));
   const close = service.strategy('long', 'flat');
   const reopen = await service.accept(service.strategy('flat', 'long', { timestamp: close.timestamp, amount: '0.02' }));
-  await eventOf(service, 'execution_waiting', /an alert that should come first/);
+  await service.untilEvent('execution_waiting', /an alert that should come first/);
   await service.restart('SIGTERM');
   await service.accept(close);
 
   expect(await service.settled(reopen)).toMatchObject({ status: 'filled', warnings: [] });
-  await expectTraded(service, ['buy 1', 'sell 1', 'buy 2']);
+  await service.expectFills(['buy 1', 'sell 1', 'buy 2']);
 });
 
 test.concurrent('an alert whose forerunner never comes trades with a warning', async ({ start }) => {
@@ -47,7 +49,7 @@ test.concurrent('an alert whose forerunner never comes trades with a warning', a
   const { status, warnings } = await service.trade(service.strategy('long', 'short'));
   expect(status).toBe('filled');
   expect(warnings.map(({ code }) => code)).toContain('out_of_step');
-  await expectTraded(service, ['sell 1']);
+  await service.expectFills(['sell 1']);
 });
 
 test.concurrent('an entry that arrives after its own exit is superseded, even across a restart', async ({ start }) => {
@@ -57,7 +59,7 @@ test.concurrent('an entry that arrives after its own exit is superseded, even ac
   await service.restart('SIGTERM');
 
   expect(await service.trade(entry)).toMatchObject({ status: 'skipped', reason: { code: 'superseded' } });
-  await expectTraded(service, []);
+  await service.expectFills([]);
 });
 
 test.concurrent('a late exit leaves a newer position open', async ({ start }) => {
@@ -66,7 +68,7 @@ test.concurrent('a late exit leaves a newer position open', async ({ start }) =>
   await service.trade(service.universal('ENTER_LONG'));
 
   expect(await service.trade(exit)).toMatchObject({ status: 'skipped', reason: { code: 'superseded' } });
-  expect(service.standIn.account.position(BTC)).toBe('1');
+  expect(service.exchange.position(BTC)).toBe('1');
 });
 
 test.concurrent('an overtaken reversal still closes the older position', async ({ start }) => {
@@ -76,5 +78,5 @@ test.concurrent('an overtaken reversal still closes the older position', async (
   await service.trade(service.universal('EXIT_SHORT'));
 
   expect(await service.trade(reversal)).toMatchObject({ status: 'partial', reason: { code: 'superseded' } });
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.expectFills(['buy 1', 'sell 1']);
 });

@@ -1,17 +1,7 @@
 import { expect } from 'vitest';
-import {
-  BTC,
-  cutOff,
-  ETH,
-  eventOf,
-  expectTraded,
-  heldReply,
-  OWN_PROCESS,
-  placements,
-  test,
-  trades,
-  trapOrder,
-} from './rig.js';
+import { BTC, ETH } from '../support/alerts.js';
+import { cutOff, heldReply, injectOnOrder } from '../support/faults.js';
+import { OWN_PROCESS, test } from './fixture.js';
 
 const REST_ONLY = { ...OWN_PROCESS, withoutStreams: true };
 const LIMIT = { orderType: 'limit', orderPriceOffset: '1' };
@@ -29,58 +19,58 @@ test.concurrent('alerts acknowledged before a kill are traded after it, in order
 
   for (const id of ids) expect((await service.settled(id)).status).toBe('filled');
   expect(await service.post(alerts[0] ?? {})).toEqual({ status: 200, body: { id: ids[0], status: 'duplicate' } });
-  await expectTraded(service, ['buy 1', 'buy 2', 'buy 3']);
+  await service.expectFills(['buy 1', 'buy 2', 'buy 3']);
   expect((await service.run(['audit', 'verify'])).code).toBe(0);
 });
 
 test.concurrent('a kill after an order is stored but before OKX has it trades once', async ({ start }) => {
   const service = await start(OWN_PROCESS);
-  const met = trapOrder(service, { reply: 'hang' });
+  const met = injectOnOrder(service, { reply: 'hang' });
   const id = await service.accept(service.universal('ENTER_LONG', { maxLag: '600' }));
   await met();
   await service.kill();
   await service.startInline();
 
   expect((await service.settled(id)).orders.map(({ state }) => state)).toEqual(['absent', 'filled']);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a kill before the reply finds the order and does not repeat it', async ({ start }) => {
   const service = await start(REST_ONLY);
-  const met = trapOrder(service, { carryOut: true, reply: 'hang' });
+  const met = injectOnOrder(service, { carryOut: true, reply: 'hang' });
   const id = await service.accept(service.universal('ENTER_LONG'));
   await met();
   await service.kill();
   await service.startInline();
 
   expect((await service.settled(id)).status).toBe('filled');
-  expect(placements(service)).toHaveLength(1);
+  expect(service.placements()).toHaveLength(1);
   expect(await service.positions()).toMatchObject([{ side: 'long', size: '1' }]);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a kill between the legs of a reversal opens the new side once', async ({ start }) => {
   const service = await start(REST_ONLY);
   await service.trade(service.strategy('flat', 'long'));
-  const closed = trapOrder(service, { carryOut: true, reply: 'hang' });
+  const closed = injectOnOrder(service, { carryOut: true, reply: 'hang' });
   const id = await service.accept(service.strategy('long', 'short', { maxLag: '600' }));
   await closed();
   await service.kill();
-  expect(service.standIn.account.position(BTC)).toBe('0');
+  expect(service.exchange.position(BTC)).toBe('0');
 
-  const opened = trapOrder(service, { carryOut: true, reply: 'hang', when: isEntry });
+  const opened = injectOnOrder(service, { carryOut: true, reply: 'hang', when: isEntry });
   await service.start();
   await opened();
   await service.kill();
   await service.startInline();
   expect((await service.settled(id)).status).toBe('filled');
-  await expectTraded(service, ['buy 1', 'sell 1', 'sell 1']);
+  await service.expectFills(['buy 1', 'sell 1', 'sell 1']);
 });
 
 test.concurrent('a reversal resumed after maxLag stays closed and opens nothing', async ({ start }) => {
   const service = await start(REST_ONLY);
   await service.trade(service.strategy('flat', 'long'));
-  const closed = trapOrder(service, { carryOut: true, reply: 'hang' });
+  const closed = injectOnOrder(service, { carryOut: true, reply: 'hang' });
   const id = await service.accept(service.strategy('long', 'short'));
   await closed();
   await service.kill();
@@ -90,21 +80,21 @@ test.concurrent('a reversal resumed after maxLag stays closed and opens nothing'
   const { status, reason } = await service.settled(id);
   expect(status).toBe('partial');
   expect(reason?.message).toContain('maxLag');
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 test.concurrent('a kill halfway through a partial exit closes the rest of that part only', async ({ start }) => {
   const service = await start(REST_ONLY);
   await service.trade(service.universal('ENTER_LONG', { amount: '8' }));
-  service.standIn.account.fillNextInPart({ size: '1', rest: 'canceled' });
-  const met = trapOrder(service, { carryOut: true, reply: 'hang' });
+  service.exchange.fillNextInPart({ size: '1', rest: 'canceled' });
+  const met = injectOnOrder(service, { carryOut: true, reply: 'hang' });
   const id = await service.accept(service.universal('EXIT_LONG', { amount: '50' }));
   await met();
   await service.kill();
   await service.startInline();
 
   expect((await service.settled(id)).status).toBe('filled');
-  await expectTraded(service, ['buy 8', 'sell 1', 'sell 3']);
+  await service.expectFills(['buy 8', 'sell 1', 'sell 3']);
 });
 
 test.concurrent('a limit order that filled while the bridge was down is booked', async ({ start }) => {
@@ -112,24 +102,24 @@ test.concurrent('a limit order that filled while the bridge was down is booked',
   const id = await service.accept(service.universal('ENTER_LONG', LIMIT));
   await service.settled(id, 'resting');
   await service.kill();
-  service.standIn.account.setPrice(BTC, '49400');
-  expect(service.standIn.account.openAlgos(BTC)).toHaveLength(1);
+  service.exchange.setPrice(BTC, '49400');
+  expect(service.exchange.openAlgos(BTC)).toHaveLength(1);
   await service.startInline();
 
   expect((await service.settled(id)).status).toBe('filled');
   expect(await service.positions()).toMatchObject([{ side: 'long', size: '1', entryPrice: '49500' }]);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a stop that fired while the bridge was down is booked', async ({ start }) => {
   const service = await start({ ...OWN_PROCESS, bot: { stopLoss: { percent: 2 } } });
   await service.trade(service.universal('ENTER_LONG'));
-  await service.until(() => service.standIn.account.openAlgos(BTC).length > 0, 'the stop');
+  await service.until(() => service.exchange.openAlgos(BTC).length > 0, 'the stop');
   await service.kill();
-  service.standIn.account.setPrice(BTC, '48900');
+  service.exchange.setPrice(BTC, '48900');
   await service.startInline();
 
-  await eventOf(service, 'outside_fill', /The stop-loss sold 1/);
+  await service.untilEvent('outside_fill', /The stop-loss sold 1/);
   expect(await service.positions()).toEqual([]);
 });
 
@@ -137,7 +127,7 @@ test.concurrent('SIGTERM sees a reversal through, takes no new alert and exits 0
   const service = await start(REST_ONLY);
   await service.trade(service.strategy('flat', 'long'));
   const { until, release } = heldReply();
-  const met = trapOrder(service, { until });
+  const met = injectOnOrder(service, { until });
   await service.accept(service.strategy('long', 'short'));
   const queued = await service.accept(service.strategy('short', 'flat'));
   await met();
@@ -148,16 +138,16 @@ test.concurrent('SIGTERM sees a reversal through, takes no new alert and exits 0
 
   expect(late.status).toBe(503);
   expect((await ending).code).toBe(0);
-  expect(trades(service)).toEqual(['buy 1', 'sell 1', 'sell 1']);
+  expect(service.fills()).toEqual(['buy 1', 'sell 1', 'sell 1']);
   await service.startInline();
   expect((await service.settled(queued)).status).toBe('filled');
-  await expectTraded(service, ['buy 1', 'sell 1', 'sell 1', 'buy 1']);
+  await service.expectFills(['buy 1', 'sell 1', 'sell 1', 'buy 1']);
 });
 
 test.concurrent('SIGTERM does not wait for a silent OKX, and the next start settles the order', async ({ start }) => {
   const service = await start(REST_ONLY);
   service.standIn.inject({ route: 'GET trade/order', reply: 'hang', times: Number.POSITIVE_INFINITY });
-  const met = trapOrder(service, { carryOut: true, reply: 'hang' });
+  const met = injectOnOrder(service, { carryOut: true, reply: 'hang' });
   const id = await service.accept(service.universal('ENTER_LONG'));
   await met();
 
@@ -165,7 +155,7 @@ test.concurrent('SIGTERM does not wait for a silent OKX, and the next start sett
   service.standIn.clearFaults();
   await service.startInline();
   expect((await service.settled(id)).status).toBe('filled');
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a second process on the same database refuses to start', async ({ start }) => {
@@ -206,11 +196,11 @@ test.concurrent('serve --abandon leaves the position and its orders on OKX as th
   await service.startProcess(['--abandon']);
 
   expect((await service.settled(resting)).status).toBe('abandoned');
-  await eventOf(service, 'abandoned', /a long position of 1/);
+  await service.untilEvent('abandoned', /a long position of 1/);
   await service.restart('SIGTERM');
   expect(await service.positions()).toEqual([]);
-  expect(service.standIn.account.position(BTC)).toBe('1');
-  expect(service.standIn.account.openOrders(BTC)).toHaveLength(1);
+  expect(service.exchange.position(BTC)).toBe('1');
+  expect(service.exchange.openOrders(BTC)).toHaveLength(1);
 });
 
 test.concurrent('an alert accepted in a dry run is never sent to OKX', async ({ prepare }) => {
@@ -224,5 +214,5 @@ test.concurrent('an alert accepted in a dry run is never sent to OKX', async ({ 
 
   expect(await service.settled(id)).toMatchObject({ mode: 'dry-run', status: 'abandoned' });
   await service.trade(service.universal('ENTER_LONG', { amount: '2' }));
-  await expectTraded(service, ['buy 2']);
+  await service.expectFills(['buy 2']);
 });

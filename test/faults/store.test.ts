@@ -2,36 +2,27 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'vitest';
-import type { Service } from '../support/service.js';
-import {
-  accountProblem,
-  expectTraded,
-  heldReply,
-  OWN_PROCESS,
-  placements,
-  test,
-  trades,
-  trapOrder,
-  untilReady,
-} from './rig.js';
+import { heldReply, injectOnOrder } from '../support/faults.js';
+import type { TestService } from '../support/test-service.js';
+import { OWN_PROCESS, test } from './fixture.js';
 
 /** `prlimit` is Linux's. */
 const withSizeLimit = test.skipIf(spawnSync('prlimit', ['--version']).status !== 0);
 /** A value above 2 in this byte of its header makes SQLite treat a file as read-only, even for root. */
 const WRITE_VERSION_BYTE = 18;
 
-async function lock(service: Service): Promise<() => void> {
+async function lock(service: TestService): Promise<() => void> {
   const other = new Sqlite(service.folder.file('bridge.db'), { timeout: 0 });
   await service.until(() => other.exec('BEGIN IMMEDIATE'), 'the write lock');
   return () => void other.close();
 }
 
 /** No file of the bridge's can be written past this many bytes. */
-function limitFiles(service: Service, bytes: number | 'unlimited'): void {
+function limitFiles(service: TestService, bytes: number | 'unlimited'): void {
   execFileSync('prlimit', ['--pid', String(service.pid()), `--fsize=${bytes}:`]);
 }
 
-async function expectTurnedAway(service: Service, alert: Record<string, unknown>): Promise<void> {
+async function expectTurnedAway(service: TestService, alert: Record<string, unknown>): Promise<void> {
   expect(await service.post(alert)).toMatchObject({ status: 503, body: { error: { code: 'unavailable' } } });
   await service.until(async () => (await service.probe('/healthz')) === 503, '/healthz to fail');
 }
@@ -42,29 +33,29 @@ test.concurrent('a locked database answers 503, sends nothing, and takes the res
   const alert = service.universal('ENTER_LONG');
   await expectTurnedAway(service, alert);
   expect(service.output()).toContain('locked by another program');
-  expect(placements(service)).toEqual([]);
+  expect(service.placements()).toEqual([]);
   unlock();
 
   expect((await service.trade(alert)).status).toBe('filled');
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a database that fails in mid-reversal holds back the second leg until it works', async ({ start }) => {
   const service = await start({ withoutStreams: true });
   await service.trade(service.universal('ENTER_LONG'));
   const { until, release } = heldReply();
-  const met = trapOrder(service, { until });
+  const met = injectOnOrder(service, { until });
   const id = await service.accept(service.universal('ENTER_SHORT', { amount: '2' }));
   await met();
   const unlock = await lock(service);
   release();
-  await accountProblem(service, /nothing is sent to OKX until the database works again/);
-  expect(trades(service)).toEqual(['buy 1', 'sell 1']);
+  await service.untilProblem(/nothing is sent to OKX until the database works again/);
+  expect(service.fills()).toEqual(['buy 1', 'sell 1']);
   unlock();
 
   expect((await service.settled(id)).status).toBe('filled');
-  await untilReady(service);
-  await expectTraded(service, ['buy 1', 'sell 1', 'sell 2']);
+  await service.untilReady();
+  await service.expectFills(['buy 1', 'sell 1', 'sell 2']);
 });
 
 withSizeLimit.concurrent('a disk that fills up loses no acknowledged alert', async ({ start }) => {
@@ -85,7 +76,7 @@ withSizeLimit.concurrent('a disk that fills up loses no acknowledged alert', asy
 
   ids.push(await service.accept(refused ?? {}));
   for (const id of ids) expect((await service.settled(id)).status).toBe('filled');
-  await expectTraded(service, Array(ids.length).fill('buy 0.1'));
+  await service.expectFills(Array(ids.length).fill('buy 0.1'));
   expect((await service.run(['audit', 'verify'])).code).toBe(0);
 });
 
@@ -95,12 +86,12 @@ withSizeLimit.concurrent('a disk that takes no writes answers 503 until it does'
   limitFiles(service, 0);
   const exit = service.universal('EXIT_LONG');
   await expectTurnedAway(service, exit);
-  expect(trades(service)).toEqual(['buy 1']);
+  expect(service.fills()).toEqual(['buy 1']);
   limitFiles(service, 'unlimited');
 
-  await untilReady(service);
+  await service.untilReady();
   expect((await service.trade(exit)).status).toBe('filled');
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 withSizeLimit.concurrent('a disk with no room for an alert is not called healthy', async ({ start }) => {
@@ -120,9 +111,9 @@ test.concurrent('a read-only database answers 503 and says what to change', asyn
   writeFileSync(path, Buffer.from(writable).fill(3, WRITE_VERSION_BYTE, WRITE_VERSION_BYTE + 1));
 
   await service.start([], 'listening');
-  await accountProblem(service, /is not writable.*let this user write/);
+  await service.untilProblem(/is not writable.*let this user write/);
   await expectTurnedAway(service, service.universal('EXIT_LONG'));
-  expect(trades(service)).toEqual(['buy 1']);
+  expect(service.fills()).toEqual(['buy 1']);
   await service.stop();
   writeFileSync(path, writable);
   await service.start();

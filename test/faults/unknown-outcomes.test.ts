@@ -1,21 +1,23 @@
 import { expect } from 'vitest';
 import type { FaultReply } from '../stand-in/faults.js';
-import type { Service } from '../support/service.js';
-import { BTC, ETH, eventOf, expectTraded, placements, test, trades, trapOrder } from './rig.js';
+import { BTC, ETH } from '../support/alerts.js';
+import { injectOnOrder } from '../support/faults.js';
+import type { TestService } from '../support/test-service.js';
+import { test } from './fixture.js';
 
 const REST_ONLY = { withoutStreams: true };
 const FOREVER = Number.POSITIVE_INFINITY;
 
 /** Each entry trades, and is answered with one of `replies`. */
-async function expectFoundByLookUp(service: Service, replies: FaultReply[]): Promise<void> {
+async function expectFoundByLookUp(service: TestService, replies: FaultReply[]): Promise<void> {
   for (const reply of replies) {
-    trapOrder(service, { carryOut: true, reply });
+    injectOnOrder(service, { carryOut: true, reply });
     const id = await service.accept(service.universal('ENTER_LONG'));
     expect(await service.settled(id)).toMatchObject({ status: 'filled', orders: [{ filledSize: '1' }] });
     expect((await service.alert(id)).events.map(({ type }) => type)).toContain('order_unknown');
   }
-  expect(placements(service)).toHaveLength(replies.length);
-  await expectTraded(service, Array(replies.length).fill('buy 1'));
+  expect(service.placements()).toHaveLength(replies.length);
+  await service.expectFills(Array(replies.length).fill('buy 1'));
 }
 
 test.concurrent('an order whose connection is reset is looked up, not sent again', async ({ start }) => {
@@ -52,52 +54,52 @@ test.concurrent('an order that is never answered is looked up', async ({ start }
 
 test.concurrent('a lost order is sent again only once it is proven absent', async ({ start }) => {
   const service = await start();
-  trapOrder(service, { reply: 'reset' });
+  injectOnOrder(service, { reply: 'reset' });
   const execution = await service.trade(service.universal('ENTER_LONG'));
 
   expect(execution.orders.map(({ state }) => state)).toEqual(['absent', 'filled']);
-  const [lost, again] = placements(service);
+  const [lost, again] = service.placements();
   expect(Number(lost?.expTime) - Number(lost?.at)).toBeLessThanOrEqual(5000);
   // The bridge's measure of the stand-in's clock may be out by half a round trip.
   expect(Number(again?.at) - Number(lost?.expTime)).toBeGreaterThan(2500);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('an order that arrives late but in time is not doubled', async ({ start }) => {
   const service = await start(REST_ONLY);
   // The order is kept from the exchange until a look-up has been answered "not found".
-  const met = trapOrder(service, { reply: { code: '50004', status: 400 } });
+  const met = injectOnOrder(service, { reply: { code: '50004', status: 400 } });
   const id = await service.accept(service.universal('ENTER_LONG'));
   await met();
   await service.until(() => service.standIn.requestsTo('GET trade/order').length > 0, 'a look-up');
-  service.standIn.account.tradeByHand(BTC, 'buy', '1', placements(service)[0]?.body as Record<string, string>);
+  service.exchange.tradeByHand(BTC, 'buy', '1', service.placements()[0]?.body as Record<string, string>);
 
   expect(await service.settled(id)).toMatchObject({ status: 'filled', orders: [{ state: 'filled' }] });
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('an order that arrives after its replacement is dropped by its deadline', async ({ start }) => {
   const service = await start();
-  trapOrder(service, { arriveAfterMs: 8000 });
+  injectOnOrder(service, { arriveAfterMs: 8000 });
   expect((await service.trade(service.universal('ENTER_LONG'))).status).toBe('filled');
 
-  const verdict = await service.until(() => placements(service)[0]?.reply, 'the first order to arrive');
+  const verdict = await service.until(() => service.placements()[0]?.reply, 'the first order to arrive');
   expect(JSON.stringify(verdict)).toMatch(/5003[67]/);
-  await expectTraded(service, ['buy 1']);
+  await service.expectFills(['buy 1']);
 });
 
 test.concurrent('a lost entry is not sent again after maxLag, but a lost exit is', async ({ start }) => {
   const service = await start({ bot: { instruments: [BTC, ETH] } });
   await service.trade(service.universal('ENTER_LONG'));
-  trapOrder(service, { reply: 'reset', times: FOREVER, when: isFirstOfInstrument() });
+  injectOnOrder(service, { reply: 'reset', times: FOREVER, when: isFirstOfInstrument() });
   const exit = await service.accept(service.universal('EXIT_LONG', { maxLag: '3' }));
-  await eventOf(service, 'order_unknown');
+  await service.untilEvent('order_unknown');
   const entry = await service.accept(service.universal('ENTER_LONG', { instrument: ETH, maxLag: '3' }));
 
   expect((await service.settled(entry)).status).toBe('expired');
   expect((await service.settled(exit)).status).toBe('filled');
-  expect(trades(service, ETH)).toEqual([]);
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  expect(service.fills(ETH)).toEqual([]);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 test.concurrent('an order that stays unknown holds its own instrument only, and is reported', async ({ start }) => {
@@ -108,37 +110,37 @@ test.concurrent('an order that stays unknown holds its own instrument only, and 
     reply: 'html',
     times: FOREVER,
   });
-  trapOrder(service, { carryOut: true, reply: 'reset' });
+  injectOnOrder(service, { carryOut: true, reply: 'reset' });
   const entry = await service.accept(service.universal('ENTER_LONG'));
   await service.settled(entry, 'unknown');
   const exit = await service.accept(service.universal('EXIT_LONG'));
 
   expect((await service.trade(service.universal('ENTER_LONG', { instrument: ETH }))).status).toBe('filled');
-  await eventOf(service, 'problem', /OKX has not said what became of order/);
+  await service.untilEvent('problem', /OKX has not said what became of order/);
   expect((await service.status()).accounts[0]).toMatchObject({ unknownOrders: 1 });
   expect((await service.alert(exit)).executions[0]?.status).toBe('queued');
 
   blind.remove();
   expect((await service.settled(exit)).status).toBe('filled');
-  await eventOf(service, 'recovered', /now known to be filled/);
-  await expectTraded(service, ['buy 1', 'sell 1']);
+  await service.untilEvent('recovered', /now known to be filled/);
+  await service.expectFills(['buy 1', 'sell 1']);
 });
 
 test.concurrent('a partial exit whose reply is lost is taken once', async ({ start }) => {
   const service = await start(REST_ONLY);
   await service.trade(service.universal('ENTER_LONG', { amount: '4' }));
-  trapOrder(service, { carryOut: true, reply: 'reset' });
+  injectOnOrder(service, { carryOut: true, reply: 'reset' });
   expect((await service.trade(service.universal('EXIT_LONG', { amount: '50' }))).status).toBe('filled');
-  await expectTraded(service, ['buy 4', 'sell 2']);
+  await service.expectFills(['buy 4', 'sell 2']);
 });
 
 test.concurrent('a rejection ends the alert with the code and what to do', async ({ start }) => {
   const service = await start();
-  trapOrder(service, { reply: { sCode: '51004' }, times: FOREVER });
+  injectOnOrder(service, { reply: { sCode: '51004' }, times: FOREVER });
   const { status, reason } = await service.trade(service.universal('ENTER_LONG'));
   expect(status).toBe('rejected');
   expect(reason?.message).toMatch(/51004.*lower the amount/);
-  expect(placements(service)).toHaveLength(1);
+  expect(service.placements()).toHaveLength(1);
 });
 
 function isFirstOfInstrument(): (request: { body: unknown }) => boolean {

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { startStandIn } from '../stand-in/server.js';
-import { SIGNAL_TOKEN } from '../support/alerts.js';
-import { prepareService } from '../support/service.js';
-import { BTC, onBoth, outcomeOf } from './bench.js';
+import { BTC, SIGNAL_TOKEN } from '../support/alerts.js';
+import { outcomeOf } from '../support/summaries.js';
+import { startForTest } from '../support/test-service.js';
+import { onBoth } from '../support/venues.js';
 
 test.concurrent('one token trades each account at its own size, whatever happens to the others', async (context) => {
   const accountOn = async (apiKey: string, balances = { USDT: '10000' }) => {
@@ -20,19 +21,19 @@ test.concurrent('one token trades each account at its own size, whatever happens
     accountOn('key-of-main'),
   ]);
   const paper = { restUrl: main.standIn.restUrl, wsUrl: main.standIn.wsUrl };
-  const service = await prepareService({
-    isInline: true,
-    standIn: main.standIn,
-    extra: { accounts: { down: down.settings, poor: poor.settings, main: main.settings, paper } },
-    bots: {
-      down: { account: 'down' },
-      poor: { account: 'poor' },
-      main: { entry: { investmentType: 'contract', amount: 3 } },
-      paper: { account: 'paper', entry: { investmentType: 'margin', amount: 1000 } },
+  const service = await startForTest(
+    {
+      standIn: main.standIn,
+      extra: { accounts: { down: down.settings, poor: poor.settings, main: main.settings, paper } },
+      bots: {
+        down: { account: 'down' },
+        poor: { account: 'poor' },
+        main: { entry: { investmentType: 'contract', amount: 3 } },
+        paper: { account: 'paper', entry: { investmentType: 'margin', amount: 1000 } },
+      },
     },
-  });
-  context.onTestFinished(service.close);
-  await service.start();
+    context,
+  );
   down.standIn.inject({ route: '*', reply: 'html', times: Number.POSITIVE_INFINITY });
 
   const id = await service.accept(service.universal('ENTER_LONG'));
@@ -54,15 +55,15 @@ test.concurrent('one token trades each account at its own size, whatever happens
 
 onBoth('an alert under both tokens of a rotation trades once, and the old token ends with it', async (start) => {
   const signalToken = 'the-next-signal-token-0002';
-  const bench = await start({ bot: { signalToken: [SIGNAL_TOKEN, signalToken] } });
-  const entry = bench.universal('ENTER_LONG');
-  const id = await bench.accept(entry);
-  expect((await bench.post({ ...entry, signalToken })).body).toEqual({ id, status: 'duplicate' });
-  await bench.settled(id);
+  const service = await start({ bot: { signalToken: [SIGNAL_TOKEN, signalToken] } });
+  const entry = service.universal('ENTER_LONG');
+  const id = await service.accept(entry);
+  expect((await service.post({ ...entry, signalToken })).body).toEqual({ id, status: 'duplicate' });
+  await service.settled(id);
 
-  await bench.restartWith({ bot: { signalToken } });
-  expect((await bench.post({ ...entry, signalToken })).body).toEqual({ id, status: 'duplicate' });
-  expect((await bench.post(bench.universal('EXIT_LONG'))).status).toBe(401);
-  await bench.expectHeld('long 1');
-  expect(await bench.outcome(bench.universal('EXIT_LONG', { signalToken }))).toBe('filled');
+  await service.restartWith({ bot: { signalToken } });
+  expect((await service.post({ ...entry, signalToken })).body).toEqual({ id, status: 'duplicate' });
+  expect((await service.post(service.universal('EXIT_LONG'))).status).toBe(401);
+  await service.expectHeld('long 1');
+  expect(await service.outcome(service.universal('EXIT_LONG', { signalToken }))).toBe('filled');
 });

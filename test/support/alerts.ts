@@ -1,9 +1,17 @@
 export const SIGNAL_TOKEN = 'signal-token-for-tests-0001';
 
+export const BTC = 'BTC-USDT-SWAP';
+export const ETH = 'ETH-USDT-SWAP';
+export const SPOT = 'BTC-USDT';
+export const INVERSE = 'BTC-USD-SWAP';
+
 export type AlertFields = Record<string, unknown>;
 type Holding = 'long' | 'flat' | 'short';
 
 const RANKS = { short: -1, flat: 0, long: 1 };
+
+export const coins = (amount: string, instrument = SPOT) => ({ instrument, investmentType: 'base', amount });
+export const limit = (offset: string) => ({ orderType: 'limit', orderPriceOffset: offset });
 
 /** Each alert is stamped later than the last, so that none is a duplicate. A field set to `undefined` is left out. */
 export function createAlertBuilders(now: () => number = Date.now) {
@@ -11,7 +19,7 @@ export function createAlertBuilders(now: () => number = Date.now) {
 
   function common() {
     lastStamp = Math.max(now(), lastStamp + 1);
-    return { instrument: 'BTC-USDT-SWAP', signalToken: SIGNAL_TOKEN, timestamp: new Date(lastStamp).toISOString() };
+    return { instrument: BTC, signalToken: SIGNAL_TOKEN, timestamp: new Date(lastStamp).toISOString() };
   }
 
   return {

@@ -1,8 +1,12 @@
 import { Writable } from 'node:stream';
 import { openService } from '../../src/cli/service.js';
-import { wire } from '../../src/cli/wiring.js';
+import { type Parts, wire } from '../../src/cli/wiring.js';
 import { loadSettings } from '../../src/config/load.js';
 import type { Ending, Program } from './program.js';
+
+export interface InlineProgram extends Program {
+  parts: Parts;
+}
 
 /**
  * What `serve` runs, inside the test's own process, which saves the second or two that a new one takes to load.
@@ -12,7 +16,7 @@ export async function serveInline(
   settingsPath: string,
   flags: readonly string[],
   options: { folder: string; env?: Record<string, string> },
-): Promise<Program> {
+): Promise<InlineProgram> {
   let stdout = '';
   const logStream = new Writable({
     write(line, _encoding, done) {
@@ -25,7 +29,8 @@ export async function serveInline(
     environment: options.env ?? {},
     forceDryRun: flags.includes('--dry-run'),
   });
-  const service = await openService(await wire(settings, { access: 'write', logLevel: 'info', logStream }));
+  const parts = await wire(settings, { access: 'write', logLevel: 'info', logStream });
+  const service = await openService(parts);
   let isRunning = true;
 
   async function close(): Promise<Ending> {
@@ -45,5 +50,5 @@ export async function serveInline(
   const ended = new Promise<void>((resolve) => {
     signal = resolve;
   }).then(close);
-  return { pid: undefined, ended, isRunning: () => isRunning, output: () => stdout, signal: () => signal() };
+  return { parts, pid: undefined, ended, isRunning: () => isRunning, output: () => stdout, signal: () => signal() };
 }

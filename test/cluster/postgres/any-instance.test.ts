@@ -5,7 +5,7 @@ import { SIGNAL_TOKEN } from '../../support/alerts.js';
 import { newDatabase } from '../../support/postgres.js';
 import type { Service, ServiceOptions } from '../../support/service.js';
 import { until } from '../../support/until.js';
-import { accountsOf, type Cluster, openCluster, PATIENCE_MS } from '../rig.js';
+import { accountsOf, type Cluster, openCluster, PATIENCE_MS } from '../cluster.js';
 
 vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
 

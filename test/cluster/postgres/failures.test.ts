@@ -4,7 +4,7 @@ import { answer } from '../../stand-in/routes.js';
 import { newDatabase, query, startPostgres } from '../../support/postgres.js';
 import type { ServiceOptions } from '../../support/service.js';
 import { until } from '../../support/until.js';
-import { accountsOf, type Cluster, openCluster, PATIENCE_MS } from '../rig.js';
+import { accountsOf, type Cluster, openCluster, PATIENCE_MS } from '../cluster.js';
 
 // These tests sit out leases and deadlines, which costs least when they do it together.
 vi.setConfig({ maxConcurrency: 6, testTimeout: 180_000 });

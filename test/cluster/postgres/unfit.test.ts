@@ -1,7 +1,7 @@
 import { expect, inject, test, vi } from 'vitest';
 import { newDatabase } from '../../support/postgres.js';
 import { until } from '../../support/until.js';
-import { accountsOf, openCluster, PATIENCE_MS } from '../rig.js';
+import { accountsOf, openCluster, PATIENCE_MS } from '../cluster.js';
 
 vi.setConfig({ testTimeout: 120_000 });
 
