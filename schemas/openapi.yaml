@@ -581,16 +581,16 @@ components:
         message: { type: string }
     Warning:
       description: Something that the bridge ignored or guessed.
+      oneOf: [{ $ref: "#/components/schemas/Reason" }, { $ref: "#/components/schemas/ProblemWarning" }]
+    ProblemWarning:
+      description: A warning of something that may cost money. The user is also told of it as a problem.
       type: object
       additionalProperties: false
-      required: [code, message]
+      required: [code, message, isProblem]
       properties:
         code: { type: string }
         message: { type: string }
-        isProblem:
-          description: Present where it may cost money. The user is then also told of it as a problem.
-          type: boolean
-          enum: [true]
+        isProblem: { type: boolean, enum: [true] }
     Error:
       type: object
       additionalProperties: false
