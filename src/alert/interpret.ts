@@ -12,9 +12,10 @@ import {
 } from '../domain/signal.js';
 import type { Echo } from './echo.js';
 import { type Fields, textOf } from './fields.js';
-import { explainField, list } from './messages.js';
+import { warnOfIgnoredFields } from './ignored-fields.js';
+import { looksLikeSizing } from './lookalike.js';
+import { explainField } from './messages.js';
 import type { Formats } from './schema.js';
-import { looksLikeSizing } from './sizing-lookalike.js';
 
 export const DEFAULT_MAX_LAG_SECONDS = 60;
 
@@ -77,15 +78,10 @@ export function interpret(fields: Fields, bots: readonly Bot[], formats: Formats
     : readSizing(valid('investmentType') as InvestmentType | null, valid('amount'), move);
   if (sizing && 'field' in sizing) return invalid(sizing);
   signal.sizing = sizing;
+  if (sizing && move.kind === 'enter' && valid('investmentType') === null) signal.hasDefaultType = true;
 
-  const warnings: Warning[] = [];
-  if (unknown.length > 0) {
-    const keys = list(
-      unknown.map(({ key }) => key),
-      echo,
-    );
-    warnings.push({ code: 'unknown_field', message: `ignored, as no field of a ${format.name} alert: ${keys}` });
-  }
+  const ignored = warnOfIgnoredFields(unknown, signal, echo);
+  const warnings = ignored ? [ignored] : [];
   if (closesAll && move.kind === 'exit') {
     const advice =
       'it sizes only entries, so the alert asks to close the whole position. To close a part, write percentage_position, base or contract';

@@ -7,6 +7,7 @@ import { decodeBody } from './decode.js';
 import { createEcho, storable } from './echo.js';
 import { collectFields, nameOf, textOf } from './fields.js';
 import { fingerprintOf } from './fingerprint.js';
+import { warnOfIgnoredOffset } from './ignored-offset.js';
 import { interpret } from './interpret.js';
 import { explainConflict, explainInstrument, explainSyntax, explainToken } from './messages.js';
 import { loadFormats } from './schema.js';
@@ -76,7 +77,7 @@ export function createAlertReader(bots: readonly Bot[], redact: Redact): (body: 
       instrument: listing.instrument,
       signal: scaled(meaning.signal, listing.scale),
       fingerprint: fingerprintOf(fields, bot, listing, meaning.signal.stampedAt),
-      warnings: [...meaning.warnings],
+      warnings: meaning.warnings.concat(warnOfIgnoredOffset(fields, meaning.signal, bot, echo) ?? []),
     }));
     return { kind: 'read', text, tokenIndex: token.index, targets };
   }

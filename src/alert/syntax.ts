@@ -3,6 +3,8 @@
  * so alerts have this small parser of their own.
  */
 
+import { blankCodeFence } from './fence.js';
+
 /** A number is kept as its source text. */
 export type Value = string | boolean | null | Value[] | { members: Member[] };
 export type Member = [key: string, value: Value];
@@ -50,7 +52,8 @@ export function parseMessage(text: string): Member[] | SyntaxFault {
   return Array.isArray(straightened) ? straightened : parsed;
 }
 
-function parseDocument(text: string, mayBeEncodedTwice: boolean): Member[] | SyntaxFault {
+function parseDocument(source: string, mayBeEncodedTwice: boolean): Member[] | SyntaxFault {
+  const text = blankCodeFence(source);
   const cursor: Cursor = { text, at: 0, values: 0, key: null, problem: 'malformed' };
   const first = peek(cursor);
   if (first === '') return fault(cursor, 'empty');

@@ -45,6 +45,17 @@ test.each<[string, unknown]>([
   ['one curly closing quote', clean.replace('ENTER_LONG"', 'ENTER_LONG”')],
   ['no-break spaces', pretty.replaceAll(' ', '\u00a0')],
   ['JSON encoded twice', JSON.stringify(pretty)],
+  ...['```', '```json', '``` JSON5 ', '````c++', '```{.json}', '```js title="my alert"', '~~~', '~~~~json'].map(
+    (opening): [string, unknown] => [`the fence ${opening}`, `${opening}\n${pretty}\n${/^[`~]+/.exec(opening)}\n`],
+  ),
+  ['a fence among blank lines, with CRLF', `\ufeff\n \n  ~~~json\n\n${pretty}\n\n  ~~~ \n\n`.replaceAll('\n', '\r\n')],
+  ['a fence on one line', `~~~json ${clean} ~~~`],
+  ['a fence with no spaces', `~~~${clean}~~~`],
+  ['a fence that opens on the line of the brace', `~~~json${pretty}\n~~~`],
+  ['a fence that is not closed', `~~~json\n${pretty}`],
+  ['a fence around curly quotes', `~~~\n${clean.replace('ENTER_LONG"', 'ENTER_LONG”')}\n~~~`],
+  ['a fence in UTF-16', Buffer.from(`~~~\n${pretty}\n~~~`, 'utf16le')],
+  ['a fence encoded twice', JSON.stringify(`~~~\n${pretty}\n~~~`)],
   ['escaped slashes', clean.replaceAll('/', '\\/')],
   ['one key twice with one value', clean.replace('{', '{"Amount":0.50,')],
   ...[
@@ -94,6 +105,11 @@ test.each<[string, unknown, RegExp]>([
   ['an empty body', ' \n', /empty/],
   ['two messages', `${clean}\n${clean}`, /several/],
   ['a list of messages', `[${clean},${clean}]`, /several/],
+  ['two fenced messages', `~~~\n${clean}\n~~~\n~~~\n${clean}\n~~~`, /several/],
+  ['an empty fence', '~~~json\n~~~', /empty/],
+  ['fenced plain text', '~~~\nbuy\n~~~', /not a JSON object/],
+  ['words before a fence', `Here it is:\n~~~\n${clean}\n~~~`, /not a JSON object/],
+  ['a missing comma in a fence', `~~~json\n${pretty.replace('LONG",', 'LONG"')}\n~~~`, /line 4, column 3/],
   ['a message cut short', clean.slice(0, -1), /ends early/],
   ['a missing comma', pretty.replace('LONG",', 'LONG"'), /line 3, column 3, after the key "action"/],
   ['single quotes', clean.replaceAll('"', "'"), /double quotes/],
@@ -113,7 +129,6 @@ test.each<[string, unknown, RegExp]>([
   ['a partial exit by an entry type', strategy('sell long>long', { investmentType: 'margin' }), /^investmentType/],
   ['a partial exit with no amount', strategy('sell long>long', unsized), /^amount is missing/],
   ['a signed size field', strategy('sell long>short', { marketPositionSize: -1 }), /^marketPositionSize/],
-  ['a strategy with no id', strategy('buy flat>long', { id: '' }), /^id is missing/],
   ...['buy flat>short', 'buy long>flat', 'buy long>short', 'sell flat>long', 'sell short>flat', 'sell flat>flat'].map(
     (move): [string, unknown, RegExp] => [move, strategy(move), /^action .*cannot lead/],
   ),
@@ -122,11 +137,13 @@ test.each<[string, unknown, RegExp]>([
     strategy('buy flat>long', { orderType: 'limit', orderPriceOffset: 1 }),
     /^orderType .*market/,
   ],
-  ...['qty', 'size', 'amout', 'amuont', 'order_qty', 'contracts'].map((key): [string, unknown, RegExp] => [
-    `a default size beside ${key}`,
-    universal({ ...unsized, [key]: 1 }),
-    new RegExp(`"${key}"`),
-  ]),
+  ...['qty', 'size', 'amout', 'amuont', 'order_qty', 'contracts', 'shares', 'percent_of_equity'].map(
+    (key): [string, unknown, RegExp] => [
+      `a default size beside ${key}`,
+      universal({ ...unsized, [key]: 1 }),
+      new RegExp(`"${key}"`),
+    ],
+  ),
   ['a default type beside a misspelt one', universal({ investmentType: '', invesmentType: 'base' }), /"invesmentType"/],
   ['a default size beside a nested one', universal({ ...unsized, order: { qty: 1 } }), /"order"/],
 ])('%s is refused, naming the cause', (_name, body, cause) => {
@@ -163,6 +180,26 @@ test.each<[string, unknown, string | null, string[]]>([
   const { signal, warnings } = targetOf(read(body));
   expect(signal.sizing && `${signal.sizing.investmentType} ${signal.sizing.amount}`).toBe(expected);
   expect(warnings.map(({ code }) => code)).toEqual(warningCodes);
+});
+
+test.each([undefined, '', null])('a strategy alert whose id is %j is read', (id) => {
+  const { signal, warnings } = targetOf(read(strategy('buy flat>long', { id })));
+  expect([signal, warnings]).toEqual([targetOf(read(strategy('buy flat>long'))).signal, []]);
+});
+
+test('fingerprints are those that version 0.1.0 stored', () => {
+  const extras = { orderPriceOffset: 0.5, leverage: 20, stopLoss: { price: 49000 }, comment: '```' };
+  const alerts = [
+    universal(),
+    strategy('sell long>short', { marketPositionSize: '0.25' }),
+    universal({ investmentType: undefined, ...extras }),
+  ];
+  const bot = makeBot({ entry: { investmentType: 'margin', amount: '10' } });
+  expect(alerts.map((alert) => targetOf(readerFor(bot)(alert)).fingerprint)).toEqual([
+    'mywsqnk0eb5258337656fdda5c0c05b47cb25bfbce78db98d2809fb9fe50acdbe0541478',
+    'mywsqnk074d69f5b589579249976b2549ab41347e7ea736378a6b186e8ac3d0d6f7c6215',
+    'mywsqnk04e8b8feeb271e2c12c831ae29ac0a308e7612e7a25b2920aa22ecc5bf7840545',
+  ]);
 });
 
 describe("a bot's settings decide which fields are used", () => {

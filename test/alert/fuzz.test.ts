@@ -14,6 +14,7 @@ const number = (...spellings: string[]) => fc.constantFrom(...spellings.flatMap(
 const encoding = fc.constantFrom<(text: string) => string | Buffer>(
   (text) => text,
   (text) => JSON.stringify(text),
+  (text) => `\`\`\`json\r\n${text}\r\n\`\`\`\r\n`,
   (text) => text.replace(/"([^"]*)"/g, '“$1”'),
   (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   (text) => Buffer.from(text, 'utf16le').swap16(),
@@ -145,10 +146,25 @@ test('the stored text is the body, less its token', () => {
   expect(read(body).text).toBe(body.replace(TOKEN, '[redacted]'));
 });
 
-test.each(['[', '{', '"', '“', '\\', ' ', '%25', '1,', 'token', 'token:', 'token:[', 'token" ', '” ', '{"a":', '0'])(
-  '64 KiB of %s is refused',
-  (unit) => {
-    for (const start of ['', '{"signalToken":', '{“a'])
-      expect(read(start + unit.repeat(65_000 / unit.length)).kind).toBe('refused');
-  },
-);
+test.each([
+  '[',
+  '{',
+  '"',
+  '“',
+  '\\',
+  ' ',
+  '%25',
+  '1,',
+  'token',
+  'token:',
+  'token:[',
+  'token" ',
+  '” ',
+  '{"a":',
+  '0',
+  '`',
+  '~ ',
+])('64 KiB of %s is refused', (unit) => {
+  for (const start of ['', '```', '{"signalToken":', '{“a'])
+    expect(read(start + unit.repeat(65_000 / unit.length)).kind).toBe('refused');
+});
