@@ -32,7 +32,7 @@ export const EVENT_LEVELS = {
   stop_moved: 'info',
   stop_ended: 'debug',
   outside_fill: 'info',
-  /** Funding, a settlement or a penalty was booked; `data.kind` says which. */
+  /** Funding, a settlement or a penalty was recorded; `data.kind` says which. */
   payment: 'info',
   position_adjusted: 'warn',
   trade_closed: 'info',

@@ -6,10 +6,11 @@ import type { Log } from '../../domain/log.js';
 import type { Refusal } from '../../domain/reason.js';
 import type { NewAlert, Store } from '../../domain/store.js';
 import { messageOf } from '../../domain/user-error.js';
-import { newId } from '../ids.js';
+import { newAlertId } from './alert-id.js';
 import { createAllowance } from './allowance.js';
 import { createBacklog, MAX_WAITING } from './backlog.js';
 import { createRefusalLog } from './refusal-log.js';
+import { createTwinReporter } from './twins.js';
 
 export interface IntakeDependencies {
   read: (body: Uint8Array) => Reading;
@@ -37,13 +38,14 @@ export function unavailable(why: string): Receipt {
 export function createIntake(dependencies: IntakeDependencies): Intake {
   const { read, store, clock, log, maxAlertsPerMinute } = dependencies;
   const refusals = createRefusalLog(store, clock);
+  const reportTwin = createTwinReporter(clock);
   const backlog = createBacklog(store, clock);
   const rates = new Map<number, () => boolean>();
   const mayLogFailure = createAllowance(clock, 1, 10_000);
 
-  function newAlert(body: string, source: string | null): NewAlert {
+  function newAlert(body: string, source: string | null, tokenIndex: number | null): NewAlert {
     const receivedAt = clock.now();
-    return { id: newId(receivedAt), receivedAt, body, source };
+    return { id: newAlertId({ receivedAt, tokenIndex }), receivedAt, body, source };
   }
 
   function rateRefusal(tokenIndex: number): Refusal | null {
@@ -58,7 +60,7 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
     const firstAlertId = await store.findDuplicate(
       targets.map(({ bot, fingerprint }) => ({ bot: bot.name, fingerprint })),
     );
-    if (firstAlertId && refusal.code !== 'live_bot_on_demo_path') return duplicate(firstAlertId);
+    if (firstAlertId && refusal.code !== 'live_bot_on_demo_path') return duplicate(firstAlertId, alert, targets);
     await refusals.refusal({
       ...alert,
       refusal,
@@ -68,12 +70,12 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
     return { status: 'refused', refusal };
   }
 
-  function duplicate(id: string): Receipt {
-    refusals.duplicate(id);
+  function duplicate(id: string, copy: NewAlert, targets: readonly Target[]): Receipt {
+    refusals.duplicate(id, reportTwin(id, copy.id, targets));
     return { status: 'duplicate', id };
   }
 
-  async function admit(alert: NewAlert, executions: Execution[]): Promise<Receipt> {
+  async function admit(alert: NewAlert, targets: readonly Target[], executions: Execution[]): Promise<Receipt> {
     let staged: Execution[] = [];
     backlog.add(executions.length);
     try {
@@ -81,7 +83,9 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
         staged = admitted.filter(({ status }) => status === 'queued');
         for (const execution of staged) dependencies.onStaged(execution);
       });
-      return admission.kind === 'accepted' ? { status: 'accepted', id: alert.id } : duplicate(admission.firstAlertId);
+      return admission.kind === 'accepted'
+        ? { status: 'accepted', id: alert.id }
+        : duplicate(admission.firstAlertId, alert, targets);
     } catch (error) {
       for (const execution of staged) dependencies.onLost(execution, error);
       throw error;
@@ -90,7 +94,7 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
 
   async function decide({ body, isDemoPath, source }: Delivery): Promise<Receipt> {
     const reading = read(body);
-    const alert = newAlert(reading.text, source);
+    const alert = newAlert(reading.text, source, rotatingTokenIndex(reading));
     if (reading.kind === 'refused') {
       const { refusal, bots, instrument } = reading;
       await refusals.refusal({ ...alert, refusal, bots, instrument });
@@ -110,6 +114,7 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
     }
     return admit(
       alert,
+      targets,
       targets.map((target, index) => executionOf(alert, index, target, lateness[index] ?? null)),
     );
   }
@@ -122,9 +127,15 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
         return unavailable('the alert could not be stored');
       }),
     noteRefusal(refusal: Refusal, source: string | null): void {
-      void refusals.refusal({ ...newAlert('', source), refusal, bots: [], instrument: null });
+      void refusals.refusal({ ...newAlert('', source, null), refusal, bots: [], instrument: null });
     },
   };
+}
+
+/** Null unless the alert could also come under another token. */
+function rotatingTokenIndex(reading: Reading): number | null {
+  if (reading.kind === 'refused') return null;
+  return reading.targets.some(({ bot }) => bot.signalTokens.length > 1) ? reading.tokenIndex : null;
 }
 
 function demoPathRefusal(targets: readonly Target[]): Refusal | null {

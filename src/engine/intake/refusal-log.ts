@@ -14,7 +14,8 @@ const LIMITS = {
 export interface RefusalLog {
   /** Never rejects: a refusal stands whether or not it could be recorded. */
   refusal(alert: RefusedAlert): Promise<void>;
-  duplicate(firstAlertId: string): void;
+  /** `reports` have a bound of their own, so a flood of resends does not crowd them out. */
+  duplicate(firstAlertId: string, reports: readonly NewEvent[]): void;
 }
 
 /** Records what was not accepted, within a bound. What is over the bound is counted, and reported at most hourly. */
@@ -27,11 +28,15 @@ export function createRefusalLog(store: Store, clock: Clock): RefusalLog {
   const mayReportDrops = createAllowance(clock, 1, HOUR_MS);
   let dropped = 0;
 
-  function write(event: Omit<NewEvent, 'at' | 'bot'>): void {
+  function writeAll(events: readonly NewEvent[]): void {
     store
       .openJournal()
-      .write({ events: [{ at: clock.now(), bot: null, ...event }] })
+      .write({ events })
       .catch(() => {});
+  }
+
+  function write(event: Omit<NewEvent, 'at' | 'bot'>): void {
+    writeAll([{ at: clock.now(), bot: null, ...event }]);
   }
 
   function isAllowed(kind: keyof typeof allowances): boolean {
@@ -57,14 +62,10 @@ export function createRefusalLog(store: Store, clock: Clock): RefusalLog {
           : alert.body;
       await store.refuse({ ...alert, body }).catch(() => {});
     },
-    duplicate(firstAlertId: string): void {
-      if (!isAllowed('duplicate')) return;
-      write({
-        type: 'alert_duplicate',
-        alertId: firstAlertId,
-        message: 'The same alert came again, and was not traded again.',
-        data: {},
-      });
+    duplicate(firstAlertId: string, reports: readonly NewEvent[]): void {
+      const message = 'The same alert came again, and was not traded again.';
+      if (isAllowed('duplicate')) write({ type: 'alert_duplicate', alertId: firstAlertId, message, data: {} });
+      if (reports.length > 0) writeAll(reports);
     },
   };
 }
