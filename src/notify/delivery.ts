@@ -71,8 +71,8 @@ function judge(service: Service, reply: Reply, now: number): Delivery {
   const mayRetry = status === 429 || status === 408 || status >= 500;
   const description = typeof said.description === 'string' && said.description.length <= MAX_DESCRIPTION_LENGTH;
   const answer = `HTTP ${status}${description ? ` (${oneLine(String(said.description))})` : ''}`;
-  const mend = status < 400 ? 'redirects are not followed, so write the final address' : `check its ${service.keys}`;
-  return { failure: `${answer}: ${mayRetry ? 'the service is busy or down' : mend}`, mayRetry, waitMs };
+  const advice = status < 400 ? 'redirects are not followed, so write the final address' : `check its ${service.keys}`;
+  return { failure: `${answer}: ${mayRetry ? 'the service is busy or down' : advice}`, mayRetry, waitMs };
 }
 
 /** Slack asks in a header, Discord in a header and the body, and Telegram in `parameters`. All count in seconds. */

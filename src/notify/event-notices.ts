@@ -1,10 +1,15 @@
 import type { EventView } from '../domain/audit.js';
+import { decimal } from '../domain/decimal.js';
 import type { Json, JsonObject } from '../domain/json.js';
 import type { Bot } from '../domain/settings.js';
 import { type Fold, gravestMode, type Notice } from './notice.js';
+import { notableWarnings, warningsOf } from './warnings.js';
 
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
+/** For what comes back with each alert. Alerts are minutes or hours apart, and a short hold would end between two. */
+const LONG_HOLD = { firstHoldMs: HOUR_MS, longestHoldMs: 12 * HOUR_MS };
+const DAY_HOLD = { firstHoldMs: 24 * HOUR_MS, longestHoldMs: 24 * HOUR_MS };
 
 type Kind = Pick<Notice, 'severity' | 'topics' | 'rank' | 'fold'> & Partial<Pick<Notice, 'message'>>;
 
@@ -14,6 +19,8 @@ const TROUBLED_TRADE: Kind = { ...PROBLEM, topics: ['trades', 'problems'] };
 
 /** The user asked for these denials, so they are no news. */
 const INTENDED_DENIALS: readonly unknown[] = ['paused', 'outside_schedule'];
+/** Problems that a faulty alert or script raises again and again, until the user changes it. */
+const RECURRING_PROBLEMS: readonly unknown[] = ['twin_alert', 'out_of_step', 'reversal_size_guessed'];
 const FORCED_CLOSERS: readonly unknown[] = ['stop_loss', 'liquidation'];
 
 const STRANGER_ADVICE: Record<string, string> = {
@@ -43,6 +50,7 @@ export function noticeOfEvent(event: EventView, allBots: readonly Bot[]): Notice
     alertId,
     code,
     message,
+    warnings: warningsOf(data),
     count: 1,
     ...kind,
   };
@@ -59,7 +67,7 @@ function kindOf(event: EventView): Kind | null {
     case 'outside_fill':
       return FORCED_CLOSERS.includes(data.cause) ? TROUBLED_TRADE : TRADE;
     case 'trade_closed':
-      return FORCED_CLOSERS.includes(data.closedBy) ? TROUBLED_TRADE : TRADE;
+      return { ...(FORCED_CLOSERS.includes(data.closedBy) ? TROUBLED_TRADE : TRADE), message: closingMessage(event) };
     case 'flatten_ended':
       return TROUBLED_TRADE;
     case 'alert_refused':
@@ -70,7 +78,7 @@ function kindOf(event: EventView): Kind | null {
       return data.mode === 'dry-run' ? null : PROBLEM;
     case 'problem':
     case 'recovered':
-      return { ...PROBLEM, severity: type, fold: changesOfState(data.account, data.topic, bot, data.instrument) };
+      return { ...PROBLEM, severity: type, fold: foldOfProblem(event) };
     default:
       return null;
   }
@@ -80,8 +88,25 @@ function kindOfEnding({ bot, data }: EventView): Kind | null {
   const code = codeOf(data);
   if (data.status === 'filled' || data.status === 'canceled') return TRADE;
   if (data.status === 'partial') return TROUBLED_TRADE;
-  if (data.status === 'skipped' || INTENDED_DENIALS.includes(code)) return null;
-  return { ...PROBLEM, fold: repeats(data.status, bot, data.instrument, code) };
+  const warned = notableWarnings(warningsOf(data)).map((warning) => warning.code);
+  const fold = repeats(data.status, bot, data.instrument, code, warned);
+  if (data.status !== 'skipped' && !INTENDED_DENIALS.includes(code)) return { ...PROBLEM, fold };
+  return warned.length > 0 ? { ...TRADE, fold: { ...fold, ...LONG_HOLD } } : null;
+}
+
+function closingMessage({ message, data }: EventView): string {
+  const hasFunding = !decimal(textOf(data.funding) ?? '0').isZero();
+  return hasFunding && !message.includes('funding') ? message.replace('after fees', '$& and funding') : message;
+}
+
+/** A problem with a `topic` stands until it has recovered. One without happened once, and has no recovery. */
+function foldOfProblem({ type, bot, message, data }: EventView): Fold {
+  const { account, topic, instrument, code } = data;
+  if (topic !== undefined || type === 'recovered') return changesOfState(account, topic, bot, instrument);
+  // The message quotes the fields, so a new one is told at once, and an old one on another instrument is not.
+  if (code === 'unknown_field') return { ...repeats(code, bot, message.match(/"[^"]*"/g)), ...DAY_HOLD };
+  if (RECURRING_PROBLEMS.includes(code)) return { ...repeats(code, bot), freeCount: 3, ...LONG_HOLD };
+  return { ...repeats(type, code, bot, instrument), freeCount: 3 };
 }
 
 function kindOfRefusal(data: JsonObject): Kind {
@@ -94,7 +119,7 @@ function kindOfRefusal(data: JsonObject): Kind {
     ...PROBLEM,
     rank: 2,
     message: `Refused a request from an unknown sender (${code}): ${STRANGER_ADVICE[code] ?? NO_TOKEN}.`,
-    fold: { ...repeats('stranger', code), firstHoldMs: HOUR_MS, longestHoldMs: 12 * HOUR_MS },
+    fold: { ...repeats('stranger', code), ...LONG_HOLD },
   };
 }
 

@@ -21,6 +21,7 @@ export function bridgeNotice(bots: readonly Bot[], at: number, message: string):
     alertId: null,
     code: null,
     message,
+    warnings: [],
     count: 1,
     fold: null,
   };

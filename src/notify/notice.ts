@@ -1,3 +1,4 @@
+import type { Warning } from '../domain/reason.js';
 import type { Mode, Topic } from '../domain/settings.js';
 
 export type Severity = 'trade' | 'problem' | 'recovered' | 'test';
@@ -12,7 +13,7 @@ export interface Fold {
   longestHoldMs: number;
 }
 
-/** One line for the user. A message carries as many as fit. */
+/** One line for the user, and one more for each warning. A message carries as many as fit. */
 export interface Notice {
   at: number;
   /** The audit event's type, or `error` for what only the log knows, or `test`. */
@@ -27,14 +28,15 @@ export interface Notice {
   alertId: string | null;
   code: string | null;
   message: string;
+  warnings: readonly Warning[];
   /** How many repeats it stands for; `message` is that of the latest. */
   count: number;
   fold: Fold | null;
 }
 
-const MODES_BY_STAKE: readonly Mode[] = ['live', 'demo', 'dry-run'];
+const MODES_GRAVEST_FIRST: readonly Mode[] = ['live', 'demo', 'dry-run'];
 
 /** What concerns several bots is marked LIVE if any of them is. */
 export function gravestMode(modes: readonly unknown[]): Mode | null {
-  return MODES_BY_STAKE.find((mode) => modes.includes(mode)) ?? null;
+  return MODES_GRAVEST_FIRST.find((mode) => modes.includes(mode)) ?? null;
 }

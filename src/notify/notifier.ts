@@ -40,7 +40,8 @@ export function createNotifier(dependencies: {
     // Secrets go first, since one that has been cut or escaped is harder to find.
     const clean = (text: string): string => oneLine(redact(text));
     const { message, instrument } = notice;
-    const safe = { ...notice, message: clean(message), instrument: instrument && clean(instrument) };
+    const warnings = notice.warnings.map((warning) => ({ ...warning, message: clean(warning.message) }));
+    const safe = { ...notice, message: clean(message), instrument: instrument && clean(instrument), warnings };
     for (const { outbox } of takers) outbox.add(safe);
   }
 

@@ -3,7 +3,7 @@ import type { Log } from '../domain/log.js';
 import { type Delivery, deliver } from './delivery.js';
 import type { Notice } from './notice.js';
 import type { Service } from './services.js';
-import { lineOf, lostLine } from './wording.js';
+import { lostLine, textOf } from './wording.js';
 
 const MAX_WAITING = 200;
 /** Long enough for a fill and the trade that it closes to share a message. */
@@ -47,16 +47,17 @@ export function createOutbox({ service, clock, log }: { service: Service; clock:
   /** The most pressing notices that fit in a message, in the order they came. */
   function compose(): { notices: Notice[]; text: string } {
     const footer = lostCount > 0 ? [service.escape(lostLine(lostCount))] : [];
-    const lines = new Map<Notice, string>();
+    const texts = new Map<Notice, string>();
     let length = footer.join('').length;
+    const room = service.maxLength - length - 1;
     for (const notice of [...waiting].sort((first, second) => first.rank - second.rank)) {
-      const line = service.escape(lineOf(notice, clock.now()));
-      length += line.length + 1;
-      if (length > service.maxLength && lines.size > 0) break;
-      lines.set(notice, line);
+      const text = textOf(notice, clock.now(), service.escape, room);
+      length += text.length + 1;
+      if (length > service.maxLength && texts.size > 0) break;
+      texts.set(notice, text);
     }
-    const notices = waiting.filter((notice) => lines.has(notice));
-    return { notices, text: [...notices.map((notice) => lines.get(notice)), ...footer].join('\n') };
+    const notices = waiting.filter((notice) => texts.has(notice));
+    return { notices, text: [...notices.map((notice) => texts.get(notice)), ...footer].join('\n') };
   }
 
   async function send(): Promise<void> {

@@ -65,6 +65,9 @@ const HOOKS: Record<'discord' | 'slack' | 'webhook', Omit<Service, 'name' | 'url
   },
 };
 
-function noticeView({ at, type, severity, bots, mode, instrument, alertId, code, message, count }: Notice): JsonObject {
-  return { at: new Date(at).toISOString(), type, severity, bots, mode, instrument, alertId, code, message, count };
+function noticeView(notice: Notice): JsonObject {
+  const { type, severity, bots, mode, instrument, alertId, code, message, count } = notice;
+  const at = new Date(notice.at).toISOString();
+  const warnings = notice.warnings.map((warning): JsonObject => ({ ...warning }));
+  return { at, type, severity, bots, mode, instrument, alertId, code, message, warnings, count };
 }

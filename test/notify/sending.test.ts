@@ -202,3 +202,110 @@ test('closing gives up on a service that hangs after a second', async () => {
   await closing;
   expect(it.timers.size).toBe(0);
 });
+
+const PAPER = { code: 'builtin_price', message: 'this trades on paper' };
+const SIZED = { code: 'default_sizing', message: 'it came to 210 USDT' };
+const IGNORED = { code: 'unknown_field', message: `"${SECRET}"\n@everyone was ignored`, isProblem: true };
+const HOUR_MS = 3_600_000;
+
+test.each(['execution_ended', 'execution_resting'] as const)(
+  '%s carries its warnings, problems first',
+  async (type) => {
+    const it = await rig('webhook');
+    it.emit(type, 'bought', { status: 'filled', warnings: [PAPER, SIZED, IGNORED] });
+    await it.pass(1000);
+    expect(it.all().split('\n')).toEqual([
+      '🔴 LIVE · trend · bought',
+      '↳ ⚠️ PROBLEM: "[redacted]" @\u200beveryone was ignored (unknown_field)',
+      '↳ warning: it came to 210 USDT (default_sizing)',
+    ]);
+    expect(it.requests[0]?.body.notices).toMatchObject([
+      { severity: 'trade', warnings: [{ ...IGNORED, message: '"[redacted]" @everyone was ignored' }, PAPER, SIZED] },
+    ]);
+  },
+);
+
+test.each([
+  ['telegram', 4096],
+  ['discord', 2000],
+  ['slack', 4000],
+] as const)('on %s long warnings are cut, and none is left out', async (type, maxLength) => {
+  const it = await rig(type);
+  const warnings = [...'&*@😀<&*@'].map((character, n) => ({ code: `code${n}`, message: character.repeat(5000) }));
+  it.emit('execution_ended', '&*'.repeat(5000), { status: 'filled', warnings });
+  await it.pass(1000);
+  expect(it.texts()).toHaveLength(1);
+  expect(it.all().length).toBeLessThanOrEqual(maxLength);
+  for (const { code } of warnings) expect(it.all()).toContain(`(${code})`);
+});
+
+test.each([
+  ['skipped', 'no_position'],
+  ['denied', 'paused'],
+])('an alert that is %s as %s is sent only with a warning, and its repeats are held', async (status, code) => {
+  const it = await rig('slack');
+  const end = (...warnings: JsonObject[]) => it.emit('execution_ended', status, { status, reason: { code }, warnings });
+  end();
+  end(PAPER);
+  await it.pass(1000);
+  expect(it.texts()).toEqual([]);
+  for (let n = 0; n < 10; n++) {
+    end(PAPER, SIZED);
+    await it.pass(300_000);
+  }
+  end(IGNORED);
+  await it.pass(HOUR_MS);
+  expect(it.texts()).toEqual([
+    expect.stringMatching(/^🔴 LIVE · trend · \w+ \(\w+\)\n.*default_sizing/),
+    expect.stringContaining('unknown_field'),
+    expect.stringContaining('9 more times'),
+  ]);
+});
+
+test('a field that is ignored on every alert is told once a day, and a new one at once', async () => {
+  const it = await rig('slack');
+  const ignore = (field: string, instrument: string) =>
+    it.emit('problem', `${instrument}: "${field}" was ignored`, { code: 'unknown_field', instrument });
+  for (let hour = 0; hour < 23; hour++) {
+    ignore('leverage', `COIN${hour}-USDT-SWAP`);
+    await it.pass(HOUR_MS);
+  }
+  ignore('sl', 'BTC-USDT-SWAP');
+  await it.pass(2 * HOUR_MS);
+  expect(it.texts()).toEqual([
+    expect.stringMatching(/PROBLEM.*"leverage"/),
+    expect.stringContaining('"sl"'),
+    expect.stringMatching(/22 more times.*"leverage"/),
+  ]);
+});
+
+test('a problem that recurs is held, and holds back no other', async () => {
+  const it = await rig('slack');
+  for (let n = 0; n < 10; n++) {
+    it.emit('problem', `twin ${n}`, { code: 'twin_alert' });
+    await it.pass(300_000);
+  }
+  for (const code of ['out_of_step', 'side_left_open']) it.emit('problem', 'another', { code });
+  await it.pass(HOUR_MS);
+  expect(it.all().split('\n')).toEqual(
+    ['twin 0', 'twin 1', 'twin 2', 'out_of_step', 'side_left_open', '7 more times'].map((part) =>
+      expect.stringContaining(part),
+    ),
+  );
+});
+
+test('a closed trade names funding only where there was some; a moved stop is told and a payment is not', async () => {
+  const it = await rig('slack');
+  for (const funding of ['0', '-0.25', undefined]) it.emit('trade_closed', '5 USDT after fees.', { funding });
+  it.emit('trade_closed', '5 USDT after fees and funding.', { funding: '2' });
+  it.emit('payment', 'Paid funding.', { kind: 'funding' });
+  it.emit('stop_moved', 'The stop was moved.');
+  await it.pass(1000);
+  expect(it.all().replaceAll('🔴 LIVE · trend · ', '').split('\n')).toEqual([
+    '5 USDT after fees.',
+    '5 USDT after fees and funding.',
+    '5 USDT after fees.',
+    '5 USDT after fees and funding.',
+    'The stop was moved.',
+  ]);
+});
