@@ -48,7 +48,7 @@ function rowsOf(alert: AlertView): string[][] {
   });
 }
 
-function detailOf({ orders, reason }: ExecutionView): string {
+function detailOf({ orders, reason, warnings }: ExecutionView): string {
   const trades = orders
     .filter((order): boolean => order.purpose === 'entry' || order.purpose === 'exit')
     .flatMap((order): string[] => {
@@ -56,5 +56,6 @@ function detailOf({ orders, reason }: ExecutionView): string {
       const price = order.averagePrice === null ? '' : ` at ${shown(order.averagePrice)}`;
       return [`${order.side === 'buy' ? 'bought' : 'sold'} ${order.filledSize} ${order.sizeUnit}${price}`];
     });
-  return [...trades, ...(reason ? [reason.message] : [])].join('; ');
+  const problems = warnings.filter(({ isProblem }) => isProblem).map(({ code }): string => `PROBLEM: ${code}`);
+  return [...trades, ...(reason ? [reason.message] : []), ...problems].join('; ');
 }

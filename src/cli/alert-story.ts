@@ -39,7 +39,7 @@ function step(event: EventView, alert: AlertView): string[] {
   const time = elapsed(Date.parse(event.at) - Date.parse(alert.receivedAt)).padStart(TIME_WIDTH);
   const bot = alert.executions.length > 1 && event.bot ? `[${event.bot}] ` : '';
   return [
-    `${time}  ${bot}${event.message}`,
+    `${time}  ${bot}${event.type === 'problem' ? 'PROBLEM: ' : ''}${event.message}`,
     ...details.map((detail): string => `${' '.repeat(TIME_WIDTH + 4)}${detail}`),
   ];
 }

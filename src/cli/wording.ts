@@ -1,7 +1,7 @@
 import type { ExecutionView, OrderView } from '../domain/audit.js';
 import type { CheckedOrder } from '../domain/bridge.js';
 import { decimal, shown } from '../domain/decimal.js';
-import type { Reason } from '../domain/reason.js';
+import type { Reason, Warning } from '../domain/reason.js';
 import type { Mode } from '../domain/settings.js';
 
 export function modeLabel(mode: Mode): string {
@@ -10,6 +10,10 @@ export function modeLabel(mode: Mode): string {
 
 export function describeReason(reason: Reason): string {
   return `${reason.message} (${reason.code})`;
+}
+
+export function describeWarning(warning: Warning): string {
+  return `${warning.isProblem ? 'PROBLEM' : 'warning'}: ${describeReason(warning)}`;
 }
 
 export function describeIntent(order: CheckedOrder): string {
@@ -37,6 +41,6 @@ export function describeExecution(execution: ExecutionView): string[] {
     `${execution.bot} (${modeLabel(execution.mode)}) ${execution.instrument}: ${execution.status}`,
     ...execution.orders.map((order): string => `  ${describeOrder(order)}`),
     ...(execution.reason ? [`  reason: ${describeReason(execution.reason)}`] : []),
-    ...execution.warnings.map((warning): string => `  warning: ${describeReason(warning)}`),
+    ...execution.warnings.map((warning): string => `  ${describeWarning(warning)}`),
   ];
 }

@@ -7,7 +7,7 @@ import { MAX_BODY_BYTES, TOO_LARGE } from '../../http/body.js';
 import type { Context } from '../context.js';
 import { type Answer, createServiceClient, ServiceDown } from '../service-client.js';
 import { hint, print, printJson, withProgress } from '../terminal.js';
-import { describeIntent, describeReason, modeLabel } from '../wording.js';
+import { describeIntent, describeReason, describeWarning, modeLabel } from '../wording.js';
 
 type Verdict = Answer<{ executions: CheckedExecution[] }>;
 
@@ -77,6 +77,6 @@ function describeCheck(execution: CheckedExecution): string[] {
     ...execution.workings.map((step): string => `    ${step}`),
     ...[...execution.orders, ...execution.stops].map((order): string => `  ${describeIntent(order)}`),
     ...(execution.reason ? [`  reason: ${describeReason(execution.reason)}`] : []),
-    ...execution.warnings.map((warning): string => `  warning: ${describeReason(warning)}`),
+    ...execution.warnings.map((warning): string => `  ${describeWarning(warning)}`),
   ];
 }

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
-import type { AlertView, ExecutionView } from '../../domain/audit.js';
+import type { AlertView, EventView, ExecutionView } from '../../domain/audit.js';
 import { counted, describeFill, sentence } from '../format/wording.js';
+import { Badge } from '../parts/badge.js';
 import { Empty } from '../parts/empty.js';
 import { Moment } from '../parts/moment.js';
 import { Owner } from '../parts/owner.js';
@@ -8,6 +9,7 @@ import { hrefOf, type Query } from '../state/route.js';
 import { headlineOf } from './headline.js';
 import { StatusBadge } from './status-badge.js';
 import { STATUSES } from './statuses.js';
+import { twinWarnings } from './twin-warnings.js';
 
 interface Props {
   alerts: readonly AlertView[];
@@ -26,7 +28,7 @@ export function AlertList({ alerts, query }: Props): JSX.Element {
   }
   return (
     <ul class="card flush alerts">
-      {alerts.map(({ id, receivedAt, body, refusal, executions }) => (
+      {alerts.map(({ id, receivedAt, body, refusal, executions, events }) => (
         <li key={id}>
           <a href={hrefOf(`alerts/${id}`, query)}>
             <div class="asked">
@@ -41,7 +43,9 @@ export function AlertList({ alerts, query }: Props): JSX.Element {
             {executions.map((execution) => (
               <div class="result">
                 <Owner {...execution} />
-                <p>{summaryOf(execution)}</p>
+                <p>
+                  {summaryOf(execution)} {hasProblem(execution, events) && <Badge tone="bad">Problem</Badge>}
+                </p>
                 <StatusBadge status={execution.status} />
               </div>
             ))}
@@ -52,11 +56,15 @@ export function AlertList({ alerts, query }: Props): JSX.Element {
   );
 }
 
+function hasProblem({ bot, warnings }: ExecutionView, events: readonly EventView[]): boolean {
+  return [...warnings, ...twinWarnings(events, bot)].some(({ isProblem }) => isProblem);
+}
+
 function summaryOf({ orders, reason, status, warnings }: ExecutionView): string {
   const traded = orders.filter(({ purpose }) => purpose === 'entry' || purpose === 'exit');
   const told = [...traded.map(describeFill), reason?.message].filter((text) => typeof text === 'string');
   // Every alert of an account without market data has that one, and it would bury the others.
-  const notable = warnings.filter(({ code }) => code !== 'builtin_price');
+  const notable = warnings.filter(({ code, isProblem }) => !isProblem && code !== 'builtin_price');
   const warned = notable.length > 0 ? [counted(notable.length, 'warning')] : [];
   return [...(told.length > 0 ? told : [STATUSES[status].meaning]), ...warned].map(sentence).join(' ');
 }

@@ -44,12 +44,12 @@ export function AlertPage({ id, query }: { id: string; query: Query }): JSX.Elem
                 </div>
                 <Reasons reason={alert.refusal} warnings={[]} />
                 <p class="note">
-                  Try a mended message on the <a href={hrefOf('setup')}>Set-up page</a> before it fires again.
+                  Try a corrected message on the <a href={hrefOf('setup')}>Set-up page</a> before it fires again.
                 </p>
               </div>
             )}
             {alert.executions.map((execution) => (
-              <ExecutionCard execution={execution} />
+              <ExecutionCard execution={execution} events={alert.events} />
             ))}
           </Section>
           <div class="story">

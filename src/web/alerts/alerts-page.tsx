@@ -43,6 +43,9 @@ export function AlertsPage({ query, status }: { query: Query; status: Status }):
           )}
         </Loaded>
       </section>
+      <p class="note">
+        Funding, stop-outs and whatever else came with no alert are in <a href={hrefOf('log')}>the log</a>.
+      </p>
     </>
   );
 }

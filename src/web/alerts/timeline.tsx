@@ -1,20 +1,9 @@
 import type { JSX } from 'preact';
-import type { AlertView, EventType } from '../../domain/audit.js';
+import type { AlertView } from '../../domain/audit.js';
 import { duration } from '../format/time.js';
-import type { Tone } from '../parts/badge.js';
 import { Workings } from '../parts/workings.js';
+import { EVENT_TONES } from './event-tones.js';
 import { RequestAndReply } from './request-and-reply.js';
-
-const TONES: Partial<Record<EventType, Tone>> = {
-  alert_refused: 'bad',
-  order_rejected: 'bad',
-  order_unknown: 'bad',
-  problem: 'bad',
-  order_absent: 'warn',
-  position_adjusted: 'warn',
-  abandoned: 'warn',
-  order_filled: 'good',
-};
 
 export function Timeline({ alert }: { alert: AlertView }): JSX.Element {
   return (
@@ -22,7 +11,7 @@ export function Timeline({ alert }: { alert: AlertView }): JSX.Element {
       {alert.events.map(({ sequence, at, type, bot, message, data }) => {
         const sinceMs = Date.parse(at) - Date.parse(alert.receivedAt);
         return (
-          <li key={sequence} data-tone={TONES[type]}>
+          <li key={sequence} data-tone={EVENT_TONES[type]}>
             <time dateTime={at} title={at}>
               {sinceMs >= 0 && '+'}
               {duration(sinceMs)}

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { AlertPage } from '../alerts/alert-page.js';
 import { AlertsPage } from '../alerts/alerts-page.js';
+import { LogPage } from '../alerts/log-page.js';
 import { OverviewPage } from '../overview/overview-page.js';
 import { Empty } from '../parts/empty.js';
 import { PerformancePage } from '../performance/performance-page.js';
@@ -11,6 +12,7 @@ import type { ServiceStatus } from '../state/session.js';
 export function Page({ route: { page, id, query }, status }: { route: Route; status: ServiceStatus }): JSX.Element {
   if (page === 'overview') return <OverviewPage status={status} />;
   if (page === 'alerts') return id ? <AlertPage id={id} query={query} /> : <AlertsPage query={query} status={status} />;
+  if (page === 'log') return <LogPage query={query} status={status} />;
   if (page === 'performance') return <PerformancePage query={query} />;
   if (page === 'setup') return <SetupPage status={status} />;
   return (

@@ -18,7 +18,7 @@ export function Shell(): JSX.Element {
   const live = status?.accounts.filter(({ mode }) => mode === 'live').map(({ name }) => name) ?? [];
   const title = [live.length > 0 && 'LIVE', TABS.get(route.page), 'Signal Bridge'].filter(Boolean).join(' · ');
   const main = useRef<HTMLElement>(null);
-  const place = `${route.page}/${route.id}/${route.page === 'alerts' ? route.query.pages : ''}`;
+  const place = `${route.page}/${route.id}/${['alerts', 'log'].includes(route.page) ? route.query.pages : ''}`;
   const lastPlace = useRef(place);
 
   useEffect(() => {

@@ -39,7 +39,7 @@ export function Accounts({ accounts, instances }: Props): JSX.Element {
 
 function factsOf(account: AccountStatus, instances: readonly InstanceStatus[]): string[] {
   const { mode, marketData, ready, streaming, clockOffsetMs, waitingExecutions, unknownOrders, tradedBy } = account;
-  const trader = instances.find(({ id }) => id === tradedBy);
+  const holder = instances.find(({ id }) => id === tradedBy);
   const offset = `${duration(Math.abs(clockOffsetMs))} ${clockOffsetMs > 0 ? 'behind' : 'ahead of'}`;
   return [
     MEANINGS[mode],
@@ -48,6 +48,6 @@ function factsOf(account: AccountStatus, instances: readonly InstanceStatus[]): 
     Math.abs(clockOffsetMs) >= NOTABLE_OFFSET_MS && `The server’s clock is ${offset} OKX’s, which is allowed for.`,
     waitingExecutions > 0 && `${counted(waitingExecutions, 'alert')} waiting.`,
     unknownOrders > 0 && `${counted(unknownOrders, 'order')} with no answer yet.`,
-    instances.length > 1 && (trader ? `Traded by ${trader.host} (${trader.id}).` : 'No instance trades it just now.'),
+    instances.length > 1 && (holder ? `Traded by ${holder.host} (${holder.id}).` : 'No instance trades it just now.'),
   ].filter((fact) => fact !== false);
 }

@@ -41,7 +41,7 @@ export function RestingOrders(): JSX.Element {
           orders.length > 0 ? (
             <Table columns={COLUMNS} rows={orders} />
           ) : (
-            <Empty title="No resting orders">A limit order waits here until it fills or is withdrawn.</Empty>
+            <Empty title="No resting orders">A limit order waits here until it fills or is canceled.</Empty>
           )
         }
       </Loaded>

@@ -4,6 +4,8 @@ import { sentence } from '../format/wording.js';
 import { Notice } from './notice.js';
 
 export function Reasons({ reason, warnings }: { reason: Reason | null; warnings: readonly Warning[] }): JSX.Element {
+  const problems = warnings.filter(({ isProblem }) => isProblem);
+  const others = warnings.filter(({ isProblem }) => !isProblem);
   return (
     <>
       {reason && (
@@ -11,9 +13,11 @@ export function Reasons({ reason, warnings }: { reason: Reason | null; warnings:
           {sentence(reason.message)} <code class="quiet">{reason.code}</code>
         </p>
       )}
-      {warnings.map(({ message }) => (
-        <Notice tone="warn" title="Warning">
-          <p>{sentence(message)}</p>
+      {[...problems, ...others].map(({ code, message, isProblem }) => (
+        <Notice tone={isProblem ? 'bad' : 'warn'} title={isProblem ? 'Problem' : 'Warning'}>
+          <p>
+            {sentence(message)} <code class="quiet">{code}</code>
+          </p>
         </Notice>
       ))}
     </>

@@ -22,10 +22,11 @@ export function CheckResult({ answer }: { answer: Answer<{ executions: CheckedEx
       {answer.value.executions.map((execution) => {
         const { reason, warnings, orders, stops, workings } = execution;
         const verdict = orders.length === 0 ? 'Would not trade' : `Would trade${reason ? ' in part' : ''}`;
+        const needsCare = reason !== null || warnings.some(({ isProblem }) => isProblem);
         return (
           <div class="card stack">
             <div class="heading">
-              <Owner {...execution} /> <Badge tone={reason ? 'warn' : 'good'}>{verdict}</Badge>
+              <Owner {...execution} /> <Badge tone={needsCare ? 'warn' : 'good'}>{verdict}</Badge>
             </div>
             <Reasons reason={reason} warnings={warnings} />
             {[...orders, ...stops].map((order) => (

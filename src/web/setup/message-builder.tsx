@@ -74,7 +74,7 @@ export function MessageBuilder({ bots, bot, needsPrice, onBot, onCheck }: Props)
         </Notice>
       </div>
       {Object.keys(problems).length > 0 ? (
-        <Empty title="No message yet">Mend the marked field, and it appears here.</Empty>
+        <Empty title="No message yet">Correct the marked field, and it appears here.</Empty>
       ) : (
         <Copyable text={message} what="message">
           <button type="button" onClick={() => onCheck(message)}>

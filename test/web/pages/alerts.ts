@@ -59,6 +59,41 @@ describe('alerts', () => {
     await shows(main, 'No alert has this id');
   });
 
+  it('shows every warning on a phone, and a problem more loudly', async () => {
+    const { service, main, signIn, section, visit, sidewaysScroll } = await openConsole({}, { viewport: PHONE });
+    await service.trade(service.universal('ENTER_LONG', { comment: 'breakout' }));
+    const id = await service.accept(service.universal('ENTER_LONG', { leverage: 20, orderPriceOffset: 0.5 }));
+    await service.settled(id);
+    await signIn('alerts');
+    const rows = main.getByRole('listitem');
+    await shows(rows.first(), '1 warning', 'Problem');
+    expect(await rows.last().innerText()).not.toContain('Problem');
+
+    await visit(`alerts/${id}`);
+    await shows(section('Outcome'), 'offset_ignored', 'builtin_price');
+    expect(await section('Outcome').getByRole('alert').innerText()).toMatch(/^Problem\s.*"leverage" was ignored/s);
+    expect(await sidewaysScroll()).toBe(0);
+  });
+
+  it('shows a twin with its alert, and in the log beside what came with no alert', async () => {
+    const { service, page, main, signIn, section, sidewaysScroll } = await openConsole({}, { viewport: PHONE });
+    const alert = service.universal('ENTER_LONG');
+    const [{ body }] = await Promise.all([service.post(alert), service.post(alert)]);
+    await service.settled(body.id);
+    await service.admin('/api/v1/pause', { all: true });
+    const events = await service.events();
+    const messageOf = (type: string) => events.find((event) => event.type === type)?.message ?? `no ${type} event`;
+
+    await signIn('alerts');
+    await shows(main.getByRole('listitem'), 'Problem');
+    await page.getByRole('link', { name: 'the log' }).click();
+    await shows(section('Log'), messageOf('paused'), 'came twice');
+    expect(await section('Log').innerText()).not.toContain(messageOf('alert_received'));
+    expect(await sidewaysScroll()).toBe(0);
+    await page.getByRole('link', { name: 'See the alert' }).first().click();
+    await shows(section('Outcome').getByRole('alert'), 'twin_alert');
+  });
+
   it('shows hostile text as text', async () => {
     const { service, page, main, signIn, visit, sidewaysScroll } = await openConsole({}, { viewport: PHONE });
     const markup = '<img src=x onerror=alert(1)>';
