@@ -45,8 +45,8 @@ export interface StopRequest extends Ticket {
 export type Remedy =
   /** A rate limit, a passed deadline, a clock that has been corrected: send it again later. */
   | 'retry'
-  /** Send it again once the user has mended the key. */
-  | 'mend_key'
+  /** Send it again once the user has fixed the key. */
+  | 'fix_key'
   | 'reread_position'
   | 'reread_instrument'
   | 'reread_balance'

@@ -4,7 +4,7 @@ import type { Reason } from './reason.js';
 
 export interface Failure extends Reason {
   /**
-   * `unavailable` may pass by itself (no answer, a rate limit, a busy exchange). `key` lasts until the user mends
+   * `unavailable` may pass by itself (no answer, a rate limit, a busy exchange). `key` lasts until the user fixes
    * the API key or its settings. `refused` is the exchange's verdict on this request.
    */
   kind: 'unavailable' | 'key' | 'refused';

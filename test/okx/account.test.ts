@@ -21,7 +21,7 @@ describe('connecting', () => {
     expect(okx.requests[0]?.headers).not.toHaveProperty('ok-access-key');
   });
 
-  it('names the setting to change when the key is refused, and recovers once it is mended', async () => {
+  it('names the setting to change when the key is refused, and recovers once it is fixed', async () => {
     const { okx, exchange } = await startRig({ isDemo: true, perm: 'read_only' });
     expect(await exchange.connect()).toMatchObject(keyFailure('mode: demo'));
     okx.settings.isDemo = false;

@@ -137,8 +137,8 @@ describe("only OKX's own code proves a rejection", () => {
     [{ sCode: '51999', sMsg: 'A new rule' }, 'none', '51999 (A new rule)'],
     [{ code: '50011', status: 429 }, 'retry', '50011'],
     [{ code: '50061' }, 'retry', '50061'],
-    [{ code: '50119', status: 401 }, 'mend_key', 'region'],
-    [{ code: '50110', status: 401 }, 'mend_key', 'IP list'],
+    [{ code: '50119', status: 401 }, 'fix_key', 'region'],
+    [{ code: '50110', status: 401 }, 'fix_key', 'IP list'],
   ])('%j is refused with the remedy %s', async (reply, remedy, words) => {
     const { okx, exchange, order } = await connectedRig();
     okx.inject({ route: 'place', reply });

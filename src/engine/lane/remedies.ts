@@ -24,8 +24,8 @@ export async function attempt(lane: Lane, sending: Sending, attempts: Attempts):
   }
 
   const { remedy, reason } = placement;
-  if (remedy === 'mend_key') session.healthWakeup.fire();
-  if (remedy === 'retry' || (remedy === 'mend_key' && order.reduceOnly)) return blocked(reason);
+  if (remedy === 'fix_key') session.healthWakeup.fire();
+  if (remedy === 'retry' || (remedy === 'fix_key' && order.reduceOnly)) return blocked(reason);
   attempts.replans += 1;
   if (attempts.replans > MAX_REPLANS) return rejected(reason);
   switch (remedy) {

@@ -61,12 +61,12 @@ export function createOkxExchange(dependencies: {
     return modes !== null && !areSameModes(modes, used);
   }
 
-  /** Mends what a refusal shows to be out of date, so that the engine's next attempt can succeed. */
+  /** Reads again what a refusal shows to be out of date, so that the engine's next attempt can succeed. */
   async function place(send: (modes: AccountModes) => Promise<Verdict>): Promise<Placement> {
     const used = modes ? succeeded(modes) : await readFacts();
     if (!used.ok) {
       const { kind, ...reason } = used.failure;
-      return { kind: 'refused', remedy: kind === 'key' ? 'mend_key' : 'retry', reason, request: null, reply: null };
+      return { kind: 'refused', remedy: kind === 'key' ? 'fix_key' : 'retry', reason, request: null, reply: null };
     }
     const { placement, okxCode } = await send(used.value);
     if (placement.kind !== 'refused' || okxCode === null) return placement;

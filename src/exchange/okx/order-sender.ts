@@ -54,7 +54,7 @@ export function createOrderSender(dependencies: {
     const verdict = verdictOf(reply, { request: order.body, ids: IDS, isAlone }, redact);
     const { placement } = verdict;
     const mayBeAnothersFault = !isAlone && verdict.isOfWholeRequest && placement.kind === 'refused';
-    if (mayBeAnothersFault && placement.remedy !== 'retry' && placement.remedy !== 'mend_key') {
+    if (mayBeAnothersFault && placement.remedy !== 'retry' && placement.remedy !== 'fix_key') {
       suspects.add(order.body.instId);
       placement.remedy = 'retry';
     }

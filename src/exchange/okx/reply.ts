@@ -67,7 +67,7 @@ function badReply(detail: string): Reason {
 }
 
 function failureKind({ remedy }: Meaning): Failure['kind'] {
-  if (remedy === 'mend_key') return 'key';
+  if (remedy === 'fix_key') return 'key';
   return remedy === 'unknown' || remedy === 'retry' ? 'unavailable' : 'refused';
 }
 
