@@ -16,7 +16,7 @@ import type {
 } from '../../domain/exchange.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Account, MarginMode } from '../../domain/settings.js';
-import { createDesk } from './desk.js';
+import { createCommands } from './commands.js';
 import { leverageOf, openLedger, type PaperFill, type PaperOrder, type PaperStop } from './ledger.js';
 import { balanceReport, coinOutflow, fillReport, orderReport, positionReports, stopReport } from './reports.js';
 import { createStream } from './stream.js';
@@ -69,7 +69,7 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
     subscribe: stream.subscribe,
     // The paper stream has no connection to go stale.
     dropStaleStream(): void {},
-    ...createDesk({ ledger, market, stream }),
+    ...createCommands({ ledger, market, stream }),
     async connect(): Promise<Outcome<AccountProfile>> {
       const prepared = await market.prepare();
       return prepared.ok ? succeeded({ canTradeDerivatives: true }) : prepared;

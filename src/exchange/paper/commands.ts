@@ -12,7 +12,7 @@ import type { Stream } from './stream.js';
 import { cancelOrder, fillOrder, finishStop, newOrder, restOrder, restStop, type Step } from './trading.js';
 
 /** The calls that change a paper account. */
-export type Desk = Pick<
+export type Commands = Pick<
   Exchange,
   'setLeverage' | 'placeOrder' | 'cancelOrder' | 'amendOrder' | 'placeStop' | 'amendStop' | 'cancelStop'
 >;
@@ -53,7 +53,15 @@ function refusedCall({ reason }: Rejection): Outcome<never> {
   return failed({ kind: 'refused', ...reason });
 }
 
-export function createDesk({ ledger, market, stream }: { ledger: Ledger; market: Market; stream: Stream }): Desk {
+export function createCommands({
+  ledger,
+  market,
+  stream,
+}: {
+  ledger: Ledger;
+  market: Market;
+  stream: Stream;
+}): Commands {
   async function tradable(id: string): Promise<Outcome<Instrument>> {
     const found = await market.instrument(id);
     if (!found.ok) return found;
