@@ -19,6 +19,9 @@ export const UNITS: Record<string, { size: string; coins: string | null }> = {
   [SPOT]: { size: '0.2', coins: '0.2' },
 };
 
+/** By name, as in a settings file. */
+export type BotSections = Record<string, object>;
+
 const SURROUNDINGS = { directory: import.meta.dirname, environment: {}, forceDryRun: false };
 
 function drawBot({ chance, pick }: Random, mix: Mix, instruments: string[]) {
@@ -49,18 +52,21 @@ function drawBot({ chance, pick }: Random, mix: Mix, instruments: string[]) {
   };
 }
 
-/** One to three bots on one live account, through the real checks of a settings file. */
-export function drawSettings(seed: number, mix: Mix): { settings: Settings; botsText: string } {
+export function drawBots(seed: number, mix: Mix): BotSections {
   const random = createRandom(seed, 'bots');
   const derivatives = random.shuffled(Object.keys(UNITS).filter((id) => id !== SPOT));
   const instruments = [...(mix.hasSpot ? [SPOT] : []), ...derivatives].slice(0, random.between(1, 4));
   const count = Math.min(instruments.length, random.pick([1, 1, 2, 3]));
-  const bots = Object.fromEntries(
+  return Object.fromEntries(
     ['ant', 'bee', 'cat'].slice(0, count).map((name, index) => {
       const own = instruments.filter((_, position) => position % count === index);
       return [name, { account: 'main', signalToken: `simulated-token-of-${name}`, ...drawBot(random, mix, own) }];
     }),
   );
+}
+
+/** For one live account, through the real checks of a settings file. */
+export function settingsOf(bots: BotSections): Settings {
   const text = JSON.stringify({
     admin: { token: 'simulated-token-of-the-admin' },
     accounts: { main: { mode: 'live', apiKey: 'simulated-key', secret: 'simulated-secret', passphrase: 'simulated' } },
@@ -68,5 +74,5 @@ export function drawSettings(seed: number, mix: Mix): { settings: Settings; bots
   });
   const { written, faults } = checkSettings(text, createVariables({}, SURROUNDINGS.directory));
   if (faults.length > 0) throw new Error(faults.map(describeFault).join('\n'));
-  return { settings: buildSettings(written, SURROUNDINGS), botsText: JSON.stringify(bots) };
+  return buildSettings(written, SURROUNDINGS);
 }

@@ -1,8 +1,10 @@
 import type { AlertView, EventView } from '../../src/domain/audit.js';
-import type { Status } from '../../src/domain/bridge.js';
+import type { PositionView, Status } from '../../src/domain/bridge.js';
 import type { Order as StoredOrder } from '../../src/domain/order.js';
-import type { OpenWork, Store } from '../../src/domain/store.js';
+import type { Store } from '../../src/domain/store.js';
+import { createStore } from '../../src/store/store.js';
 import type { Order } from '../stand-in/records.js';
+import type { Host } from './host.js';
 import type { Command } from './operator.js';
 import type { Alert, Script } from './script.js';
 import type { Sender } from './sender.js';
@@ -19,23 +21,31 @@ export interface Placed {
 /** What the checks look at. */
 export interface Evidence extends World, Pick<Sender, 'receipts'> {
   commands: Command[];
+  /** One for each host, and null where it gave no answer. */
   statuses: (Status | null)[];
+  /** As the admin API shows them. */
+  positions: PositionView[];
   store: Store;
   /** The alerts that were stored and not refused, oldest first. */
   logged: { alert: Alert; view: AlertView }[];
   events: EventView[];
-  work: OpenWork;
   placed: Placed[];
 }
 
 /** Calls `expect` once for each case that it applies to. */
 export type Check = (evidence: Evidence, expect: (isMet: boolean, complaint: () => string) => void) => unknown;
 
+/** The one place that reads what the bridge believes: what its admin API shows, and its audit log. */
 export async function gatherEvidence(
   world: World,
-  given: Pick<Evidence, 'receipts' | 'commands' | 'statuses' | 'store'>,
+  hosts: readonly Host[],
+  given: Pick<Evidence, 'receipts' | 'commands'>,
 ): Promise<Evidence> {
-  const { store } = given;
+  const { timeline } = world;
+  const answers = await timeline.waitFor(Promise.all(hosts.map((host) => host.ask((engine) => engine.positions()))));
+  const positions = answers.find((answer) => answer !== null) ?? [];
+  const statuses = await timeline.waitFor(Promise.all(hosts.map((host) => host.ask((engine) => engine.status()))));
+  const store = createStore(world.database);
   const byLabel = new Map(world.scripts.flatMap(({ alerts }) => alerts.map((alert) => [alert.label, alert])));
   const logged = (await store.alerts({ limit: 500 })).items
     .filter(({ refusal }) => !refusal)
@@ -49,6 +59,16 @@ export async function gatherEvidence(
     const script = world.scripts.find(({ instrument }) => instrument === order.instrument.instId) as Script;
     placed.push({ order, stored, alert, script });
   }
-  const [events, work] = [await store.eventsAfter(0, 100_000), await store.openWork()];
-  return { ...world, ...given, logged, placed, events, work };
+  const events = await store.eventsAfter(0, 100_000);
+  return { ...world, ...given, statuses, positions, store, logged, placed, events };
+}
+
+export function positionOf({ positions }: Evidence, instrument: string): PositionView | undefined {
+  return positions.find((position) => position.instrument === instrument);
+}
+
+/** The bot's realised profit, as the status shows it. */
+export function profitOf({ statuses }: Evidence, bot: string, currency: string): string {
+  const profits = statuses.find(Boolean)?.bots.find(({ name }) => name === bot)?.profits;
+  return profits?.find((profit) => profit.currency === currency)?.total ?? '0';
 }

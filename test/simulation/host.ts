@@ -57,7 +57,7 @@ export function startHost(world: World, { disk, network, streams }: Surroundings
     function onEnd(): void {
       running = null;
       announceDeath(null);
-      timeline.after(random.pick([20, 300, 1500, 8000]), boot);
+      timeline.after(random.pick(mix.restartDelaysMs), boot);
     }
     const life = createLife(world, { name, clockOffsetMs, random, onEnd });
     current = life;

@@ -9,7 +9,7 @@ interface Commit {
   leases: (Lease & { endsAt: number })[];
 }
 
-export interface TraderWrite {
+export interface LeasedWrite {
   at: number;
   /** Null where the write named no lease, or one that had changed hands. */
   leaseEndsAt: number | null;
@@ -19,16 +19,19 @@ export interface TraderWrite {
 
 export type LeaseWitness = ReturnType<typeof createLeaseWitness>;
 
-function isTrading({ executions, orders, books, ledgers, trades }: Changes): boolean {
-  return [executions, orders, books, ledgers, trades].some((records) => records?.length);
+/** Any instance may write these. Every other kind of record needs the account's lease. */
+const WITHOUT_LEASE: readonly string[] = ['events', 'pauses', 'flattens'] satisfies (keyof Changes)[];
+
+function isTrading(changes: Changes): boolean {
+  return Object.entries(changes).some(([kind, records]) => !WITHOUT_LEASE.includes(kind) && records?.length > 0);
 }
 
 /** Sets what each instance has written beside the table of leases, whatever the instance believed it held. */
 export function createLeaseWitness(timeline: Timeline, databaseOffsetMs: number) {
-  const writes: TraderWrite[] = [];
+  const writes: LeasedWrite[] = [];
   /** By order id and by alert id. The times in the log are on clocks that differ. */
   const [plannedAt, storedAt] = [new Map<string, number>(), new Map<string, number>()];
-  let trader: string | null = null;
+  let holder: string | null = null;
 
   /** For one process. Its writer commits one transaction at a time, so a write that resolves was in the latest. */
   function watch(host: string) {
@@ -48,7 +51,7 @@ export function createLeaseWitness(timeline: Timeline, databaseOffsetMs: number)
         }),
       openJournal(lease) {
         const journal = store.openJournal(lease);
-        if (lease) trader = host;
+        if (lease) holder = host;
         return {
           async write(changes) {
             const fresh = (changes.orders ?? []).filter(({ clientOrderId }) => !plannedAt.has(clientOrderId));
@@ -67,5 +70,5 @@ export function createLeaseWitness(timeline: Timeline, databaseOffsetMs: number)
     return { noteTransaction, observe };
   }
 
-  return { writes, plannedAt, storedAt, watch, latestTrader: () => trader };
+  return { writes, plannedAt, storedAt, watch, latestHolder: () => holder };
 }

@@ -11,8 +11,8 @@ export function startMishaps(world: World, hosts: readonly Host[]): void {
   for (const mishap of mix.cluster?.mishaps ?? []) {
     const at = chance(0.6) ? pick(alerts).sentAt + between(0, mix.latencyMs * 8) : between(START, world.calmAt);
     timeline.at(Math.min(at, world.calmAt - 1), () => {
-      const trader = hosts.find(({ name }) => name === world.leases?.latestTrader());
-      (trader && chance(0.75) ? trader : pick(hosts)).suffer(mishap);
+      const holder = hosts.find(({ name }) => name === world.leases?.latestHolder());
+      (holder && chance(0.75) ? holder : pick(hosts)).suffer(mishap);
     });
   }
 }

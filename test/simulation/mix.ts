@@ -6,7 +6,7 @@ export type Mishap = (typeof MISHAPS)[number];
 
 const MISHAPS = ['kill', 'stop', 'freeze', 'cut off'] as const;
 
-/** Every fifth seed runs several instances on one database. None that is pinned for a single process is among them. */
+/** Every fifth seed runs several instances on one database. */
 export function isClusterSeed(seed: number): boolean {
   return seed % 5 === 2;
 }
@@ -64,6 +64,7 @@ export function drawMix(seed: number) {
     crashRateAtWrites: fault(0.45, 0.01, 0.04),
     crashRateAtRequests: fault(0.45, 0.005, 0.02),
     restarts: fault(0.2, 1, 2),
+    restartDelaysMs: [20, 300, 1500, 8000],
     storeSpells: fault(0.25, 1, 3),
     writeFailureRate: fault(0.2, 0.02, 0.06),
     hostClockOffsetMs: fault(0.4, -3_600_000, -45_000, -2500, 700, 20_000, 3_600_000),

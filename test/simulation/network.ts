@@ -4,6 +4,7 @@ import type { Reply } from '../../src/exchange/okx/reply.js';
 import type { Fields } from '../stand-in/parameters.js';
 import { answer, type Call } from '../stand-in/routes.js';
 import { type Life, never } from './life.js';
+import type { PlannedFault } from './planned-faults.js';
 import { createRandom } from './random.js';
 import { drawSpells } from './spells.js';
 import { isEntry } from './witness.js';
@@ -104,8 +105,26 @@ export function createNetwork(world: World) {
     return { kind: 'answered', status, code: body.code, message: body.msg, rows: trailing(call, body.data) as never };
   }
 
+  function carryAsPlanned(call: Call, plan: PlannedFault, reply: (answer: Reply) => void): void {
+    const substitute = plan.answer && SUBSTITUTES[plan.answer];
+    if (substitute) timeline.after(travelMs() * 2, () => reply(substitute));
+    plan.onSent?.();
+    if (plan.isLost) return;
+    timeline.after(travelMs() + (plan.arriveAfterMs ?? 0), () => {
+      const answered = carryOut(call);
+      plan.onCarriedOut?.();
+      if (!substitute) timeline.after(travelMs() + (plan.replyAfterMs ?? 0), () => reply(answered));
+    });
+  }
+
   /** Calls `reply` at most once. */
   function carry(call: Call, name: string, reply: (answer: Reply) => void): void {
+    const plan = world.planned?.faultFor(`${call.method} ${call.path}`);
+    if (plan) {
+      world.count('planned fault', name);
+      carryAsPlanned(call, plan, reply);
+      return;
+    }
     const fault = drawFault(call);
     if (fault) world.count(fault, name);
     const delayIf = (delaying: Fault) => (fault === delaying ? random.between(200, LONGEST_DELAY_MS) : 0);

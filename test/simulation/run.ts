@@ -1,4 +1,3 @@
-import { createStore } from '../../src/store/store.js';
 import { ALERT_CHECKS } from './checks/alerts.js';
 import { CONTROL_CHECKS } from './checks/controls.js';
 import { LEASE_CHECKS } from './checks/leases.js';
@@ -14,7 +13,7 @@ import { startOutside } from './outside.js';
 import { startSender } from './sender.js';
 import { createStreams } from './stream.js';
 import { watchForSpin } from './watchdog.js';
-import { createWorld, type World } from './world.js';
+import { createWorld, drawSetup, type World } from './world.js';
 
 export const CHECKS = { ...ALERT_CHECKS, ...RECORD_CHECKS, ...PROTECTION_CHECKS, ...CONTROL_CHECKS, ...LEASE_CHECKS };
 
@@ -30,7 +29,7 @@ export interface Result {
   counts: Map<string, number>;
 }
 
-async function judge(evidence: Evidence): Promise<Result> {
+export async function judge(evidence: Evidence): Promise<Result> {
   const result: Result = { seed: evidence.seed, failures: [], cases: new Map(), counts: evidence.counts };
   for (const [check, apply] of Object.entries(CHECKS)) {
     await apply(evidence, (isMet, complaint) => {
@@ -48,13 +47,11 @@ async function play(world: World): Promise<Result> {
   const sender = startSender(world, hosts);
   const commands = startOperator(world, hosts);
   startOutside(world);
-  const store = createStore(world.database);
 
   for (const afterMs of LOOKS_AFTER_CALM_MS) {
     await world.timeline.runUntil(world.calmAt + afterMs);
     if (!sender.isDone()) continue;
-    const statuses = await Promise.all(hosts.map((host) => host.ask((engine) => engine.status())));
-    const result = await judge(await gatherEvidence(world, { receipts: sender.receipts, commands, statuses, store }));
+    const result = await judge(await gatherEvidence(world, hosts, { receipts: sender.receipts, commands }));
     if (result.failures.length === 0 || afterMs === LOOKS_AFTER_CALM_MS.at(-1)) return result;
   }
   throw new Error('an alert is still answered 503');
@@ -62,7 +59,7 @@ async function play(world: World): Promise<Result> {
 
 /** Plays one seed. Runs must not overlap, since each waits for the whole process to be idle. */
 export async function runSeed(seed: number, trace?: (line: string) => void): Promise<Result> {
-  const world = await createWorld(seed, trace);
+  const world = await createWorld(drawSetup(seed), trace);
   const noteError = (error: unknown) => world.internalErrors.push(String((error as Error)?.stack ?? error));
   const endWatch = watchForSpin(seed);
   process.on('unhandledRejection', noteError);

@@ -4,7 +4,7 @@ import { createRandom } from './random.js';
 import type { Alert } from './script.js';
 import type { World } from './world.js';
 
-/** The request is not withdrawn, so an instance that was frozen still takes it when it wakes. */
+/** The request is not canceled, so an instance that was frozen still takes it when it wakes. */
 const PATIENCE_MS = 3000;
 
 export interface Sender {

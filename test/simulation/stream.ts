@@ -47,7 +47,7 @@ export function createStreams(world: World) {
       if (!sentOn) return;
       const deliver = (delayMs: number) => after(delayMs, () => connection === sentOn && tell(push));
       sentOn.lastArrivalAt = Math.max(sentOn.lastArrivalAt, timeline.now() + between(1, mix.latencyMs));
-      const inTurnMs = sentOn.lastArrivalAt - timeline.now();
+      const inTurnMs = sentOn.lastArrivalAt - timeline.now() + (world.planned?.pushDelayMs(push) ?? 0);
       const [isLate, isRepeated] = [strikes(), strikes()];
       if (isLate) world.count('push reordered');
       if (isRepeated) world.count('push repeated');

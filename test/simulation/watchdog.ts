@@ -3,6 +3,8 @@ import { Worker } from 'node:worker_threads';
 /** Processor time, so that a busy machine is not taken for a spin. A seed needs well under a second. */
 const SPIN_SECONDS = 10;
 const IDLE = -1;
+/** In place of a seed. */
+export const STORY = -2;
 
 const WATCHER = `
   const { workerData: current } = require('node:worker_threads');
@@ -11,7 +13,8 @@ const WATCHER = `
     const seed = current[0];
     if (seed !== watched.seed || seed === ${IDLE}) watched = { seed, usage: process.cpuUsage() };
     if (process.cpuUsage(watched.usage).user < ${SPIN_SECONDS}e6) return;
-    require('node:fs').writeSync(2, 'seed ' + seed + ' spins; replay it with: npm run simulate -- --replay ' + seed + '\\n');
+    const replay = 'seed ' + seed + ' spins; replay it with: npm run simulate -- --replay ' + seed;
+    require('node:fs').writeSync(2, (seed === ${STORY} ? 'a story spins' : replay) + '\\n');
     process.kill(process.pid, 'SIGKILL');
   }, 1000);`;
 

@@ -8,7 +8,7 @@ import type { Script } from './script.js';
 export const PRIVATE = 'private';
 
 /** What a bot has on one instrument. */
-export interface Stake {
+export interface Exposure {
   /** Negative when short. On spot, the coins that the bot's orders have brought in. */
   position: Decimal;
   /** The unfilled size of its open entries. */
@@ -28,7 +28,7 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
   const otherSides = new Map<string, Decimal>();
   const fills: (Fill & { instrument: string; before: Decimal; after: Decimal; otherSide: Decimal })[] = [];
   /** What all the bots had as each entry arrived, that entry included. */
-  const stakesAtEntry = new Map<Order, Map<string, Stake>>();
+  const exposuresAtEntry = new Map<Order, Map<string, Exposure>>();
   /** The coins that the bot's stops and sales could sell between them, each time that may have changed. */
   const spotOffers: { at: number; offers: { id: string; size: Decimal }[]; held: Decimal }[] = [];
   const prices = scripts.map(({ instrument }) => ({ instrument, at: 0, price: priceOf(instrument) }));
@@ -38,7 +38,7 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
     return account.parts.context.instruments.get(instrument)?.last ?? ZERO;
   }
 
-  function stakeIn(instrument: string): Stake {
+  function exposureIn(instrument: string): Exposure {
     const open = account.parts.orders.register.open().filter((order) => order.instrument.instId === instrument);
     const pending = sum(open.filter(isEntry).map((order) => order.quantity.minus(order.accFillSz)));
     return { position: position(instrument), pending };
@@ -61,8 +61,8 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
 
   function noteOrder(order: Order, fill: Fill | null): void {
     const instrument = order.instrument.instId;
-    if (isEntry(order) && !stakesAtEntry.has(order)) {
-      stakesAtEntry.set(order, new Map(scripts.map((script) => [script.instrument, stakeIn(script.instrument)])));
+    if (isEntry(order) && !exposuresAtEntry.has(order)) {
+      exposuresAtEntry.set(order, new Map(scripts.map((script) => [script.instrument, exposureIn(script.instrument)])));
     }
     if (fill && order.tag !== PRIVATE) noteFill(order, fill);
     trace?.(
@@ -98,7 +98,7 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
 
   return {
     fills,
-    stakesAtEntry,
+    exposuresAtEntry,
     spotOffers,
     position,
     priceOf,

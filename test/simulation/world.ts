@@ -1,17 +1,28 @@
 import { decimal } from '../../src/domain/decimal.js';
-import type { Settings } from '../../src/domain/settings.js';
+import type { Bot, Settings } from '../../src/domain/settings.js';
 import type { Database } from '../../src/store/database.js';
 import { migrate } from '../../src/store/migrations.js';
 import { openSqlite } from '../../src/store/sqlite/driver.js';
 import { openSharedSqlite } from '../../src/store/sqlite/shared.js';
-import { type Account, createAccount } from '../stand-in/account.js';
-import { drawSettings, SPOT, UNITS } from './bots.js';
+import { type Account, type AccountOptions, createAccount } from '../stand-in/account.js';
+import { type BotSections, drawBots, SPOT, settingsOf, UNITS } from './bots.js';
 import { createLeaseWitness, type LeaseWitness } from './lease-witness.js';
 import { drawMix, type Mix } from './mix.js';
+import type { PlannedFaults } from './planned-faults.js';
 import { createRandom } from './random.js';
 import { drawScripts, type Script } from './script.js';
 import { createTimeline, START, type Timeline } from './timeline.js';
 import { createWitness, type Witness } from './witness.js';
+
+/** What a world is made from: drawn from a seed, or written out by a story. */
+export interface Setup {
+  seed: number;
+  mix: Mix;
+  bots: BotSections;
+  accountOptions: Partial<AccountOptions>;
+  scriptsOf(bots: readonly Bot[]): Script[];
+  planned: PlannedFaults | null;
+}
 
 /** All that outlives a process of the bridge. */
 export interface World {
@@ -19,6 +30,8 @@ export interface World {
   mix: Mix;
   settings: Settings;
   scripts: Script[];
+  /** Null where all faults are drawn from the seed. */
+  planned: PlannedFaults | null;
   timeline: Timeline;
   account: Account;
   witness: Witness;
@@ -48,36 +61,45 @@ function createTracer(timeline: Timeline, write: (line: string) => void) {
   };
 }
 
-export async function createWorld(seed: number, write?: (line: string) => void): Promise<World> {
+export function drawSetup(seed: number): Setup {
   const { pick, chance } = createRandom(seed, 'account');
   const mix = drawMix(seed);
-  const { settings, botsText } = drawSettings(seed, mix);
-  const scripts = drawScripts(seed, mix, settings.bots);
-  const timeline = createTimeline();
-  const trace = write ? createTracer(timeline, write) : null;
+  const bots = drawBots(seed, mix);
   const capped = Object.entries(UNITS).filter(([id]) => mix.hasSmallCap && id !== SPOT);
-  const account = createAccount({
-    now: timeline.now,
-    balances: { USDT: '1000000', BTC: '20', ETH: '10' },
+  const accountOptions: Setup['accountOptions'] = {
     instruments: capped.map(([instId, { size }]) => ({ instId, maxMktSz: decimal(size).times(2).toFixed() })),
     spreadTicks: pick([0, 1]),
-    posMode: mix.isLongShort ? 'long_short_mode' : 'net_mode',
     feeType: pick(['0', '0', '1']),
     oversizedReduceOnly: pick(['reject', 'trim']),
     attachedStopsOutlivePosition: chance(0.5),
     attachesAfterPartialFill: chance(0.5),
+  };
+  return { seed, mix, bots, accountOptions, scriptsOf: (built) => drawScripts(seed, mix, built), planned: null };
+}
+
+export async function createWorld(setup: Setup, write?: (line: string) => void): Promise<World> {
+  const { seed, mix, bots, planned } = setup;
+  const settings = settingsOf(bots);
+  const scripts = setup.scriptsOf(settings.bots);
+  const timeline = createTimeline();
+  const trace = write ? createTracer(timeline, write) : null;
+  const account = createAccount({
+    now: timeline.now,
+    balances: { USDT: '1000000', BTC: '20', ETH: '10' },
+    posMode: mix.isLongShort ? 'long_short_mode' : 'net_mode',
+    ...setup.accountOptions,
   });
   const { cluster } = mix;
   const database = cluster
     ? openSharedSqlite({ now: () => timeline.now() + cluster.databaseOffsetMs })
     : openSqlite(':memory:');
   await migrate(database);
-  for (const text of [JSON.stringify(mix), botsText, JSON.stringify(account.rules)]) trace?.(text);
+  for (const part of [mix, bots, account.rules]) trace?.(JSON.stringify(part));
 
   const calmAt = START + mix.durationMs + 2000;
   const counts = new Map<string, number>();
   return {
-    ...{ seed, mix, settings, scripts, timeline, account, database, calmAt, trace, counts },
+    ...{ seed, mix, settings, scripts, timeline, account, database, calmAt, trace, counts, planned },
     witness: createWitness(account, scripts, trace),
     leases: cluster && createLeaseWitness(timeline, cluster.databaseOffsetMs),
     freezes: [],

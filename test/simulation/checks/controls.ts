@@ -57,9 +57,9 @@ export const CONTROL_CHECKS: Record<string, Check> = {
     for (const entry of firstEntries(evidence)) {
       const { bot, instrument } = entry.script;
       const limit = bot.risk.maxPositionNotional;
-      const stake = witness.stakesAtEntry.get(entry.order)?.get(instrument);
-      if (!limit || !stake || witness.enlargedByHand.has(instrument)) continue;
-      const worth = leastWorth(evidence, entry, stake.position.abs().plus(stake.pending));
+      const exposure = witness.exposuresAtEntry.get(entry.order)?.get(instrument);
+      if (!limit || !exposure || witness.enlargedByHand.has(instrument)) continue;
+      const worth = leastWorth(evidence, entry, exposure.position.abs().plus(exposure.pending));
       expect(worth.lte(limit), () => `${entry.alert?.label} made the position worth ${worth}`);
     }
   },
@@ -68,7 +68,7 @@ export const CONTROL_CHECKS: Record<string, Check> = {
     for (const { order, script, alert } of placed) {
       const { risk, instruments } = script.bot;
       if (!isEntry(order) || risk.maxOpenPositions === null || instruments.length < 2) continue;
-      const held = [...(witness.stakesAtEntry.get(order) ?? [])].filter(
+      const held = [...(witness.exposuresAtEntry.get(order) ?? [])].filter(
         ([id, { position, pending }]) => instruments.includes(id) && (position.abs().gt(SPOT_DUST) || pending.gt(0)),
       );
       expect(held.length <= risk.maxOpenPositions, () => `${alert?.label} made it ${held.length}`);

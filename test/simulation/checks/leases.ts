@@ -22,7 +22,7 @@ export const LEASE_CHECKS: Record<string, Check> = {
     }
   },
 
-  'all instances name the same trader'({ statuses }, expect) {
+  'all instances name the same holder of the lease'({ statuses }, expect) {
     if (statuses.length < 2) return;
     const named = statuses.map((status) => status?.accounts[0]?.tradedBy);
     expect(new Set(named).size === 1 && Boolean(named[0]), () => `they name ${new Set(named).size}`);

@@ -3,9 +3,8 @@ import type { Bot, Distance } from '../../../src/domain/settings.js';
 import type { Instrument } from '../../stand-in/instruments.js';
 import type { Algo } from '../../stand-in/records.js';
 import { SPOT } from '../bots.js';
-import type { Check, Evidence } from '../evidence.js';
+import { type Check, type Evidence, positionOf } from '../evidence.js';
 import type { Script } from '../script.js';
-import { holdingOf } from './records.js';
 
 interface Covered {
   /** Negative when short. */
@@ -22,8 +21,8 @@ function coveredOn(evidence: Evidence, { bot }: Script, instrument: Instrument):
       .find(({ tdMode, size }) => tdMode === bot.marginMode && size.times(own).gt(0));
     return { size: held?.size ?? ZERO, entryPrice: held?.avgPx ?? ZERO };
   }
-  // The exchange keeps no spot position, and other checks hold the book to its fills. A resting sale has its coins.
-  const { size = '0', entryPrice = '0' } = holdingOf(evidence, SPOT) ?? {};
+  // The exchange keeps no spot position, and other checks hold the bot's to its fills. A resting sale has its coins.
+  const { size = '0', entryPrice = '0' } = positionOf(evidence, SPOT) ?? {};
   const sales = orders.register.open(instrument).filter(({ side }) => side === 'sell');
   const free = decimal(size).minus(sum(sales.map((order) => order.quantity.minus(order.accFillSz))));
   return {

@@ -1,7 +1,7 @@
 import { type Decimal, decimal, sum, ZERO } from '../../../src/domain/decimal.js';
 import { instrumentName } from '../../../src/domain/instrument.js';
 import { SPOT } from '../bots.js';
-import type { Check, Evidence } from '../evidence.js';
+import { type Check, type Evidence, positionOf, profitOf } from '../evidence.js';
 import { START } from '../timeline.js';
 import { PRIVATE } from '../witness.js';
 
@@ -12,9 +12,6 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
     .abs()
     .lt('1e-9');
 
-export const holdingOf = ({ work }: Evidence, instrument: string) =>
-  work.books.find((book) => book.instrument === instrument)?.holding ?? null;
-
 /** On spot nothing is realised until coins are sold, so those still held count at what they cost. */
 function paidOn(evidence: Evidence, instrument: string): { paid: Decimal; slack: Decimal } {
   const { witness } = evidence;
@@ -23,7 +20,7 @@ function paidOn(evidence: Evidence, instrument: string): { paid: Decimal; slack:
   const cash = fills.map(({ size, price, order, fee, feeCcy }) =>
     size.times(order.side === 'buy' ? price.neg() : price).plus(feeCcy === 'USDT' ? fee : 0),
   );
-  const { size = '0', entryPrice = '0' } = holdingOf(evidence, instrument) ?? {};
+  const { size = '0', entryPrice = '0' } = positionOf(evidence, instrument) ?? {};
   const dust = witness.position(instrument).minus(size).abs();
   return { paid: sum(cash).plus(decimal(size).times(entryPrice)), slack: dust.times(witness.priceOf(SPOT)).times(2) };
 }
@@ -72,29 +69,28 @@ export const RECORD_CHECKS: Record<string, Check> = {
     expect(verification.isIntact, () => JSON.stringify(verification));
   },
 
-  "the bot's book is the exchange's position"(evidence, expect) {
+  "the bot's position is the exchange's"(evidence, expect) {
     for (const { instrument } of evidence.scripts) {
-      const holding = holdingOf(evidence, instrument);
-      const booked = decimal(holding?.size ?? 0).times(holding?.side === 'short' ? -1 : 1);
+      const position = positionOf(evidence, instrument);
+      const shown = decimal(position?.size ?? 0).times(position?.side === 'short' ? -1 : 1);
       const held = evidence.witness.position(instrument);
-      const dust = held.minus(booked);
+      const dust = held.minus(shown);
       const isSame = instrument === SPOT ? dust.gte(0) && dust.lt('0.0005') : dust.isZero();
-      expect(isSame, () => `${instrument} is ${held}, but booked as ${booked}`);
+      expect(isSame, () => `${instrument} is ${held}, but shown as ${shown}`);
     }
   },
 
   "a bot's realised profit is what the exchange paid it"(evidence, expect) {
-    const { settings, work } = evidence;
-    for (const { name, instruments } of settings.bots) {
+    for (const { name, instruments } of evidence.settings.bots) {
       for (const currency of ['USDT', 'BTC']) {
         const own = (instruments as string[]).filter((id) => instrumentName(id).settleCurrency === currency);
         const parts = own.map((id) => paidOn(evidence, id));
         const [paid, slack] = [sum(parts.map((part) => part.paid)), sum(parts.map((part) => part.slack))];
-        const booked = work.ledgers.find((each) => each.bot === name && each.currency === currency)?.profit ?? '0';
-        if (paid.isZero() && booked === '0') continue;
+        const shown = profitOf(evidence, name, currency);
+        if (paid.isZero() && shown === '0') continue;
         expect(
-          paid.minus(booked).abs().lte(slack.plus('1e-9')),
-          () => `${name} booked ${booked} ${currency}, and was paid ${paid}`,
+          paid.minus(shown).abs().lte(slack.plus('1e-9')),
+          () => `${name} shows ${shown} ${currency}, and was paid ${paid}`,
         );
       }
     }
