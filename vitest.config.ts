@@ -4,7 +4,9 @@ import { defineConfig } from 'vitest/config';
 const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 /** What the store promises whichever database is under it. These files run once on each. */
-const ON_BOTH = ['writes', 'positions', 'pages', 'verify', 'cluster'].map((name) => `test/store/${name}.test.ts`);
+const ON_BOTH = ['writes', 'positions', 'upgrade', 'pages', 'verify', 'cluster'].map(
+  (name) => `test/store/${name}.test.ts`,
+);
 /** These get the URL of the run's PostgreSQL server from `inject('postgresUrl')`. */
 const ON_POSTGRES = 'test/**/postgres/*.test.ts';
 

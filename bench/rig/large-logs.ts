@@ -62,6 +62,7 @@ function storeClone(store: Store, specimen: Specimen, at: number): Promise<unkno
     store.openJournal().write({
       orders: specimen.orders.map((order) => ({ ...order, clientOrderId: newOrderId(at), executionId, alertId })),
       trades: specimen.trades.map((trade) => ({ ...trade, id: alertId, openedAt: at - SPACING_MS, closedAt: at })),
+      finalTrades: specimen.trades.map(() => alertId),
       events: specimen.events.map((event) => ({ ...event, alertId, at })),
     }),
   ]);

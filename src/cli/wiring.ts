@@ -40,7 +40,7 @@ export async function wire(settings: Settings, { access, logLevel, logStream }: 
       ? (await import('../notify/notifier.js')).createNotifier({ settings, clock, log: plainLog, redact })
       : null;
   const log = notifier?.log ?? plainLog;
-  const store = await (access === 'write' ? openStore : openStoreForReading)(settings.database);
+  const store = await (access === 'write' ? openStore(settings.database, log) : openStoreForReading(settings.database));
   if (notifier) store.onEvents(notifier.hear);
   const venues = await createVenues(settings, clock, log, redact);
   const engine = createEngine({ settings, store, venues, clock, log, redact });

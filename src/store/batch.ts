@@ -21,7 +21,7 @@ import {
   type ExecutionContent,
   type ExecutionRow,
   type OrderRow,
-  SEAL_ONLY,
+  sealOnlyContent,
 } from './rows.js';
 import { TradeBatch } from './trade-batch.js';
 
@@ -185,9 +185,7 @@ export class Batch {
     if (last) {
       last.seals.push(seal);
     } else {
-      const at = this.#head.latest_at;
-      const event: EventContent = { at, type: SEAL_ONLY, alert_id: null, bot: null, message: '', data: '{}' };
-      this.#entries.push({ event, bots: [], seals: [seal] });
+      this.#entries.push({ event: sealOnlyContent(this.#head.latest_at), bots: [], seals: [seal] });
     }
     return this.#head.sequence + this.#entries.length;
   }

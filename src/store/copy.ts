@@ -1,7 +1,7 @@
 import { UserError } from '../domain/user-error.js';
 import { readHead } from './chain.js';
-import { type Database, DatabaseError, type Sql, type Value } from './database.js';
-import { migrateWithin } from './migrations.js';
+import { type Database, DatabaseError, type Dialect, type Sql, type Value } from './database.js';
+import { formatIn, migrateWithin } from './migrations.js';
 import { connect, openExisting } from './open.js';
 import { explainFailure } from './sqlite/failure.js';
 import { claimFile, isFilePresent } from './sqlite/file.js';
@@ -9,7 +9,10 @@ import { verifyChain } from './verify.js';
 
 const CHUNK_ROWS = 256;
 
-/** Every table that holds history, with the key that it is read by. Leases and instances belong to one database. */
+/**
+ * Every table that holds history in any format, with the key that it is read by. Leases and instances belong to one
+ * database.
+ */
 export const COPIED_TABLES: Readonly<Record<string, readonly string[]>> = {
   events: ['sequence'],
   event_bots: ['bot', 'sequence'],
@@ -40,9 +43,14 @@ export interface CopyResult {
 
 type Row = Record<string, Value>;
 
-async function countRows(sql: Sql): Promise<number> {
+async function historyTables(sql: Sql, dialect: Dialect): Promise<string[]> {
+  const present = await sql.all<{ name: string }>(dialect.tableNames);
+  return Object.keys(COPIED_TABLES).filter((table) => present.some(({ name }) => name === table));
+}
+
+async function countRows(sql: Sql, tables: readonly string[]): Promise<number> {
   let rows = 0;
-  for (const table of Object.keys(COPIED_TABLES)) {
+  for (const table of tables) {
     rows += (await sql.first<{ total: number }>(`SELECT COUNT(*) AS total FROM ${table}`))?.total ?? 0;
   }
   return rows;
@@ -67,22 +75,29 @@ async function insert(sql: Sql, table: string, rows: readonly Row[]): Promise<vo
   await sql.first('SELECT 1');
 }
 
-async function prepareTarget(sql: Sql, target: Database): Promise<void> {
+/** Leaves the target with empty tables in `format`. */
+async function prepareTarget(sql: Sql, target: Database, format: number): Promise<void> {
   const { name, dialect, sharing } = target;
   const tables = await sql.all<{ name: string }>(dialect.tableNames);
-  const notEmpty = new UserError(`the database ${name} is not empty and was left as it is: name a new, empty one`);
-  if (tables.length > 0 && !tables.some((table) => table.name === 'bridge_format')) throw notEmpty;
-  await migrateWithin(sql, target);
-  if (await sql.first(`SELECT id FROM instances WHERE expires_at > ${sharing?.now}`)) {
-    throw new UserError(`a signal-bridge is running on the database ${name}: stop it, then copy`);
+  if (tables.length > 0) {
+    const notEmpty = new UserError(`the database ${name} is not empty and was left as it is: name a new, empty one`);
+    if (!tables.some((table) => table.name === 'bridge_format')) throw notEmpty;
+    const targetFormat = await formatIn(sql, target);
+    if (await sql.first(`SELECT id FROM instances WHERE expires_at > ${sharing?.now}`)) {
+      throw new UserError(`a signal-bridge is running on the database ${name}: stop it, then copy`);
+    }
+    const history = await historyTables(sql, dialect);
+    for (const table of history) if (await sql.first(`SELECT 1 FROM ${table} LIMIT 1`)) throw notEmpty;
+    if (targetFormat > format) await sql.script(`DROP TABLE bridge_format, instances, leases, ${history.join(', ')}`);
   }
-  for (const table of Object.keys(COPIED_TABLES)) if (await sql.first(`SELECT 1 FROM ${table} LIMIT 1`)) throw notEmpty;
+  await migrateWithin(sql, target, format);
 }
 
-async function copyRows(from: Sql, to: Sql, onProgress: CopyProgress): Promise<number> {
-  const total = await countRows(from);
+async function copyRows(from: Sql, to: Sql, tables: readonly string[], onProgress: CopyProgress): Promise<number> {
+  const total = await countRows(from, tables);
   let done = 0;
-  for (const [table, key] of Object.entries(COPIED_TABLES)) {
+  for (const table of tables) {
+    const key = COPIED_TABLES[table] ?? [];
     for await (const rows of chunksOf(from, table, key)) {
       await insert(to, table, rows);
       done += rows.length;
@@ -96,9 +111,17 @@ async function copyRows(from: Sql, to: Sql, onProgress: CopyProgress): Promise<n
   return total;
 }
 
-async function copyWithin(from: Sql, to: Sql, target: Database, onProgress: CopyProgress): Promise<CopyResult> {
-  await prepareTarget(to, target);
-  const rows = await copyRows(from, to, onProgress);
+/** An older history is copied and verified as it is, and only then upgraded. */
+async function copyWithin(
+  from: Sql,
+  format: number,
+  to: Sql,
+  target: Database,
+  onProgress: CopyProgress,
+): Promise<CopyResult> {
+  await prepareTarget(to, target, format);
+  const tables = await historyTables(to, target.dialect);
+  const rows = await copyRows(from, to, tables, onProgress);
   const verification = await verifyChain(
     { read: (work) => work(to) },
     {
@@ -109,8 +132,9 @@ async function copyWithin(from: Sql, to: Sql, target: Database, onProgress: Copy
   if (!verification.isIntact) {
     throw new UserError(`nothing was copied, as the audit log is not intact (${verification.problem}): use a backup`);
   }
-  const arrived = await countRows(to);
+  const arrived = await countRows(to, tables);
   if (arrived !== rows) throw new UserError(`nothing was copied, as ${arrived} of ${rows} rows arrived: use a backup`);
+  await migrateWithin(to, target);
   return { name: target.name, rows, events: verification.events, head: verification.head };
 }
 
@@ -126,11 +150,11 @@ export async function copyToPostgres(path: string, url: string, onProgress: Copy
     cleanups.push(claimFile(path, 'stop that one, then copy'));
     const source = await openExisting(path);
     if (!source) throw missing;
-    cleanups.push(source.close);
+    cleanups.push(source.database.close);
     const target = await connect(url);
     cleanups.push(target.close);
-    return await source.read((from) =>
-      target.write((to) => copyWithin(from, to, target, onProgress), { isLong: true }),
+    return await source.database.read((from) =>
+      target.write((to) => copyWithin(from, source.format, to, target, onProgress), { isLong: true }),
     );
   } catch (error) {
     const failure = explainFailure(error, path);

@@ -29,6 +29,8 @@ export interface Dialect {
   tableNames: string;
   /** Statements that make a table refuse updates and deletes. */
   appendOnly(table: string): string;
+  /** Statements that make the database refuse the writes of instances from before `format`. */
+  fenceOffOlder(format: number): string;
 }
 
 export interface TransactionOptions {

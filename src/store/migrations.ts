@@ -11,7 +11,7 @@ const MIGRATIONS: readonly ((sql: Sql, database: Database) => Promise<void>)[] =
 
 export const FORMAT = MIGRATIONS.length;
 
-async function formatIn(sql: Sql, { name, dialect }: Database): Promise<number> {
+export async function formatIn(sql: Sql, { name, dialect }: Database): Promise<number> {
   const tables = await sql.all<{ name: string }>(dialect.tableNames);
   if (tables.length === 0) return 0;
   const isOurs = tables.some((table) => table.name === 'bridge_format');
@@ -33,9 +33,9 @@ export function readFormat(database: Database): Promise<number> {
 }
 
 /** Reads the format under the writers' lock, so of instances that start together only the first finds work to do. */
-export async function migrateWithin(sql: Sql, database: Database): Promise<void> {
-  for (const step of MIGRATIONS.slice(await formatIn(sql, database))) await step(sql, database);
-  await sql.run('UPDATE bridge_format SET version = ?', [FORMAT]);
+export async function migrateWithin(sql: Sql, database: Database, format: number = FORMAT): Promise<void> {
+  for (const step of MIGRATIONS.slice(await formatIn(sql, database), format)) await step(sql, database);
+  await sql.run('UPDATE bridge_format SET version = ?', [format]);
 }
 
 export function migrate(database: Database): Promise<void> {

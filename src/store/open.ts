@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Log } from '../domain/log.js';
 import type { Store } from '../domain/store.js';
 import { messageOf, UserError } from '../domain/user-error.js';
 import { type Database, DatabaseAwayError, DatabaseError } from './database.js';
+import { outwaitOlderInstances } from './formats/older-instances.js';
 import { FORMAT, migrate, readFormat } from './migrations.js';
 import { openSqlite } from './sqlite/driver.js';
 import { explainFailure } from './sqlite/failure.js';
 import { claimFile, isFilePresent, restrictToOwner } from './sqlite/file.js';
+import { copyBeforeUpgrade } from './sqlite/upgrade-copy.js';
 import { createStore } from './store.js';
 
 const IN_MEMORY = ':memory:';
@@ -13,25 +16,41 @@ const IN_MEMORY = ':memory:';
 const START_ATTEMPTS = 3;
 const START_RETRY_MS = 300;
 
+export interface ReadingStore extends Store {
+  /** An older version wrote it, and the next start of the service will upgrade it. */
+  needsUpgrade: boolean;
+}
+
+export interface Existing {
+  database: Database;
+  format: number;
+}
+
 export function isPostgresUrl(database: string): boolean {
   return /^postgres(ql)?:\/\//.test(database);
 }
 
-/** For a process that serves: migrates, and takes a SQLite file's one-process lock. */
-export function openStore(database: string): Promise<Store> {
-  return openWith(database, isPostgresUrl(database) ? openServerForWriting : openFileForWriting);
+/** For a process that serves: migrates, and takes a SQLite file's one-process lock. `log` hears of an upgrade. */
+export function openStore(location: string, log: Pick<Log, 'info'> = { info: (): void => undefined }): Promise<Store> {
+  const open = isPostgresUrl(location) ? openServerForWriting : openFileForWriting;
+  return explaining(location, async () => createStore(await open(location, log)));
 }
 
 /** For commands that run beside the service. A missing file or an empty database reads as empty, and writes reject. */
-export function openStoreForReading(database: string): Promise<Store> {
-  return openWith(database, async (location) => {
+export function openStoreForReading(location: string): Promise<ReadingStore> {
+  return explaining(location, async () => {
     const existing = await openExisting(location);
-    const name = existing?.name ?? nameOf(location);
-    return {
-      ...(existing ?? (await openFileForWriting(IN_MEMORY))),
-      write: (): Promise<never> => Promise.reject(new Error(`the database ${name} is open for reading only`)),
-    };
+    const { database, format } = existing ?? { database: await openEmpty(), format: FORMAT };
+    const name = existing?.database.name ?? nameOf(location);
+    const write = (): Promise<never> => Promise.reject(new Error(`the database ${name} is open for reading only`));
+    return { ...createStore({ ...database, write }, format), needsUpgrade: format < FORMAT };
   });
+}
+
+async function openEmpty(): Promise<Database> {
+  const database = openSqlite(IN_MEMORY);
+  await migrate(database);
+  return database;
 }
 
 /** A URL is never repeated, since it may hold a password. */
@@ -39,14 +58,14 @@ function nameOf(location: string): string {
   return isPostgresUrl(location) ? 'on PostgreSQL' : location;
 }
 
-async function openWith(location: string, open: (location: string) => Promise<Database>): Promise<Store> {
+async function explaining<T>(location: string, open: () => Promise<T>): Promise<T> {
   if (!isPostgresUrl(location) && /^[a-z][a-z0-9+]+:\/\//i.test(location)) {
     throw new UserError(
       '"database" is a URL of an unknown kind: write postgres://... or a path such as data/bridge.db',
     );
   }
   try {
-    return createStore(await open(location));
+    return await open();
   } catch (error) {
     const failure = explainFailure(error, nameOf(location));
     if (failure instanceof UserError) throw failure;
@@ -60,20 +79,31 @@ export async function connect(url: string): Promise<Database> {
   return (await import('./postgres/driver.js')).openPostgres(url);
 }
 
-async function openServerForWriting(url: string, attemptsLeft: number = START_ATTEMPTS): Promise<Database> {
+async function upgrade(database: Database, format: number, log: Pick<Log, 'info'>): Promise<void> {
+  await migrate(database);
+  if (format > 0) log.info(`Upgraded the database ${database.name} from format ${format} to ${FORMAT}`);
+}
+
+async function openServerForWriting(
+  url: string,
+  log: Pick<Log, 'info'>,
+  attemptsLeft: number = START_ATTEMPTS,
+): Promise<Database> {
   const database = await connect(url);
   try {
-    if ((await readFormat(database)) < FORMAT) await migrate(database);
+    const format = await readFormat(database);
+    if (format > 0 && format < FORMAT) await outwaitOlderInstances(database, format, log);
+    if (format < FORMAT) await upgrade(database, format, log);
     return database;
   } catch (error) {
     await database.close();
     if (!(error instanceof DatabaseAwayError) || attemptsLeft <= 1) throw error;
     await sleep(START_RETRY_MS);
-    return openServerForWriting(url, attemptsLeft - 1);
+    return openServerForWriting(url, log, attemptsLeft - 1);
   }
 }
 
-async function openFileForWriting(path: string): Promise<Database> {
+async function openFileForWriting(path: string, log: Pick<Log, 'info'>): Promise<Database> {
   const release = path === IN_MEMORY ? undefined : claimFile(path);
   let opened: Database | undefined;
   try {
@@ -82,7 +112,8 @@ async function openFileForWriting(path: string): Promise<Database> {
     const format = await readFormat(database);
     if (path !== IN_MEMORY) restrictToOwner(path);
     await database.makeDurable();
-    if (format < FORMAT) await migrate(database);
+    if (format > 0 && format < FORMAT) await copyBeforeUpgrade(database, format, log);
+    if (format < FORMAT) await upgrade(database, format, log);
     return database;
   } catch (error) {
     await opened?.close();
@@ -91,8 +122,8 @@ async function openFileForWriting(path: string): Promise<Database> {
   }
 }
 
-/** Null if nothing has been stored there yet. */
-export async function openExisting(location: string): Promise<Database | null> {
+/** For reading only, in whichever format it has. Null if nothing has been stored there yet. */
+export async function openExisting(location: string): Promise<Existing | null> {
   const isServer = isPostgresUrl(location);
   if (!isServer && (location === IN_MEMORY || !isFilePresent(location))) return null;
   const database = isServer ? await connect(location) : openSqlite(location, { isReadOnly: true });
@@ -100,11 +131,7 @@ export async function openExisting(location: string): Promise<Database | null> {
   try {
     format = await readFormat(database);
   } finally {
-    if (format !== FORMAT) await database.close();
+    if (format === 0) await database.close();
   }
-  if (format === 0) return null;
-  if (format === FORMAT) return database;
-  throw new UserError(
-    `the database ${database.name} has the older format ${format}: run "signal-bridge serve" to upgrade it`,
-  );
+  return format === 0 ? null : { database, format };
 }

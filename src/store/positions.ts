@@ -6,6 +6,8 @@ import { where } from './paging.js';
 import type { PositionRow } from './position-rows.js';
 import { recordOf } from './rows.js';
 
+export type PositionReader = (sql: Sql, scope: Omit<Owner, 'bot'> | undefined) => Promise<StoredPosition[]>;
+
 function keyOf({ account, mode, bot, instrument }: PositionRow): string {
   return JSON.stringify([account, mode, bot, instrument]);
 }

@@ -8,7 +8,7 @@ import type { Holdings, OpenWork } from '../domain/store.js';
 import { readHead } from './chain.js';
 import type { Sql } from './database.js';
 import { executionOf, orderOf } from './formats/earlier-records.js';
-import { readPositions } from './positions.js';
+import type { PositionReader } from './positions.js';
 import { type RecordRow, recordOf } from './rows.js';
 
 export async function findFirstAlertId(sql: Sql, bot: string, fingerprint: string): Promise<string | null> {
@@ -29,7 +29,11 @@ export async function findDuplicate(
   return first;
 }
 
-export async function readOpenWork(sql: Sql, scope: Omit<Owner, 'bot'> | undefined): Promise<OpenWork> {
+export async function readOpenWork(
+  sql: Sql,
+  readPositions: PositionReader,
+  scope: Omit<Owner, 'bot'> | undefined,
+): Promise<OpenWork> {
   const inScope = scope ? 'account = ? AND mode = ?' : '1 = 1';
   const values = scope ? [scope.account, scope.mode] : [];
   const open = `is_open = 1 AND ${inScope}`;
@@ -64,7 +68,7 @@ export async function readOpenWork(sql: Sql, scope: Omit<Owner, 'bot'> | undefin
   };
 }
 
-export async function readHoldings(sql: Sql): Promise<Holdings> {
+export async function readHoldings(sql: Sql, readPositions: PositionReader): Promise<Holdings> {
   async function select<T>(from: string): Promise<T[]> {
     return (await sql.all<RecordRow>(`SELECT record FROM ${from}`)).map(recordOf<T>);
   }

@@ -91,6 +91,10 @@ export function eventContent(event: NewEvent): EventContent {
   };
 }
 
+export function sealOnlyContent(at: number): EventContent {
+  return { at, type: SEAL_ONLY, alert_id: null, bot: null, message: '', data: '{}' };
+}
+
 export function alertContent(alert: NewAlert, refusal: Refusal | null): AlertContent {
   return {
     id: alert.id,

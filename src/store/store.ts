@@ -8,10 +8,13 @@ import { readAlert, readAlertPage } from './alert-pages.js';
 import { createCluster } from './cluster.js';
 import type { Database } from './database.js';
 import { readEventPage, readEventsAfter } from './event-pages.js';
+import { readEarlierPositions } from './formats/earlier-positions.js';
 import { admitAlert, refuseAlert } from './intake.js';
 import { createJournal } from './journal.js';
 import { tellEach } from './listeners.js';
+import { FORMAT } from './migrations.js';
 import { createNewsroom } from './news.js';
+import { readPositions } from './positions.js';
 import { createProbe } from './probe.js';
 import {
   countWaiting,
@@ -30,8 +33,9 @@ import { createWriter } from './writer.js';
 
 type Listener = (events: readonly EventView[]) => void;
 
-/** `database` has been migrated. The store closes it. */
-export function createStore(database: Database): Store {
+/** The store closes `database`, which can only be read if its `format` is an older one. */
+export function createStore(database: Database, format: number = FORMAT): Store {
+  const positions = format === 1 ? readEarlierPositions : readPositions;
   const { read, sharing } = database;
   const newsroom = sharing && createNewsroom(sharing);
   const listeners = new Set<Listener>();
@@ -53,8 +57,8 @@ export function createStore(database: Database): Store {
     probe: createProbe(writer),
 
     findDuplicate: (keys): Promise<string | null> => read((sql) => findDuplicate(sql, keys)),
-    openWork: (scope): Promise<OpenWork> => read((sql) => readOpenWork(sql, scope)),
-    holdings: (): Promise<Holdings> => read(readHoldings),
+    openWork: (scope): Promise<OpenWork> => read((sql) => readOpenWork(sql, positions, scope)),
+    holdings: (): Promise<Holdings> => read((sql) => readHoldings(sql, positions)),
     countWaiting: (): Promise<number> => read(countWaiting),
     pausedBots: (): Promise<string[]> => read(readPausedBots),
     paperEntries: (account): Promise<Map<string, Json>> => read((sql) => readPaperEntries(sql, account)),

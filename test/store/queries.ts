@@ -1,5 +1,5 @@
 import type { AlertQuery } from '../../src/domain/store.js';
-import { admit, BTC, OWNER, type openObserved, orderOf, START } from './fixtures.js';
+import { admit, BTC, OWNER, type openObserved, orderOf, START, tradeOf } from './fixtures.js';
 
 export const BOTS = ['trend', 'swing'];
 export const INSTRUMENTS = [BTC, 'ETH-USDT-SWAP'];
@@ -16,7 +16,7 @@ export const FILTERS: Omit<AlertQuery, 'limit'>[] = [undefined, ...BOTS].flatMap
 /** Makes the hot and the paged queries, and gives each statement with the values that it last had. */
 export async function everyQuery({ store, seen }: Awaited<ReturnType<typeof openObserved>>) {
   const execution = await admit(store, 'a');
-  await store.openJournal().write({ orders: [orderOf('o', execution)] });
+  await store.openJournal().write({ orders: [orderOf('o', execution)], trades: [tradeOf('t')] });
   await Promise.all([
     store.openWork(),
     store.openWork(OWNER),

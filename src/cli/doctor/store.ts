@@ -4,7 +4,7 @@ import type { Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import { messageOf } from '../../domain/user-error.js';
 import { describeRealOrphans, findOrphans } from '../../engine/operator/orphans.js';
-import { openStoreForReading } from '../../store/open.js';
+import { openStoreForReading, type ReadingStore } from '../../store/open.js';
 import type { Context } from '../context.js';
 import { type Finding, findingsOn } from './finding.js';
 
@@ -17,12 +17,13 @@ export async function checkStore(context: Context, settings: Settings): Promise<
   const { database } = settings;
   const isFile = !/^[a-z][a-z0-9+]+:\/\//i.test(database);
   const findings = isFile ? [checkDisk(database)] : [];
-  let store: Store | undefined;
+  let store: ReadingStore | undefined;
   try {
     store = await openStoreForReading(database);
     const [latest] = (await store.events({ limit: 1 })).items;
     const state = latest ? `can be read, and its latest event is of ${latest.at}` : 'holds nothing yet';
     findings.push(ok('database', `${isFile ? database : 'the database'} ${state}`));
+    if (store.needsUpgrade) findings.push(warning('format', upgradeAdvice(isFile)));
     findings.push(...(await checkOrphans(store, settings)));
     const paused = await store.pausedBots();
     for (const { name } of settings.bots.filter((bot) => paused.includes(bot.name))) {
@@ -31,13 +32,18 @@ export async function checkStore(context: Context, settings: Settings): Promise<
       );
     }
   } catch (error) {
-    const message = messageOf(error);
-    // The next start upgrades it, so nothing is wrong.
-    findings.push((message.includes('older format') ? warning : failure)('database', message));
+    findings.push(failure('database', messageOf(error)));
   } finally {
     await store?.close();
   }
   return findings;
+}
+
+function upgradeAdvice(isFile: boolean): string {
+  const advice = isFile
+    ? 'leave room beside it for the copy that is made first'
+    : 'back it up with pg_dump, and stop every older instance first';
+  return `the database has an older format, which the next start upgrades: ${advice}`;
 }
 
 function checkDisk(path: string): Finding {

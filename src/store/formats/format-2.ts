@@ -1,4 +1,10 @@
+import { linkEvent, readHead, type Seal, sealPosition } from '../chain.js';
 import type { Database, Dialect, Sql } from '../database.js';
+import { positionRow } from '../position-rows.js';
+import { sealOnlyContent } from '../rows.js';
+import { migratedRecords } from './earlier-positions.js';
+import { sealEarlierTrades } from './earlier-trades.js';
+import { refuseOlderInstances } from './older-instances.js';
 
 /**
  * A fact is in `open_facts` until it is final and in `facts` from then on, which keeps the indexes of the history out
@@ -26,6 +32,31 @@ function format2Tables({ serialKey, text, clustered, appendOnly }: Dialect): str
     CREATE UNIQUE INDEX trades_by_id ON trades (id);`;
 }
 
-export async function upgradeToFormat2(sql: Sql, { dialect }: Database): Promise<void> {
-  await sql.script(format2Tables(dialect));
+async function addPositions(sql: Sql): Promise<Seal[]> {
+  const rows = (await migratedRecords(sql)).map(positionRow);
+  const statement = 'INSERT INTO positions (account, mode, bot, instrument, record) VALUES (?, ?, ?, ?, ?)';
+  for (const { account, mode, bot, instrument, record } of rows)
+    sql.send(statement, [account, mode, bot, instrument, record]);
+  return rows.map(sealPosition);
+}
+
+async function appendSeals(sql: Sql, seals: readonly Seal[]): Promise<void> {
+  if (seals.length === 0) return;
+  const head = await readHead(sql);
+  const event = linkEvent(head, sealOnlyContent(head.latest_at), seals);
+  await sql.run(
+    'INSERT INTO events (sequence, at, latest_at, type, message, data, seals, hash) VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
+    [event.sequence, event.at, event.latest_at, event.type, event.message, event.data, event.seals, event.hash],
+  );
+}
+
+/** Orders, executions and trades stay as they were stored, and `earlier-records.ts` reads them. */
+export async function upgradeToFormat2(sql: Sql, database: Database): Promise<void> {
+  // The fence comes first: it locks the tables, so no heartbeat can slip in behind the check.
+  await sql.script(database.dialect.fenceOffOlder(2));
+  await refuseOlderInstances(sql, database);
+  await sql.script(format2Tables(database.dialect));
+  const seals = await addPositions(sql);
+  const earlierTrades = await sealEarlierTrades(sql);
+  await appendSeals(sql, earlierTrades ? [...seals, earlierTrades] : seals);
 }

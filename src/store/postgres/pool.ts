@@ -1,6 +1,8 @@
 import pg from 'pg';
 import { DatabaseAwayError, DatabaseError, LOCK_WAIT_MS, type Sql, type TransactionOptions } from '../database.js';
+import { FORMAT } from '../migrations.js';
 import type { Address } from './address.js';
+import { FORMAT_SETTING } from './dialect.js';
 import { explainFailure } from './failure.js';
 import { LONG_MS, SILENCE_MS, STALL_MS } from './limits.js';
 import { createSession, type Session, sever } from './session.js';
@@ -15,6 +17,7 @@ const SETTINGS = `
   SET statement_timeout = ${SILENCE_MS};
   SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off;
   SET jit = off;
+  SET ${FORMAT_SETTING} = ${FORMAT};
   SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`;
 
 const LONG_SETTINGS = ['idle_in_transaction_session_timeout', 'lock_timeout', 'statement_timeout']

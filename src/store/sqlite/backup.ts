@@ -8,7 +8,7 @@ import { isFilePresent } from './file.js';
 
 const PAGES_PER_STEP = 256;
 /** SQLite takes a file with one of these endings for a part of the database of the same name. */
-const SIDE_FILES = ['-wal', '-shm', '-journal'];
+export const SIDE_FILES = ['-wal', '-shm', '-journal'];
 
 export interface BackupOptions {
   /** From 0 to 1. */
@@ -18,19 +18,26 @@ export interface BackupOptions {
 
 /**
  * Copies the database as it is at this moment to the new file `target`, which appears whole or not at all. Both paths
- * are absolute. Returns the size in bytes; every failure is a `UserError`.
+ * are absolute.
  */
-export async function backUpSqlite(database: string, target: string, options: BackupOptions = {}): Promise<number> {
+export async function writeCopy(database: string, target: string, options: BackupOptions = {}): Promise<void> {
   const partial = `${target}.${randomBytes(4).toString('hex')}.partial`;
-  let isCreated = false;
+  closeSync(openSync(partial, 'wx', 0o600));
   try {
-    checkPaths(database, target);
-    mkdirSync(dirname(target), { recursive: true, mode: 0o700 });
-    closeSync(openSync(partial, 'wx', 0o600));
-    isCreated = true;
     await copySnapshot(database, partial, options);
     finishCopy(partial, database);
     publish(partial, target);
+  } finally {
+    for (const suffix of ['', ...SIDE_FILES]) rmSync(partial + suffix, { force: true });
+  }
+}
+
+/** As `writeCopy`, to a name that the user chose. Returns the size in bytes; every failure is a `UserError`. */
+export async function backUpSqlite(database: string, target: string, options: BackupOptions = {}): Promise<number> {
+  try {
+    checkPaths(database, target);
+    mkdirSync(dirname(target), { recursive: true, mode: 0o700 });
+    await writeCopy(database, target, options);
     return statSync(target).size;
   } catch (error) {
     if (error instanceof UserError) throw error;
@@ -38,8 +45,6 @@ export async function backUpSqlite(database: string, target: string, options: Ba
     throw new UserError(
       `cannot write the backup ${target} (${messageOf(error)}): name a file in a writable folder with enough free space`,
     );
-  } finally {
-    if (isCreated) for (const suffix of ['', ...SIDE_FILES]) rmSync(partial + suffix, { force: true });
   }
 }
 

@@ -13,4 +13,6 @@ export const SQLITE_DIALECT: Dialect = {
           BEGIN SELECT RAISE(ABORT, 'the audit log is append-only'); END;`,
       )
       .join('\n'),
+  // The file's lock keeps every other process off it, and an older one checks the format once it has the lock.
+  fenceOffOlder: (): string => '',
 };

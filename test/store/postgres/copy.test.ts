@@ -7,9 +7,12 @@ import {
   admit,
   eventOf,
   expectOneLine,
+  finalFundingOf,
+  fundingOf,
   OWNER,
   open,
   orderOf,
+  positionOf,
   refusedOf,
   reportOf,
   shell,
@@ -17,6 +20,7 @@ import {
   temporaryPath,
   tradeOf,
 } from '../fixtures.js';
+import { ANSWERS, loadFormat1 } from '../format-1/load.js';
 
 const TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = 'public'";
 const quiet = () => {};
@@ -27,7 +31,9 @@ async function trade(store: Store, id: string) {
     executions: [{ ...execution, status: 'filled' }],
     orders: [orderOf(id, execution, { state: 'filled' }), orderOf(`${id}-stop`, execution)],
     trades: [tradeOf(id)],
-    ledgers: [{ ...OWNER, currency: id, profit: '2', day: '2027-01-01', dayProfit: '1' }],
+    finalTrades: id.endsWith('0') ? [] : [id],
+    positions: [positionOf({ bot: id })],
+    facts: [fundingOf('open', '1', { bot: id }), finalFundingOf(id)],
     flattens: [{ ...OWNER, id, requestedAt: 1, isDone: false, results: [] }],
     pauses: [{ bot: id, isPaused: true }],
     paper: [{ account: 'main', key: id, value: 1 }],
@@ -69,10 +75,21 @@ test('a copy reads as the original did, and the history goes on from it', async 
   await trade(store, 'next');
   expect((await store.trades({ limit: 1 })).items[0]?.id).toBe('next');
   expect(await store.verify({})).toMatchObject({ isIntact: true, events: 603 });
-  expect((await query(url, TABLES)).map((row) => row.tablename).sort()).toEqual(
-    [...Object.keys(COPIED_TABLES), 'bridge_format', 'instances', 'leases'].sort(),
-  );
+  const uncopied = (await query(url, TABLES)).map((row) => row.tablename).filter((name) => !(name in COPIED_TABLES));
+  expect(uncopied.sort()).toEqual(['bridge_format', 'instances', 'leases']);
 });
+
+test.each(['new', 'served once'])(
+  'a file of format 1 is upgraded on its way to a database that is %s',
+  async (state) => {
+    const [path, url] = [temporaryPath(), await temporaryDatabase()];
+    await loadFormat1(path);
+    if (state === 'served once') await (await open(url)).close();
+    expect(await copyToPostgres(path, url, quiet)).toMatchObject({ head: ANSWERS.verified.head });
+    expect(shell(path).prepare('SELECT version FROM bridge_format').get()).toEqual({ version: 1 });
+    expect(await contents(await open(url))).toEqual(await contents(await open(path)));
+  },
+);
 
 test('a history that does not verify leaves the target empty', async () => {
   const [{ path }, url] = [await writeHistory(2), await temporaryDatabase()];

@@ -1,5 +1,15 @@
 import { expect, test } from 'vitest';
-import { alertOf, eventOf, executionOf, openObserved, orderOf, START, tradeOf } from '../fixtures.js';
+import {
+  alertOf,
+  eventOf,
+  executionOf,
+  finalFundingOf,
+  openObserved,
+  orderOf,
+  positionOf,
+  START,
+  tradeOf,
+} from '../fixtures.js';
 import { BOTS, everyQuery, INSTRUMENTS } from '../queries.js';
 
 const HISTORY = 3000;
@@ -24,7 +34,7 @@ test.each(['before', 'after'])('%s the server has statistics, no query reads the
   const { store, database } = observed;
   const journal = store.openJournal();
   // The server must not gather statistics by itself halfway through.
-  const tables = ['alerts', 'events', 'event_bots', 'executions', 'outcomes', 'orders', 'trades'];
+  const tables = ['alerts', 'events', 'event_bots', 'executions', 'outcomes', 'orders', 'trades', 'facts'];
   const noStatistics = tables.map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = false);`).join('');
   await database.write((sql) => sql.script(noStatistics), { isLong: true });
   const write = (index) => {
@@ -36,6 +46,9 @@ test.each(['before', 'after'])('%s the server has statistics, no query reads the
       journal.write({
         orders: [orderOf(id, execution, { state: 'filled' })],
         trades: [tradeOf(id, { bot, closedAt: at })],
+        finalTrades: [id],
+        positions: [positionOf({ bot })],
+        facts: [finalFundingOf(id)],
         events: [eventOf('filled', { alertId: id, bot, at })],
       }),
     ];
