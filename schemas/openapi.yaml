@@ -901,7 +901,7 @@ components:
           description: The cursor of the next page, or null on the last.
           type: [string, "null"]
     Trade:
-      description: One position from opening to flat. Funding is not included.
+      description: One position from opening to flat. A fill or payment that OKX reports late can correct a recent one.
       type: object
       additionalProperties: false
       required:
@@ -921,6 +921,7 @@ components:
           closedBy,
           currency,
           fees,
+          funding,
           profit,
           runUp,
           drawdown,
@@ -941,9 +942,14 @@ components:
         closedBy:
           { type: string, enum: [exit, stop_loss, take_profit, trailing_stop, flatten, liquidation, delivery, manual] }
         currency: { type: string }
-        fees: { $ref: "#/components/schemas/Decimal" }
+        fees:
+          description: A liquidation's penalty is among them.
+          $ref: "#/components/schemas/Decimal"
+        funding:
+          description: Positive when paid. Null for a trade that an older version closed, whose profit leaves it out.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
         profit:
-          description: After fees.
+          description: After fees and funding.
           $ref: "#/components/schemas/Decimal"
         runUp:
           description: The best open profit seen; zero or more.
@@ -958,7 +964,7 @@ components:
       properties:
         performance: { type: array, items: { $ref: "#/components/schemas/Performance" } }
     Performance:
-      description: The closed trades of one bot, in one mode and one currency, after fees.
+      description: The closed trades of one bot, in one mode and one currency, after fees and funding.
       type: object
       additionalProperties: false
       required:
@@ -972,6 +978,7 @@ components:
           winRate,
           profit,
           fees,
+          funding,
           profitFactor,
           maxDrawdown,
           includesFunding,
@@ -989,13 +996,18 @@ components:
           $ref: "#/components/schemas/Decimal"
         profit: { $ref: "#/components/schemas/Decimal" }
         fees: { $ref: "#/components/schemas/Decimal" }
+        funding:
+          description: Positive when paid. The sum over the trades that have it.
+          $ref: "#/components/schemas/Decimal"
         profitFactor:
           description: Gains over losses. Null while there is no loss.
           oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
         maxDrawdown:
           description: The largest fall of the running profit from a peak, as a positive amount.
           $ref: "#/components/schemas/Decimal"
-        includesFunding: { type: boolean }
+        includesFunding:
+          description: False where a trade counts whose `funding` is null.
+          type: boolean
         curve:
           description: The running profit, oldest first, thinned to at most 500 points that keep its extremes.
           type: array

@@ -12,10 +12,12 @@ export interface PerformanceTally {
   figures(): Performance[];
 }
 
-interface Sums extends Pick<Performance, 'bot' | 'mode' | 'currency' | 'trades' | 'wins' | 'losses'> {
+interface Sums
+  extends Pick<Performance, 'bot' | 'mode' | 'currency' | 'trades' | 'wins' | 'losses' | 'includesFunding'> {
   gained: Decimal;
   lost: Decimal;
   fees: Decimal;
+  funding: Decimal;
   /** The most that a run of trades lost, of the runs that start at the oldest trade so far, and of all runs. */
   fall: Decimal;
   largestFall: Decimal;
@@ -46,14 +48,26 @@ export function tradeView(trade: Trade): TradeView {
 }
 
 function noSums({ bot, mode, currency }: Trade): Sums {
-  const amounts = { gained: ZERO, lost: ZERO, fees: ZERO, fall: ZERO, largestFall: ZERO };
-  return { bot, mode, currency, trades: 0, wins: 0, losses: 0, ...amounts, curve: createProfitCurve() };
+  const amounts = { gained: ZERO, lost: ZERO, fees: ZERO, funding: ZERO, fall: ZERO, largestFall: ZERO };
+  return {
+    bot,
+    mode,
+    currency,
+    trades: 0,
+    wins: 0,
+    losses: 0,
+    includesFunding: true,
+    ...amounts,
+    curve: createProfitCurve(),
+  };
 }
 
 function addTrade(sums: Sums, trade: Trade): void {
   const profit = decimal(trade.profit);
   sums.trades += 1;
   sums.fees = sums.fees.plus(trade.fees);
+  if (trade.funding === null) sums.includesFunding = false;
+  else sums.funding = sums.funding.plus(trade.funding);
   if (profit.gt(ZERO)) {
     sums.wins += 1;
     sums.gained = sums.gained.plus(profit);
@@ -78,9 +92,10 @@ function figuresOf({ bot, mode, currency, trades, wins, losses, gained, lost, ..
     winRate: stored(decimal(wins).times(100).div(trades)),
     profit: gained.minus(lost).toFixed(),
     fees: sums.fees.toFixed(),
+    funding: sums.funding.toFixed(),
     profitFactor: losses === 0 ? null : stored(gained.div(lost)),
     maxDrawdown: sums.largestFall.toFixed(),
-    includesFunding: false,
+    includesFunding: sums.includesFunding,
     curve: sums.curve.points(),
   };
 }

@@ -10,7 +10,7 @@ export interface TradeView extends Omit<Trade, 'openedAt' | 'closedAt'> {
   closedAt: string;
 }
 
-/** The closed trades of one bot, in one mode and one currency. Money is after fees. */
+/** The closed trades of one bot, in one mode and one currency. Profit is after fees and funding. */
 export interface Performance {
   bot: string;
   mode: Mode;
@@ -22,10 +22,13 @@ export interface Performance {
   winRate: DecimalText;
   profit: DecimalText;
   fees: DecimalText;
+  /** Positive when paid. Of the trades that have it. */
+  funding: DecimalText;
   /** Gains over losses. Null while there is no loss. */
   profitFactor: DecimalText | null;
   /** The largest fall of the running profit from its peak, as a positive amount. */
   maxDrawdown: DecimalText;
+  /** False where a trade counts that was stored without its funding. */
   includesFunding: boolean;
   /** The running profit, oldest first, thinned to a bounded number of points. */
   curve: { at: string; profit: DecimalText }[];

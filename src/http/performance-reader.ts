@@ -1,3 +1,4 @@
+import type { EventType } from '../domain/audit.js';
 import type { Clock } from '../domain/clock.js';
 import type { Performance } from '../domain/performance.js';
 import { createPerformanceTally } from '../domain/performance-tally.js';
@@ -8,6 +9,8 @@ import { eachPage } from './pages.js';
 const MAX_KEPT = 16;
 /** Another instance may write a trade late, behind the newest one, and nothing here would hear of it. */
 const MAX_AGE_MS = 60_000;
+/** Each can add a trade behind newer ones, or correct one. */
+const CHANGING_EVENTS: readonly EventType[] = ['trade_closed', 'payment', 'outside_fill', 'position_adjusted'];
 
 export type TradeFilters = Pick<Filters, 'bot' | 'mode' | 'since'>;
 
@@ -49,9 +52,8 @@ export function createPerformanceReader(
   clock: Pick<Clock, 'elapsedMs'>,
 ): (filters: TradeFilters) => Promise<Performance[]> {
   let kept: Kept[] = [];
-  // A stop that fired while the bridge was down is written behind newer trades.
   store.onEvents((events): void => {
-    if (kept.length > 0 && events.some(({ type }): boolean => type === 'trade_closed')) kept = [];
+    if (kept.length > 0 && events.some(({ type }): boolean => CHANGING_EVENTS.includes(type))) kept = [];
   });
 
   function start(key: string, filters: TradeFilters): Kept {
@@ -73,7 +75,7 @@ export function createPerformanceReader(
   return async (filters: TradeFilters): Promise<Performance[]> => {
     const { bot, mode, since = 0 } = filters;
     const newest = await store.trades({ bot, mode, limit: 1 });
-    const key = JSON.stringify([bot, mode, newest.items[0]?.id]);
+    const key = JSON.stringify([bot, mode, newest.items[0]]);
     kept = kept.filter(({ startedMs }): boolean => clock.elapsedMs() - startedMs < MAX_AGE_MS);
     const found = kept.find(
       ({ key: other, sinceRange: [from, to] }): boolean => other === key && from <= since && since <= to,

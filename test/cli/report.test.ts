@@ -37,9 +37,21 @@ describe('report', () => {
     const { run, journal } = await startReporting();
     await journal.write({ trades: [...closedTrades([-2], { mode: 'live' }), ...closedTrades([3, -1, 4])] });
     const { out, err } = await run({ limit: '1' });
-    expect(out).toMatch(/trend +dry-run +USDT +3 +66.7% +6 +0.3 +7.00 +1\ntrend +LIVE +USDT +1 +0.0% +-2 /);
-    expect(out).toMatch(/Funding is not included[\s\S]*2026-01-01 00:02:00 .* long 1 contracts +50000 +50100 +4 USDT/);
+    expect(out).toMatch(/trend +dry-run +USDT +3 +66.7% +6 +0.3 +7.00 +1 +0\ntrend +LIVE +USDT +1 +0.0% +-2 /);
+    expect(out).toMatch(
+      /after fees and funding\.\n[\s\S]*2026-01-01 00:02:00 .* long 1 contracts +50000 +50100 +4 USDT/,
+    );
     expect(err).toContain('latest 1 of 4');
+  });
+
+  it('shows funding last, and says that it is not included only while an older trade counts', async () => {
+    const { run, journal } = await startReporting();
+    await journal.write({ trades: closedTrades([1], { funding: '0.25' }) });
+    expect((await run()).out).not.toContain('not included');
+    await journal.write({ trades: closedTrades([2], { funding: null }) });
+    expect((await run()).out).toMatch(
+      /FUNDING PAID\n.* 0\.25\n.*Funding is not included[\s\S]*exit +-\n.*exit +0\.25\n/,
+    );
   });
 
   it('tells an empty history from a mistyped bot, and still knows a removed one', async () => {

@@ -15,8 +15,20 @@ describe('performance figures', () => {
   it('are exact, and count a level trade as neither a win nor a loss', () => {
     const { curve, ...figures } = figuresOf(['0.1', '0.2', '-0.15', '0', '-0.05']);
     expect(figures).toMatchObject({ trades: 5, wins: 2, losses: 2, winRate: '40', profit: '0.1', fees: '0.5' });
-    expect(figures).toMatchObject({ profitFactor: '1.5', maxDrawdown: '0.2', includesFunding: false });
+    expect(figures).toMatchObject({ profitFactor: '1.5', maxDrawdown: '0.2', includesFunding: true });
     expect(curve.map(({ profit }) => profit)).toEqual(['0.1', '0.3', '0.15', '0.15', '0.1']);
+  });
+
+  it('add up funding, and say so where a trade has none stored', () => {
+    const tally = createPerformanceTally();
+    for (const funding of ['0.3', '-0.1']) tally.add(closedTrades([1], { funding })[0]);
+    expect(tally.figures()).toMatchObject([{ profit: '2', funding: '0.2', includesFunding: true }]);
+    tally.add(closedTrades([1], { funding: null })[0]);
+    tally.add(closedTrades([1], { bot: 'young' })[0]);
+    expect(tally.figures()).toMatchObject([
+      { profit: '3', funding: '0.2', includesFunding: false },
+      { funding: '0', includesFunding: true },
+    ]);
   });
 
   it('count a first loss as a drawdown, and give no profit factor without a loss', () => {

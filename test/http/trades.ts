@@ -12,6 +12,7 @@ export function closedTrades(profits: readonly (string | number)[], fields: Part
     ...{ id: `trade-${++lastId}`, account: 'main', mode: 'dry-run', bot: 'trend', instrument: BTC, side: 'long' },
     ...{ size: '1', entryPrice: '50000', exitPrice: '50100', closedBy: 'exit', currency: 'USDT', fees: '0.1' },
     ...{ openedAt: FIRST_CLOSE - MINUTE_MS, closedAt: FIRST_CLOSE + index * MINUTE_MS, runUp: '2', drawdown: '-1' },
+    funding: '0',
     profit: String(profit),
     ...fields,
   })) as Trade[];

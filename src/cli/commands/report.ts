@@ -13,7 +13,18 @@ import { createProgress, hint, print, printable, write } from '../terminal.js';
 import { modeLabel } from '../wording.js';
 
 const TABLE_LIMIT = 20;
-const FIGURE_HEADINGS = ['BOT', 'MODE', 'CURRENCY', 'TRADES', 'WON', 'PROFIT', 'FEES', 'PROFIT FACTOR', 'MAX DRAWDOWN'];
+const FIGURE_HEADINGS = [
+  'BOT',
+  'MODE',
+  'CURRENCY',
+  'TRADES',
+  'WON',
+  'PROFIT',
+  'FEES',
+  'PROFIT FACTOR',
+  'MAX DRAWDOWN',
+  'FUNDING PAID',
+];
 const TRADE_HEADINGS = [
   'CLOSED',
   'BOT',
@@ -26,6 +37,7 @@ const TRADE_HEADINGS = [
   'RUN-UP',
   'DRAWDOWN',
   'CLOSED BY',
+  'FUNDING PAID',
 ];
 
 export interface ReportOptions {
@@ -79,7 +91,9 @@ async function writeJson(performance: Performance[], pages: AsyncIterable<TradeV
 }
 
 async function printTables(performance: Performance[], pages: AsyncIterable<TradeView[]>): Promise<void> {
-  const basis = 'Profit is after fees. Funding is not included.';
+  const basis = performance.every(({ includesFunding }): boolean => includesFunding)
+    ? 'Profit is after fees and funding.'
+    : 'Profit is after fees and funding. Funding is not included in trades that an older version closed, which show "-".';
   await print([...table([FIGURE_HEADINGS, ...performance.map(figureRow)]), basis, '']);
   const widths: number[] = [];
   let count = 0;
@@ -102,6 +116,7 @@ function figureRow(figures: Performance): string[] {
     shown(figures.fees),
     figures.profitFactor === null ? '-' : decimal(figures.profitFactor).toFixed(2),
     shown(figures.maxDrawdown),
+    shown(figures.funding),
   ];
 }
 
@@ -118,5 +133,6 @@ function tradeRow(trade: TradeView): string[] {
     shown(trade.runUp),
     shown(trade.drawdown),
     trade.closedBy.replace('_', ' '),
+    trade.funding === null ? '-' : shown(trade.funding),
   ];
 }

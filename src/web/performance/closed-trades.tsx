@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { TradeView } from '../../domain/performance.js';
 import type { Closer } from '../../domain/trade.js';
-import { price, quantity, signed } from '../format/amount.js';
+import { money, price, quantity, signed } from '../format/amount.js';
 import { duration } from '../format/time.js';
 import { capitalised, PURPOSES } from '../format/wording.js';
 import { Loaded } from '../parts/loaded.js';
@@ -42,6 +42,11 @@ const COLUMNS: readonly Column<TradeView>[] = [
   { label: 'Profit', kind: 'figure', cell: ({ profit, currency }) => <Profit amount={profit} currency={currency} /> },
   { label: 'Run-up', kind: 'figure', cell: ({ runUp, currency }) => signed(runUp, currency) },
   { label: 'Drawdown', kind: 'figure', cell: ({ drawdown, currency }) => signed(drawdown, currency) },
+  {
+    label: 'Funding paid',
+    kind: 'figure',
+    cell: ({ funding, currency }) => (funding === null ? 'Not known' : money(funding, currency)),
+  },
   { label: 'Closed by', cell: ({ closedBy }) => CLOSERS[closedBy] },
 ];
 
@@ -62,7 +67,8 @@ export function ClosedTrades({ query }: { query: Query }): JSX.Element {
   return (
     <Section title="Closed trades">
       <p class="note" ref={top} tabIndex={-1}>
-        Profit is after fees. Run-up and drawdown are the best and worst open profit, among the prices the bridge saw.
+        Profit is after fees, and after funding where that is known. Negative funding was received. Run-up and drawdown
+        are the best and worst open profit, among the prices the bridge saw.
       </p>
       <Loaded polled={polled} what="the trades">
         {({ trades, next }) => (

@@ -8,6 +8,7 @@ import { ProfitChart } from './profit-chart.js';
 
 export function Summary({ performance }: { performance: Performance }): JSX.Element {
   const { bot, mode, currency, profit, trades, wins, winRate, profitFactor, maxDrawdown, fees, curve } = performance;
+  const { funding, includesFunding } = performance;
   return (
     <section class="card stack" aria-label={`${bot} in ${currency}`}>
       <span class="line">
@@ -24,11 +25,15 @@ export function Summary({ performance }: { performance: Performance }): JSX.Elem
         <Figure label="Profit factor">{profitFactor === null ? 'No loss yet' : rounded(profitFactor, 2)}</Figure>
         <Figure label="Largest drawdown">{money(maxDrawdown, currency)}</Figure>
         <Figure label="Fees paid">{money(fees, currency)}</Figure>
+        <Figure label={funding.startsWith('-') ? 'Funding received' : 'Funding paid'}>
+          {money(funding.replace('-', ''), currency)}
+        </Figure>
       </dl>
       <ProfitChart curve={curve} currency={currency} />
       <p class="note">
-        Closed trades only, after fees. Funding is {performance.includesFunding ? 'included' : 'not included'}. Profit
-        factor is gains over losses, and drawdown is the deepest fall of this line from a peak.
+        Closed trades only, after fees and funding.
+        {includesFunding ? '' : ' Funding is not included in trades that an older version closed.'} Profit factor is
+        gains over losses, and drawdown is the deepest fall of this line from a peak.
       </p>
     </section>
   );
