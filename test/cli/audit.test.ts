@@ -1,7 +1,9 @@
 import { once } from 'node:events';
+import { mkdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { openStore } from '../../src/store/open.js';
 import { alert, TOKEN } from '../http/fixtures.js';
+import { ANSWERS, loadFormat1 } from '../store/format-1/load.js';
 import { until } from '../support/until.js';
 import { createInstallation, jsonLines } from './fixtures.js';
 
@@ -17,6 +19,17 @@ async function withRefusals(bodies: string[]) {
   await store.close();
   return bridge;
 }
+
+it('the commands that only read work on a database that is not upgraded yet, and leave it so', async () => {
+  const bridge = await createInstallation();
+  mkdirSync(bridge.folder.file('data'), { recursive: true });
+  await loadFormat1(bridge.folder.file('data/bridge.db'));
+  expect((await bridge.run('audit')).out).toMatch(/trend +LIVE +ETH-USDT-SWAP +resting/);
+  expect(JSON.parse((await bridge.run('report', '--json')).out).trades).toMatchObject(ANSWERS.trades);
+  expect((await bridge.run('backup', 'copy.db')).out).toContain('Wrote');
+  expect((await bridge.run('doctor')).out).toMatch(/WARNING +store +format +.*the next start upgrades/);
+  expect(JSON.parse((await bridge.run('audit', 'verify', '--json')).out)).toEqual(ANSWERS.verified);
+});
 
 describe('audit', () => {
   it('lists an alert and tells its story, with the service up or down', async () => {

@@ -105,6 +105,20 @@ describe('/trades and /performance', () => {
     }
   });
 
+  it('follow a payment that corrects a trade, also behind a newer one', async () => {
+    const { get, parts } = await startService();
+    const journal = parts.store.openJournal();
+    const [older, newer] = closedTrades([1, 2]);
+    const figures = async () => (await get('/performance')).body.performance[0];
+    await journal.write({ trades: [older, newer] });
+    expect(await figures()).toMatchObject({ profit: '3', funding: '0' });
+    await journal.write({ trades: [{ ...newer, profit: '1.5', funding: '0.5' }] });
+    expect(await figures()).toMatchObject({ profit: '2.5', funding: '0.5' });
+    const events = [{ at: Date.now(), type: 'payment', alertId: null, bot: 'trend', message: '', data: {} }] as const;
+    await journal.write({ trades: [{ ...older, profit: '0', funding: '1' }], events });
+    await expect.poll(figures).toMatchObject({ profit: '1.5', funding: '1.5' });
+  });
+
   it('read the history again only when the answer could differ', async () => {
     const { get, parts } = await startService();
     const journal = parts.store.openJournal();

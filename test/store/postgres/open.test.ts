@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { FORMAT } from '../../../src/store/migrations.js';
 import { connect, openStore, openStoreForReading } from '../../../src/store/open.js';
 import { freePort } from '../../support/free-port.js';
 import { POSTGRES_PASSWORD, query } from '../../support/postgres.js';
@@ -17,7 +18,7 @@ test('instances that start together migrate once', async () => {
   await setDefault(url, "default_transaction_isolation = 'serializable'");
   const stores = await Promise.all(Array.from({ length: 5 }, () => open(url)));
   await Promise.all(stores.map((store, index) => admit(store, `a${index}`)));
-  expect(await query(url, 'SELECT version FROM bridge_format')).toEqual([{ version: 1 }]);
+  expect(await query(url, 'SELECT version FROM bridge_format')).toEqual([{ version: FORMAT }]);
   expect(await stores[0]?.verify({})).toMatchObject({ isIntact: true, events: 5 });
 });
 
