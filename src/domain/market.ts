@@ -1,4 +1,4 @@
-import type { DecimalText } from './decimal.js';
+import type { Decimal, DecimalText } from './decimal.js';
 import type { Instrument, Quote } from './instrument.js';
 import type { Reason } from './reason.js';
 
@@ -21,11 +21,21 @@ export function failed(failure: Failure): Outcome<never> {
   return { ok: false, failure };
 }
 
+/** At a funding time, longs pay shorts `rate` of their position's worth at `price`. A negative rate turns that round. */
+export interface FundingRate {
+  at: number;
+  rate: Decimal;
+  price: Decimal;
+}
+
 /** The public side of an exchange: its clock, instruments and prices. It needs no key and keeps its own caches. */
 export interface Market {
   /** The exchange's time in Unix milliseconds: the host's until the offset is known. */
   now(): number;
-  /** The other reading of that time, while the host's two clocks disagree: it has slept, or its time has been set. */
+  /**
+   * The exchange's time going by the host's wall clock, where that differs from `now`, which goes by its monotonic one.
+   * The host has then slept or had its clock set, and either may be right until the offset is measured again.
+   */
   otherNow?(): number | null;
   /** Measures the clock offset and loads the instruments. Cheap to repeat: it asks only for what is missing or old. */
   prepare(): Promise<Outcome<void>>;
@@ -39,5 +49,12 @@ export interface Market {
   watch(id: string, listener: (quote: Quote) => void): () => void;
   /** Only a market with no prices of its own has this: it takes them from alerts. */
   setPrice?(id: string, price: DecimalText): void;
+  /**
+   * A perpetual's funding times in (`after`, `until`] that have been published, oldest first. Paper accounts pay
+   * funding on a market that has this.
+   */
+  fundingRates?(id: string, after: number, until: number): Promise<Outcome<FundingRate[]>>;
+  /** Every funding time is a multiple of this. An hour where it is left out. */
+  readonly fundingStepMs?: number;
   close(): Promise<void>;
 }

@@ -13,7 +13,7 @@ export const ETH = 'ETH-USDT-SWAP';
 
 /** Time moves only when a test moves it, so a loaded machine cannot make a deadline pass. */
 export function createManualClock() {
-  const start = Date.parse('2026-12-01T00:00:00Z');
+  let start = Date.parse('2026-12-01T00:00:00Z');
   const timers = new Set<{ at: number; act: () => void }>();
   let elapsed = 0;
   const clock = {
@@ -30,6 +30,10 @@ export function createManualClock() {
     /** Time passes and no timer fires, as in a process that has just woken. */
     freeze(ms: number) {
       elapsed += ms;
+    },
+    /** The wall clock runs on while the monotonic one, and so every timer, stands still. */
+    sleep(ms: number) {
+      start += ms;
     },
     advance(ms: number) {
       elapsed += ms;

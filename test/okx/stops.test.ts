@@ -66,3 +66,41 @@ it("a limit entry's stop-loss comes into being with its fill", async () => {
   okx.account.fill('id1');
   expect(unwrap(await exchange.findStop(BTC, 'sl'))?.state).toBe('live');
 });
+
+it('a stop is reported as it now rests, and says which of its prices fired', async () => {
+  const { okx, exchange, order, stop } = await connectedRig();
+  await exchange.placeOrder(order({ size: '2' }));
+  const request = stop(bracket('49000', '52000'));
+  await exchange.placeStop(request);
+  okx.account.moveStopByHand(request.clientOrderId, { newSlTriggerPx: '49700', newSz: '2' });
+  const [moved] = unwrap(await exchange.openStops());
+  expect(moved).toMatchObject({ trigger: bracket('49700', '52000'), isActive: false, firedLeg: null });
+  expect(String(moved?.size)).toBe('2');
+  okx.account.setPrice(BTC, '52000');
+  expect(unwrap(await exchange.findStop(BTC, request.clientOrderId))?.firedLeg).toBe('take_profit');
+});
+
+it('a trailing stop is active from its activation price, or at once without one', async () => {
+  const { okx, exchange, order, stop } = await connectedRig();
+  await exchange.placeOrder(order());
+  const waiting = { kind: 'trailing', percent: '1.5', activationPrice: '51000' } as const;
+  const immediate = { ...waiting, activationPrice: null };
+  await exchange.placeStop(stop(waiting));
+  await exchange.placeStop(stop(immediate));
+  expect(unwrap(await exchange.openStops())).toMatchObject([
+    { trigger: immediate, isActive: true },
+    { trigger: waiting, isActive: false },
+  ]);
+  okx.account.setPrice(BTC, '51000');
+  expect(unwrap(await exchange.openStops())).toMatchObject([{ isActive: true }, { isActive: true }]);
+});
+
+it('a stop whose details cannot be read is still listed', async () => {
+  const { okx, exchange } = await connectedRig();
+  const row = { algoId: '7', instId: BTC, state: 'live', ordType: 'conditional', sz: 'many', slTriggerPx: '-5' };
+  okx.inject({
+    route: 'trade/orders-algo-pending',
+    reply: { status: 200, text: JSON.stringify({ code: '0', data: [row] }) },
+  });
+  expect(unwrap(await exchange.openStops())).toMatchObject([{ exchangeOrderId: '7', size: null, trigger: null }]);
+});

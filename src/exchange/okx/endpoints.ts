@@ -1,6 +1,8 @@
 /** Requests allowed in two seconds, and what OKX counts them by besides the user (private) or the IP (public). */
 interface Limit {
   limit: number;
+  /** In place of the two seconds. */
+  windowMs?: number;
   per?: 'instId' | 'instType';
 }
 
@@ -10,11 +12,13 @@ export const ENDPOINTS = {
   publicGetPublicInstruments: { limit: 20, per: 'instType' },
   publicGetMarketTicker: { limit: 20 },
   publicGetMarketTickers: { limit: 20 },
+  publicGetMarketCandles: { limit: 40 },
+  publicGetMarketHistoryCandles: { limit: 20 },
+  publicGetPublicFundingRateHistory: { limit: 10, per: 'instId' },
   privateGetAccountConfig: { limit: 5 },
   privateGetAccountBalance: { limit: 10 },
   privateGetAccountPositions: { limit: 10 },
-  /** OKX's limit is five in one second, which ten in two would allow a burst to pass. */
-  privateGetAccountBills: { limit: 5 },
+  privateGetAccountBills: { limit: 5, windowMs: 1010 },
   privateGetAccountBillsArchive: { limit: 5 },
   privateGetAccountLeverageInfo: { limit: 20 },
   privatePostAccountSetLeverage: { limit: 20 },

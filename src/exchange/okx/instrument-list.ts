@@ -69,7 +69,7 @@ export function createInstrumentList(
     });
   }
 
-  /** A list that is already on its way may be older than the caller's doubt, so callers share the one after it. */
+  /** A request already on its way may predate the change that the caller suspects, so callers share the next one. */
   function loadAnew(): Promise<Outcome<void>> {
     nextLoad ??= (async (): Promise<Outcome<void>> => {
       await loading;

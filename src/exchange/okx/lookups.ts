@@ -12,7 +12,7 @@ export type Lookups = Pick<Exchange, 'findOrder' | 'findStop' | 'openStops'>;
 
 /** What became of orders and stops. */
 export function createLookups({ rest, market, redact }: { rest: Rest; market: Market; redact: Redact }): Lookups {
-  /** Null lets an order be sent again, so nothing short of OKX's own word gives it. */
+  /** Null lets the engine send the order again, so it is given only where OKX says that there is no such order. */
   async function find<T>(
     endpoint: Endpoint,
     instId: string,

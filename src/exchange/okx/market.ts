@@ -8,6 +8,7 @@ import type { Credentials } from '../../domain/settings.js';
 import { followAccount } from './account-stream.js';
 import { type Connection, createConnection } from './connection.js';
 import { type InstrumentType, instrumentTypeOf } from './endpoints.js';
+import { createFundingRates } from './funding-rates.js';
 import { createInstrumentList } from './instrument-list.js';
 import { createOkxClock } from './okx-clock.js';
 import type { RateLimit, RateLimits } from './rate-limit.js';
@@ -17,7 +18,7 @@ import type { Site } from './site.js';
 import { type Conversation, type Line, type Stream, startStream } from './stream.js';
 import { createStreamedQuotes } from './streamed-quotes.js';
 
-/** The way to one account's private endpoints. */
+/** One account's signed requests and private stream. */
 export interface Session {
   connection: Connection;
   rest: Rest;
@@ -108,6 +109,7 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
       return quotes.quote(id);
     },
     watch: quotes.watch,
+    fundingRates: createFundingRates({ rest, now, redact }),
     openSession(accountName: string, credentials: Credentials, limits: RateLimits): Session {
       const signed = createConnection({ site, credentials, now, clock, redact });
       const measureClock = okxClock.measure;

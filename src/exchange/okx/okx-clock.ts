@@ -25,7 +25,7 @@ export interface OkxClock {
 
 export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Log; redact: Redact }): OkxClock {
   const { rest, clock, log, redact } = dependencies;
-  /** From `clock.elapsedMs()`, which a change of the host's time does not move. */
+  /** OKX's time less `clock.elapsedMs()`, which a change of the host's time does not move. */
   let offsetMs: number | null = null;
   let measuredAt = -Infinity;
   let measuring: Promise<Outcome<void>> | null = null;
@@ -79,7 +79,7 @@ export function createOkxClock(dependencies: { rest: Rest; clock: Clock; log: Lo
     measureAgainAt = null;
     const lowest = okxTime.value - receivedAt;
     const highest = okxTime.value - sentAt;
-    // However slow the reply, it is never far ahead of OKX's time, or a deadline could outlast a lease.
+    // However slow the reply, the estimate must not be far ahead of OKX's time, or a deadline could outlast a lease.
     const estimate = Math.min((lowest + highest) / 2, lowest + MAX_TRUSTED_ROUND_TRIP_MS / 2);
     // An offset that this measurement agrees with is kept, so that time does not step back and forth.
     if (offsetMs === null || offsetMs < lowest || offsetMs > highest) offsetMs = estimate;

@@ -5,7 +5,7 @@ import type { AccountModes } from './account-facts.js';
 import { instrumentTypeOf } from './endpoints.js';
 import type { Row } from './fields.js';
 
-/** As the order price of a stop. */
+/** The order price that makes a stop execute at market. */
 const AT_MARKET = '-1';
 
 function isSpot(request: { instrument: string }): boolean {
@@ -15,11 +15,11 @@ function isSpot(request: { instrument: string }): boolean {
 function ticket(request: OrderRequest | StopRequest, reduceOnly: boolean, modes: AccountModes): Row {
   const { instrument: instId, side, size: sz } = request;
   if (isSpot(request)) {
-    // In futures mode `cross` would borrow, while the two modes above it know no `cash`.
+    // In Futures mode `cross` would borrow, while the multi-currency and portfolio modes refuse `cash`.
     return { instId, tdMode: modes.level === 'spot' || modes.level === 'futures' ? 'cash' : 'cross', side, sz };
   }
   const common = { instId, tdMode: request.marginMode, side, sz };
-  // In long/short mode the pair of sides makes an order a closing one.
+  // Long/short mode has no `reduceOnly`: selling the long side, or buying the short one, closes it.
   if (modes.positionMode === 'long_short') return { ...common, posSide: positionSideOf({ side, reduceOnly }) };
   return { ...common, reduceOnly };
 }

@@ -10,7 +10,7 @@ const SWEEP_INTERVAL_MS = 10_000;
 
 /** Room for one request, or one order of a batch. Call one of the two, once. */
 export interface Permit {
-  /** The request has ended. OKX counted it at some time before now, so a window from now is safe under any jitter. */
+  /** Call when the request has ended. OKX counted it earlier, so freeing its room a window from now is always safe. */
   spend(): void;
   /** Nothing was sent. */
   giveBack(): void;
@@ -98,7 +98,7 @@ export function createRateLimit(limit: number, clock: Clock, windowMs: number = 
       const cancelTimeout = clock.after(waitMs, () => leave());
       waiters.add(leave);
       void joined.schedule({ priority: isUrgent ? 1 : 5 }, async (): Promise<void> => {
-        // bottleneck cannot withdraw a job, so one whose caller has left passes its permit on.
+        // bottleneck cannot cancel a job, so one whose caller has left passes its permit on.
         if (waiters.has(leave)) leave(issue());
         else if (joined === queue) await joined.incrementReservoir(1);
       });
@@ -118,9 +118,9 @@ export function createRateLimit(limit: number, clock: Clock, windowMs: number = 
   };
 }
 
-/** The limits of one IP address or one user. Use a limit in the tick that got it: idle ones are dropped. */
+/** The limits of one IP address or one user. Idle ones are dropped, so never keep a limit across an `await`. */
 export interface RateLimits {
-  get(key: string, limit: number): RateLimit;
+  get(key: string, limit: number, windowMs?: number): RateLimit;
   close(): void;
 }
 
@@ -134,9 +134,9 @@ export function createRateLimits(clock: Clock): RateLimits {
   }
 
   return {
-    get(key: string, limit: number): RateLimit {
+    get(key: string, limit: number, windowMs?: number): RateLimit {
       if (clock.elapsedMs() - sweptAt > SWEEP_INTERVAL_MS) sweep();
-      const found = limits.get(key) ?? createRateLimit(limit, clock);
+      const found = limits.get(key) ?? createRateLimit(limit, clock, windowMs);
       limits.set(key, found);
       return found;
     },

@@ -38,7 +38,9 @@ export function readReply({ status, body }: HttpReply, redact: Redact): Reply {
     return { kind: 'lost', reason: { code: 'okx_bad_reply', message } };
   }
   const { code, msg, data } = envelope;
-  const rows = Array.isArray(data) && data.every(isRow) ? data : null;
+  // A candle comes as a list, and becomes a row keyed by position.
+  const items = Array.isArray(data) ? data.map((item) => (Array.isArray(item) ? { ...item } : item)) : null;
+  const rows = items?.every(isRow) ? items : null;
   return { kind: 'answered', status, code, message: typeof msg === 'string' ? quoted(msg, redact) : '', rows };
 }
 

@@ -44,8 +44,8 @@ export function createRest({ connection, limits, redact, measureClock }: RestDep
   const waitingReads = new Map<string, Promise<Reply>>();
 
   function limit(endpoint: Endpoint, params: JsonObject): RateLimit {
-    const { limit: count, per } = limitOf(endpoint);
-    return limits.get(per ? `${endpoint} ${params[per]}` : endpoint, count);
+    const { limit: count, per, windowMs } = limitOf(endpoint);
+    return limits.get(per ? `${endpoint} ${params[per]}` : endpoint, count, windowMs);
   }
 
   async function send(endpoint: Endpoint, params: Params, permit: Permit, onSend?: () => void): Promise<Reply> {

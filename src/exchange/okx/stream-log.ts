@@ -1,6 +1,6 @@
 import type { Log } from '../../domain/log.js';
 
-/** After this many connections in a row that came up and did not last, coming up is no longer news. */
+/** After this many short-lived connections in a row, a new one is not logged as back until it has lasted. */
 const MAX_SHORT_LIVES = 3;
 
 export interface StreamLog {

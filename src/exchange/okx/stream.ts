@@ -90,7 +90,7 @@ export function startStream(dependencies: StreamDependencies, converse: (line: L
   const streamLog = createStreamLog(name, log);
   let current: Attempt | null = null;
   let failures = 0;
-  /** The wait for the next attempt, or the watch over this one. */
+  /** Cancels the wait for the next attempt, or the next check that this one is still alive. */
   let cancelTimer = (): void => {};
 
   function setTimer(delayMs: number, act: () => void): void {
@@ -187,7 +187,7 @@ export function startStream(dependencies: StreamDependencies, converse: (line: L
       else if (message.code === UPGRADE_NOTICE) drop(attempt, null);
     } catch (error) {
       const isMalformed = error instanceof MalformedReply;
-      // ccxt would swallow it.
+      // A bug is logged here, since ccxt would swallow the exception.
       if (!isMalformed) log.error(`${name}: ${error instanceof Error ? error.stack : error}`);
       drop(attempt, `${isMalformed ? 'a push could not be read' : 'a fault in the bridge'}: ${messageOf(error)}`);
     }

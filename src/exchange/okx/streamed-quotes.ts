@@ -9,7 +9,7 @@ import { createTickerSubscriptions, type TickerSubscriptions } from './ticker-su
 
 /** An instrument that nobody watches stays subscribed for one to two of these, in case it is wanted again. */
 const RELEASE_EVERY_MS = 60_000;
-/** With this many older pushes in a row, it is the newest ticker's time that was wrong. */
+/** If this many pushes in a row are older than the newest ticker, its time was wrong, and it is no longer served. */
 const MAX_OLDER_PUSHES = 10;
 const NO_SUCH_INSTRUMENT = '60018';
 
@@ -33,7 +33,7 @@ function haveSamePrices(first: Row, second: Row): boolean {
   return first.last === second.last && first.bidPx === second.bidPx && first.askPx === second.askPx;
 }
 
-/** An empty book has blank prices. That is one instrument's trouble, and REST puts it into words. */
+/** An empty order book has blank prices. The stream stays up, and a REST read then says why there is no price. */
 function quoteOf(row: Row): Quote | null {
   return unlessMalformed(() => readQuote(row));
 }
