@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { decimal } from '../../src/domain/decimal.js';
+import { decimal, sum } from '../../src/domain/decimal.js';
 import type { OrderRequest, Push } from '../../src/domain/exchange.js';
 import type { Json } from '../../src/domain/json.js';
 import type { Market } from '../../src/domain/market.js';
@@ -10,8 +10,8 @@ import { createPaperVenue } from '../../src/exchange/paper/venue.js';
 
 export const BTC = 'BTC-USDT-SWAP';
 
-function manualClock() {
-  let now = 1_000_000;
+function manualClock(start: number) {
+  let now = start;
   const timers = new Set<{ at: number; act: () => void }>();
   return {
     timers,
@@ -33,6 +33,9 @@ interface Options {
   entries?: Map<string, Json>;
   balance?: Record<string, number>;
   isSubscribed?: boolean;
+  now?: number;
+  /** Prices jump, as OKX's can, where builtin ones pass through all those between. */
+  hasGaps?: boolean;
   alter?: (market: Market) => Partial<Market>;
 }
 
@@ -43,14 +46,16 @@ export function paperAccount({
   entries = new Map(),
   balance = { USDT: 10000 },
   isSubscribed = true,
+  now = 1_000_000,
+  hasGaps = false,
   alter,
 }: Options = {}) {
-  const clock = manualClock();
+  const clock = manualClock(now);
   const builtin = createBuiltinMarket(clock);
   const paperBalance = Object.fromEntries(Object.entries(balance).map(([name, amount]) => [name, decimal(amount)]));
   const venue = createPaperVenue({
     account: { paperBalance } as Account,
-    market: { ...builtin, ...alter?.(builtin) },
+    market: { ...builtin, ...(hasGaps && { setPrice: undefined }), ...alter?.(builtin) },
     clock,
   });
   const exchange = venue.open({
@@ -93,8 +98,14 @@ export function paperAccount({
   return {
     ...{ exchange, entries, clock, pushes, unsubscribe, order, stop, value },
     async price(price, instrument = BTC) {
-      exchange.market.setPrice(instrument, String(price));
+      (hasGaps ? builtin : exchange.market).setPrice(instrument, String(price));
       await nextTurn();
+    },
+    fills: async () => (await value(exchange.fills(0))).map(({ side, size, price }) => `${side} ${size} at ${price}`),
+    /** All that the fills and payments made, by their own figures. */
+    async profit() {
+      const traded = (await value(exchange.fills(0))).map(({ profit, fee }) => profit.minus(fee));
+      return sum([...traded, ...(await value(exchange.payments(0))).map(({ amount }) => amount)]);
     },
     positions: async () =>
       (await value(exchange.positions())).map((held) => `${held.signedSize} at ${held.entryPrice}`),

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decimal, sum } from '../../src/domain/decimal.js';
 import { failed, succeeded } from '../../src/domain/market.js';
-import { HISTORY_LIMIT } from '../../src/exchange/paper/table.js';
+import { HISTORY_KEPT_MS, HISTORY_LIMIT } from '../../src/exchange/paper/table.js';
 import { BTC, paperAccount } from './account.js';
 
 test('a round trip pays fees, holds margin and books its profit', async () => {
@@ -125,16 +125,39 @@ test('a restart keeps money, positions, orders and the last price, and seeds onl
   expect(fills[1].tradeId).toBeGreaterThan(fills[0].tradeId);
 });
 
-test('the storage stays bounded, and keeps the newest fills', async () => {
-  const paper = paperAccount({ isSubscribed: false });
-  let last;
-  for (let count = 0; count < HISTORY_LIMIT + 50; count++) last = await paper.order(count % 2 ? 'sell' : 'buy', '0.01');
-  expect(paper.entries.size).toBeLessThan(HISTORY_LIMIT + 10);
-  const after = paperAccount({ entries: paper.entries });
+test('a resting order is resized in place, within the funds, and the change is pushed', async () => {
+  const paper = paperAccount();
+  const order = await paper.order('buy', '5', { price: '90000' });
+  const amend = (size) => paper.exchange.amendOrder({ instrument: BTC, clientOrderId: order.id, size });
+  expect(await amend('12')).toMatchObject({ kind: 'refused', code: 'insufficient_funds' });
+  expect(await amend('1.005')).toMatchObject({ kind: 'refused', code: 'invalid_size' });
+  expect([await amend('11'), await amend('2')]).toEqual([null, null]);
+  await paper.price(95000);
+  expect(String(paper.pushes.findLast(({ kind }) => kind === 'order').order.size)).toBe('2');
+  await paper.price(90000);
+  expect([await amend('3'), await paper.positions()]).toEqual([null, ['2 at 90000']]);
+});
+
+test('coins in a resting sale are not free', async () => {
+  const paper = paperAccount({ balance: { ETH: 3 } });
+  await paper.order('sell', '1', { instrument: 'ETH-USDT', price: '9000' });
+  const { free, total } = (await paper.value(paper.exchange.balance())).currencies.get('ETH');
+  expect([free, total].map(String)).toEqual(['2', '3']);
+});
+
+test('old fills are dropped, but only once the running bridge has had time to read them', async () => {
+  const before = paperAccount({ isSubscribed: false });
+  for (let count = 0; count < HISTORY_LIMIT + 50; count++) await before.order(count % 2 ? 'sell' : 'buy', '0.01');
+  const after = paperAccount({ entries: before.entries, now: before.clock.now() + 86_400_000 });
+  await after.order('buy', '0.01');
+  expect(await after.fills()).toHaveLength(HISTORY_LIMIT + 51);
+  after.clock.advance(HISTORY_KEPT_MS + 1);
+  const last = await after.order('sell', '0.01');
+  expect(after.entries.size).toBeLessThan(HISTORY_LIMIT + 10);
   expect((await after.value(after.exchange.fills(0))).at(-1).clientOrderId).toBe(last.id);
 });
 
-test('whatever happens, the fills add up to the position and the balance', async () => {
+test('whatever happens, the fills and payments add up to the position and the balance', async () => {
   const action = fc.record({
     side: fc.constantFrom('buy', 'sell'),
     lots: fc.integer({ min: 1, max: 5000 }),
@@ -153,9 +176,7 @@ test('whatever happens, the fills add up to the position and the balance', async
     const fills = await paper.value(paper.exchange.fills(0));
     const held = sum((await paper.value(paper.exchange.positions())).map(({ signedSize }) => signedSize));
     expect(String(held)).toBe(String(sum(fills.map(({ side, size }) => (side === 'buy' ? size : size.neg())))));
-    expect((await paper.funds()).total).toBe(
-      String(sum(fills.map(({ profit, fee }) => profit.minus(fee))).plus(10000)),
-    );
+    expect((await paper.funds()).total).toBe(String((await paper.profit()).plus(10000)));
   });
   await fc.assert(property, { seed: 3, numRuns: 60 });
 });

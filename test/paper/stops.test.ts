@@ -15,7 +15,7 @@ test.each([
   ['sell', 'buy', bracket('102000', '96000'), 102000, '-40'],
   ['sell', 'buy', bracket('102000', '96000'), 95000, '100'],
 ])('after a %s, a %s bracket %j fires at %d', async (opening, closing, trigger, price, profit) => {
-  const paper = paperAccount();
+  const paper = paperAccount({ hasGaps: true });
   await paper.order(opening, '2');
   const stop = await paper.stop(closing, '5', trigger);
   await paper.price(101000);
@@ -23,6 +23,8 @@ test.each([
   await paper.price(price);
   expect([await stop.state(), await paper.positions()]).toEqual(['triggered', []]);
   expect(lastOrder(paper)).toMatchObject({ origin: 'stop', stopId: stop.asked.clientOrderId, profit: decimal(profit) });
+  const fired = await paper.value(paper.exchange.findStop(BTC, stop.asked.clientOrderId));
+  expect(fired.firedLeg).toBe(profit.startsWith('-') ? 'stop_loss' : 'take_profit');
 });
 
 test('a stop needs a position and a trigger not yet passed, and a refused change leaves it as it was', async () => {
@@ -52,7 +54,11 @@ test('a trailing stop waits for its activation, and remembers its best price acr
   const before = paperAccount();
   await before.order('buy', '2');
   await before.stop('sell', '2', trailing('1', '102000'));
-  for (const price of [101000, 95000, 102000, 110000, 109000]) await before.price(price);
+  const isActive = async () => (await before.value(before.exchange.openStops()))[0].isActive;
+  for (const price of [101000, 95000]) await before.price(price);
+  expect(await isActive()).toBe(false);
+  for (const price of [102000, 110000, 109000]) await before.price(price);
+  expect(await isActive()).toBe(true);
   before.unsubscribe();
   const after = paperAccount({ entries: before.entries });
   expect(await after.positions()).toHaveLength(1);
@@ -76,14 +82,16 @@ test('a stop on spot sells the coins', async () => {
   const paper = paperAccount({ balance: { ETH: 3 } });
   await paper.stop('sell', '1', bracket('2900'), { instrument: 'ETH-USDT' });
   await paper.price(2800, 'ETH-USDT');
-  expect([(await paper.funds('ETH')).total, (await paper.funds()).total]).toEqual(['2', '2797.2']);
+  expect([(await paper.funds('ETH')).total, (await paper.funds()).total]).toEqual(['2', '2897.1']);
+  const outflows = await paper.value(paper.exchange.coinOutflows('ETH', 0));
+  expect(outflows.map(({ amount }) => String(amount))).toEqual(['1']);
 });
 
 test.each([
-  ['isolated', 91000, '4975'],
-  ['cross', 81000, '0'],
-] as const)('a %s position survives %d, and a crash leaves %s', async (marginMode, survived, left) => {
-  const paper = paperAccount();
+  ['isolated', 91000, '4975', 90000],
+  ['cross', 81000, '0', 80050],
+] as const)('a %s position survives %d, and a crash leaves %s', async (marginMode, survived, left, closedAt) => {
+  const paper = paperAccount({ hasGaps: true });
   await paper.exchange.setLeverage(BTC, marginMode, decimal(10));
   await paper.order('buy', '50', { marginMode });
   await paper.price(survived);
@@ -91,6 +99,10 @@ test.each([
   await paper.price(50000);
   expect([await paper.positions(), (await paper.funds()).total]).toEqual([[], left]);
   expect(lastOrder(paper)).toMatchObject({ origin: 'liquidation', lastFill: { tradeId: null } });
+  expect([(await paper.fills())[1], await paper.value(paper.exchange.payments(0))]).toEqual([
+    `sell 50 at ${closedAt}`,
+    [],
+  ]);
 });
 
 test('a dated future is delivered when it expires', async () => {

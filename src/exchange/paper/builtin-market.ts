@@ -4,7 +4,8 @@ import type { Instrument, Quote } from '../../domain/instrument.js';
 import { failed, type Market, type Outcome, succeeded } from '../../domain/market.js';
 import { BUILTIN_INSTRUMENTS } from './builtin-instruments.js';
 
-function quoteAt(price: Decimal): Quote {
+/** With no spread. */
+export function quoteAt(price: Decimal): Quote {
   return { bid: price, ask: price, last: price };
 }
 

@@ -8,6 +8,7 @@ import { checkNewSize, checkNewStop, checkOrder, checkStop, type Rejection, reje
 import { type Ledger, leverageOf, slotKey } from './ledger.js';
 import { fundsOf } from './margin.js';
 import { isMarketable, matchPrice, takerPrice } from './matching.js';
+import { movePrice } from './price-path.js';
 import type { Stream } from './stream.js';
 import { cancelOrder, fillOrder, finishStop, newOrder, restOrder, restStop, type Step } from './trading.js';
 
@@ -26,7 +27,7 @@ function takeOrder(step: Step, request: OrderRequest, quote: Quote): Verdict {
   const { clientOrderId, attachedStop, side, price } = request;
   const order = newOrder(step.ledger, request, { clientOrderId, attachedStop });
   if (price !== null && !isMarketable(side, price, quote)) restOrder(step, order);
-  else fillOrder(step, order, takerPrice(side, quote), { liquidity: 'taker' });
+  else fillOrder(step, order, takerPrice(side, quote), 'taker');
   return order.id;
 }
 
@@ -85,7 +86,7 @@ export function createCommands({
     // Nothing is awaited from here on, so the checks and the trade see one account and are stored together.
     return stream.step((step) => {
       ledger.remember(instrument.value);
-      matchPrice(step, id, quote.value);
+      movePrice(step, id, quote.value);
       return take(step, quote.value);
     });
   }

@@ -1,9 +1,14 @@
+import type { Clock } from '../../domain/clock.js';
 import { type Decimal, type DecimalText, decimal } from '../../domain/decimal.js';
 import type { OrderReport, PaperStorage, StopReport } from '../../domain/exchange.js';
 import { type Instrument, instrumentName, type Quote } from '../../domain/instrument.js';
+import type { Market } from '../../domain/market.js';
 import type { OrderSide, Trigger } from '../../domain/order.js';
 import type { MarginMode } from '../../domain/settings.js';
 import { type History, openHistory, openTable, type Table } from './table.js';
+
+/** OKX pays funding every one to eight hours, always on the hour. */
+const FUNDING_STEP_MS = 3_600_000;
 
 /** Names a position. Cross and isolated positions in one instrument are separate. */
 export type Slot = { instrument: string; marginMode: MarginMode };
@@ -15,7 +20,7 @@ export type PaperPosition = Slot & {
   updatedAt: number;
 };
 
-/** A paper order trades in one piece: the book has no depth to run out of. */
+/** A paper order trades in one piece, since the depth of the order book is not modelled. */
 export type PaperFill = {
   id: number;
   size: DecimalText;
@@ -53,6 +58,27 @@ export type PaperStop = Slot & {
   firedLeg?: StopReport['firedLeg'];
 };
 
+/** A size that was held in a perpetual, and whose funding is not known to be fully paid. */
+export type PaperHolding = Slot & {
+  signedSize: DecimalText;
+  from: number;
+  /** It owes nothing for this time or any before. */
+  paidThrough: number;
+  /** When the size changed. Null while it is still held. */
+  until: number | null;
+};
+
+export type PaperPayment = Slot & {
+  kind: 'funding' | 'penalty';
+  id: number;
+  /** Positive when received. */
+  amount: DecimalText;
+  size: DecimalText;
+  /** The liquidation that a penalty belongs to. */
+  orderId: string | null;
+  at: number;
+};
+
 type StoredInstrument = {
   [Key in keyof Instrument]: Instrument[Key] extends Decimal | null ? string | null : Instrument[Key];
 };
@@ -64,16 +90,22 @@ export interface Ledger {
   restingStops: Table<PaperStop>;
   finishedOrders: History<PaperOrder>;
   finishedStops: History<PaperStop>;
+  holdings: Table<PaperHolding>;
+  payments: History<PaperPayment>;
   leverages: Table<DecimalText>;
   /** The latest prices seen. Not stored. */
   quotes: Map<string, Quote>;
+  /** Prices come only from alerts. */
+  hasSparsePrices: boolean;
+  /** Every funding time is a multiple of this. Null on a market with no funding. */
+  fundingStepMs: number | null;
   now(): number;
-  /** One sequence numbers orders, stops and trades. */
+  /** One sequence numbers orders, stops, fills and payments. */
   nextId(): number;
   currencies(): string[];
   cash(currency: string): Decimal;
   addCash(currency: string, amount: Decimal): void;
-  /** Keeps an instrument's terms, so that a position can be valued with the market away or the listing gone. */
+  /** Keeps an instrument's terms, so that a position can be valued while the market is unreachable or has delisted it. */
   remember(instrument: Instrument): void;
   instrument(id: string): Instrument;
 }
@@ -108,7 +140,11 @@ function reviveInstrument(row: StoredInstrument): Instrument {
 }
 
 /** `seed` gives the balance of each currency until it is first traded. Opening writes nothing. */
-export function openLedger(storage: PaperStorage, seed: Record<string, Decimal>, now: () => number): Ledger {
+export function openLedger(
+  storage: PaperStorage,
+  seed: Record<string, Decimal>,
+  { market, clock }: { market: Market; clock: Clock },
+): Ledger {
   const counters = openTable<number>(storage, 'counter');
   const balances = openTable<DecimalText>(storage, 'cash');
   const terms = openTable<StoredInstrument>(storage, 'instrument');
@@ -119,11 +155,15 @@ export function openLedger(storage: PaperStorage, seed: Record<string, Decimal>,
     positions: openTable(storage, 'position'),
     restingOrders: openTable(storage, 'order'),
     restingStops: openTable(storage, 'stop'),
-    finishedOrders: openHistory(storage, 'finished-order'),
-    finishedStops: openHistory(storage, 'finished-stop'),
+    finishedOrders: openHistory(storage, 'finished-order', clock),
+    finishedStops: openHistory(storage, 'finished-stop', clock),
+    holdings: openTable(storage, 'holding'),
+    payments: openHistory(storage, 'payment', clock),
     leverages: openTable(storage, 'leverage'),
     quotes: new Map(),
-    now,
+    hasSparsePrices: market.setPrice !== undefined,
+    fundingStepMs: market.fundingRates ? (market.fundingStepMs ?? FUNDING_STEP_MS) : null,
+    now: (): number => market.now(),
     nextId(): number {
       const id = (counters.get('id') ?? 0) + 1;
       counters.put('id', id);

@@ -30,12 +30,11 @@ export interface Valuation {
   maintenance: Decimal;
 }
 
-function appraise(ledger: Ledger, position: PaperPosition): Valuation {
+export function valueAt(ledger: Ledger, position: PaperPosition, price: Decimal): Valuation {
   const instrument = ledger.instrument(position.instrument);
   const signedSize = decimal(position.signedSize);
   const size = signedSize.abs();
   const entryPrice = decimal(position.entryPrice);
-  const price = ledger.quotes.get(instrument.id)?.last ?? entryPrice;
   // Isolated margin is set aside at entry, while cross margin follows the price.
   const marginPrice = position.marginMode === 'isolated' ? entryPrice : price;
   return {
@@ -47,7 +46,7 @@ function appraise(ledger: Ledger, position: PaperPosition): Valuation {
   };
 }
 
-/** Each price re-values the whole account, in which only one position has moved. An entry goes with its row. */
+/** Each price values the whole account again, though it moves one position. Rows never change, so they key a cache. */
 const valuations = new WeakMap<
   PaperPosition,
   { quote: Quote | undefined; leverage: DecimalText | undefined; valuation: Valuation }
@@ -58,7 +57,7 @@ export function valuePosition(ledger: Ledger, position: PaperPosition): Valuatio
   const leverage = ledger.leverages.get(slotKey(position));
   const known = valuations.get(position);
   if (known && known.quote === quote && known.leverage === leverage) return known.valuation;
-  const valuation = appraise(ledger, position);
+  const valuation = valueAt(ledger, position, quote?.last ?? decimal(position.entryPrice));
   valuations.set(position, { quote, leverage, valuation });
   return valuation;
 }

@@ -1,9 +1,10 @@
-import { Decimal, type DecimalText, decimal, percentOf, sum } from '../../domain/decimal.js';
+import { Decimal, type DecimalText, decimal, percentOf } from '../../domain/decimal.js';
 import type { StopReport } from '../../domain/exchange.js';
 import type { Quote } from '../../domain/instrument.js';
 import type { OrderSide, Trigger } from '../../domain/order.js';
 import { closableSize, type Ledger, type PaperStop } from './ledger.js';
-import { fundsOf, type Valuation, valuePosition, valuePositions } from './margin.js';
+import { closeByForce, liquidate } from './liquidation.js';
+import { fundsOf, valuePosition } from './margin.js';
 import { cancelOrder, fillOrder, finishStop, newOrder, type Step } from './trading.js';
 
 export function takerPrice(side: OrderSide, quote: Quote): Decimal {
@@ -14,7 +15,7 @@ export function isMarketable(side: OrderSide, limit: DecimalText, quote: Quote):
   return side === 'buy' ? quote.ask.lte(limit) : quote.bid.gte(limit);
 }
 
-/** For the holder of the position that a stop on `side` closes. */
+/** Whether `price` is at least as good as `than` for the position that a stop on `side` closes. */
 function isNoWorse(side: OrderSide, price: Decimal, than: Decimal | DecimalText): boolean {
   return side === 'sell' ? price.gte(than) : price.lte(than);
 }
@@ -27,6 +28,13 @@ export function reachedLeg(side: OrderSide, trigger: Trigger, price: Decimal): S
   return takeProfitPrice !== null && isNoWorse(side, price, takeProfitPrice) ? 'take_profit' : null;
 }
 
+/** The price at which a trailing stop now fires. Null until it is active. */
+export function trailingTrigger({ side, trigger, bestPrice }: PaperStop): Decimal | null {
+  if (trigger.kind !== 'trailing' || bestPrice === null) return null;
+  const distance = percentOf(decimal(bestPrice), trigger.percent);
+  return side === 'sell' ? decimal(bestPrice).minus(distance) : distance.plus(bestPrice);
+}
+
 /** Also moves a trailing stop's best price. */
 function isStopReached(ledger: Ledger, stop: PaperStop, price: Decimal): boolean {
   const { side, trigger, bestPrice } = stop;
@@ -37,13 +45,8 @@ function isStopReached(ledger: Ledger, stop: PaperStop, price: Decimal): boolean
       ledger.restingStops.put(stop.id, { ...stop, bestPrice: price.toFixed() });
     return false;
   }
-  return (
-    bestPrice !== null &&
-    price
-      .minus(bestPrice)
-      .abs()
-      .gte(percentOf(decimal(bestPrice), trigger.percent))
-  );
+  const firesAt = trailingTrigger(stop);
+  return firesAt !== null && isNoWorse(side, firesAt, price);
 }
 
 function fireStop(step: Step, stop: PaperStop, quote: Quote): void {
@@ -56,34 +59,7 @@ function fireStop(step: Step, stop: PaperStop, quote: Quote): void {
   if (!canTrade) return;
   const terms = { ...stop, size: size.toFixed(), price: null, reduceOnly: true };
   const order = newOrder(ledger, terms, { origin: 'stop', stopId: stop.clientOrderId });
-  fillOrder(step, order, takerPrice(stop.side, quote), { liquidity: 'taker' });
-}
-
-function closeByForce(step: Step, held: Valuation, origin: 'liquidation' | 'delivery', profit: Decimal): void {
-  const signedSize = decimal(held.position.signedSize);
-  const side = signedSize.isNegative() ? 'buy' : 'sell';
-  const terms = { ...held.position, side, size: signedSize.abs().toFixed(), price: null, reduceOnly: true } as const;
-  fillOrder(step, newOrder(step.ledger, terms, { origin }), held.price, { profit });
-}
-
-/** An isolated position loses its margin and no more. Cross positions go together, and lose at most the rest. */
-function liquidate(step: Step, currency: string): void {
-  const { ledger } = step;
-  const held = valuePositions(ledger, currency);
-  const isolated = held.filter(({ position }) => position.marginMode === 'isolated');
-  const cross = held.filter(({ position }) => position.marginMode === 'cross');
-  let collateral = ledger.cash(currency).minus(sum(isolated.map(({ margin }) => margin)));
-  for (const one of isolated) {
-    if (one.margin.plus(one.profit).lte(one.maintenance)) closeByForce(step, one, 'liquidation', one.margin.neg());
-  }
-  // Just after a restart, a position whose price is not known yet may be what keeps the others afloat.
-  if (cross.some(({ position }) => !ledger.quotes.has(position.instrument))) return;
-  if (collateral.plus(sum(cross.map(({ profit, maintenance }) => profit.minus(maintenance)))).gt(0)) return;
-  for (const one of cross.sort((first, second) => second.profit.comparedTo(first.profit))) {
-    const profit = Decimal.max(one.profit, collateral.neg());
-    collateral = collateral.plus(profit);
-    closeByForce(step, one, 'liquidation', profit);
-  }
+  fillOrder(step, order, takerPrice(stop.side, quote), 'taker');
 }
 
 /** Ends everything in a dated future that has expired, at the last price seen. */
@@ -92,9 +68,7 @@ export function deliver(step: Step, id: string): void {
   for (const order of ledger.restingOrders.rows()) if (order.instrument === id) cancelOrder(step, order);
   for (const stop of ledger.restingStops.rows()) if (stop.instrument === id) finishStop(ledger, stop, 'canceled');
   for (const position of ledger.positions.rows()) {
-    if (position.instrument !== id) continue;
-    const held = valuePosition(ledger, position);
-    closeByForce(step, held, 'delivery', held.profit);
+    if (position.instrument === id) closeByForce(step, position, valuePosition(ledger, position).price, 'delivery');
   }
 }
 
@@ -105,7 +79,7 @@ export function matchPrice(step: Step, id: string, quote: Quote): void {
   for (const order of ledger.restingOrders.rows()) {
     if (order.instrument !== id || order.price === null || !isMarketable(order.side, order.price, quote)) continue;
     // An earlier fill of this pass may have closed the position and taken the order with it.
-    if (ledger.restingOrders.get(order.id)) fillOrder(step, order, decimal(order.price), { liquidity: 'maker' });
+    if (ledger.restingOrders.get(order.id)) fillOrder(step, order, decimal(order.price), 'maker');
   }
   liquidate(step, ledger.instrument(id).settleCurrency);
   for (const stop of ledger.restingStops.rows()) {

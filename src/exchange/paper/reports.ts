@@ -5,6 +5,7 @@ import type {
   Fill,
   FillReport,
   OrderReport,
+  PaymentReport,
   PositionReport,
   StopReport,
 } from '../../domain/exchange.js';
@@ -14,6 +15,7 @@ import {
   leverageOf,
   type PaperFill,
   type PaperOrder,
+  type PaperPayment,
   type PaperPosition,
   type PaperStop,
 } from './ledger.js';
@@ -62,8 +64,8 @@ export function fillReport(order: PaperOrder, fill: PaperFill): FillReport {
   };
 }
 
-/** What a fill took out of the account in `currency`, if anything. Nothing else moves coins on paper. */
-export function coinOutflow(order: PaperOrder, fill: PaperFill, currency: string): CoinOutflow | null {
+/** What a fill took out of the account in `currency`, if anything. A paper account has no transfers. */
+export function fillOutflow(order: PaperOrder, fill: PaperFill, currency: string): CoinOutflow | null {
   const { kind, baseCurrency, quoteCurrency } = instrumentName(order.instrument);
   const coins = decimal(fill.size);
   const sold =
@@ -75,6 +77,19 @@ export function coinOutflow(order: PaperOrder, fill: PaperFill, currency: string
   if (from !== currency || amount.lte(0)) return null;
   const { id: exchangeOrderId, clientOrderId, updatedAt: at } = order;
   return { billId: String(fill.id), amount, exchangeOrderId, clientOrderId, at };
+}
+
+export function paymentReport(payment: PaperPayment): PaymentReport {
+  const { kind, instrument, marginMode, at } = payment;
+  const amounts = { amount: decimal(payment.amount), size: decimal(payment.size), price: null };
+  return { kind, billId: String(payment.id), instrument, marginMode, ...amounts, exchangeOrderId: payment.orderId, at };
+}
+
+/** What a payment took out of the account in `currency`, if anything. */
+export function paymentOutflow(payment: PaperPayment, currency: string): CoinOutflow | null {
+  const { billId, instrument, amount, exchangeOrderId, at } = paymentReport(payment);
+  if (instrumentName(instrument).settleCurrency !== currency || amount.gte(0)) return null;
+  return { billId, amount: amount.neg(), exchangeOrderId, clientOrderId: null, at };
 }
 
 export function stopReport(stop: PaperStop): StopReport {

@@ -3,7 +3,8 @@ import type { Push } from '../../domain/exchange.js';
 import type { Quote } from '../../domain/instrument.js';
 import type { Market } from '../../domain/market.js';
 import type { Ledger } from './ledger.js';
-import { deliver, matchPrice } from './matching.js';
+import { deliver } from './matching.js';
+import { movePrice } from './price-path.js';
 import { balanceReport, orderReport, positionReport, positionReports } from './reports.js';
 import { beginStep, type Step } from './trading.js';
 
@@ -54,7 +55,7 @@ export function createStream({ ledger, market, clock }: { ledger: Ledger; market
 
   function onPrice(id: string, quote: Quote): void {
     const hasMoved = !ledger.quotes.get(id)?.last.eq(quote.last);
-    step((current) => matchPrice(current, id, quote));
+    step((current) => movePrice(current, id, quote));
     if (hasMoved && ledger.positions.rows().some(({ instrument }) => instrument === id)) sendBalanceSoon();
   }
 
@@ -108,7 +109,7 @@ export function createStream({ ledger, market, clock }: { ledger: Ledger; market
   function step<T>(act: (step: Step) => T): T {
     const current = beginStep(ledger);
     const result = act(current);
-    if (subscribers.size > 0 && current.orders.length + current.positions.size > 0) {
+    if (subscribers.size > 0 && (current.hasPaid || current.orders.length + current.positions.size > 0)) {
       const positions = [...current.positions.values()].map((position) => positionReport(ledger, position));
       const pushes = current.orders.map((order): Push => ({ kind: 'order', order: orderReport(order) }));
       if (positions.length > 0) pushes.push({ kind: 'positions', positions, isComplete: false });

@@ -1,32 +1,40 @@
 import { Decimal, decimal, stored, ZERO } from '../../domain/decimal.js';
 import type { StopRequest } from '../../domain/exchange.js';
-import { averagePrice, type Instrument, profitOf, settleValue } from '../../domain/instrument.js';
+import { averagePrice, profitOf, settleValue } from '../../domain/instrument.js';
+import { noteSize } from './holdings.js';
 import {
   closableSize,
   type Ledger,
   type PaperFill,
   type PaperOrder,
+  type PaperPayment,
   type PaperPosition,
   type PaperStop,
   slotKey,
 } from './ledger.js';
 import { feeRate, type Liquidity, type OrderTerms } from './margin.js';
 
-/** One step of the account's life, which gathers what changed so that it is announced in one piece. */
+/** Gathers what one request or price changes, so that it is announced in one piece. */
 export interface Step {
   ledger: Ledger;
   orders: PaperOrder[];
   /** By slot. A closed position is here with a size of zero. */
   positions: Map<string, PaperPosition>;
+  /** Cash moved without a fill. */
+  hasPaid: boolean;
 }
-
-/** A liquidation pays no fee, and loses what the account had left for the position. */
-export type Settlement = { liquidity: Liquidity } | { profit: Decimal };
 
 type Money = Pick<PaperFill, 'fee' | 'feeCurrency' | 'profit'>;
 
 export function beginStep(ledger: Ledger): Step {
-  return { ledger, orders: [], positions: new Map() };
+  return { ledger, orders: [], positions: new Map(), hasPaid: false };
+}
+
+export function pay(step: Step, payment: PaperPayment): void {
+  const { ledger } = step;
+  ledger.addCash(ledger.instrument(payment.instrument).settleCurrency, decimal(payment.amount));
+  ledger.payments.add(payment.id, payment);
+  step.hasPaid = true;
 }
 
 export function newOrder(ledger: Ledger, terms: OrderTerms, extras: Partial<PaperOrder>): PaperOrder {
@@ -50,13 +58,14 @@ export function restOrder(step: Step, order: PaperOrder): void {
   step.orders.push(order);
 }
 
-function finishOrder(step: Step, order: PaperOrder, fill: PaperFill | null): void {
+function finishOrder(step: Step, order: PaperOrder, fill: PaperFill | null): PaperOrder {
   const { ledger } = step;
   const state = fill && decimal(fill.size).eq(order.size) ? 'filled' : 'canceled';
   const finished: PaperOrder = { ...order, state, fill, updatedAt: ledger.now() };
   ledger.restingOrders.remove(order.id);
   ledger.finishedOrders.add(fill?.id ?? ledger.nextId(), finished);
   step.orders.push(finished);
+  return finished;
 }
 
 export function cancelOrder(step: Step, order: PaperOrder): void {
@@ -135,6 +144,7 @@ function movePosition(step: Step, order: PaperOrder, trade: { id: number; size: 
   };
   if (signedSize.isZero()) ledger.positions.remove(key);
   else ledger.positions.put(key, position);
+  noteSize(ledger, position);
   step.positions.set(key, position);
 }
 
@@ -145,42 +155,49 @@ function realisedProfit(ledger: Ledger, order: PaperOrder, closed: Decimal, pric
   return profitOf(ledger.instrument(order.instrument), side, closed, decimal(position.entryPrice), price);
 }
 
-function rateOf(instrument: Instrument, settlement: Settlement): Decimal {
-  return 'liquidity' in settlement ? feeRate(instrument, settlement.liquidity) : ZERO;
-}
-
-function tradeContracts(step: Step, order: PaperOrder, price: Decimal, settlement: Settlement): void {
+function tradeContracts(step: Step, order: PaperOrder, price: Decimal, rate: Decimal): PaperOrder {
   const { ledger } = step;
   const instrument = ledger.instrument(order.instrument);
   const closable = closableSize(ledger, order);
   const closed = Decimal.min(order.size, closable);
   const size = order.reduceOnly ? closed : decimal(order.size);
-  if (size.isZero()) {
-    cancelOrder(step, order);
-    return;
-  }
+  if (size.isZero()) return finishOrder(step, order, null);
   const id = ledger.nextId();
-  const profit = stored('profit' in settlement ? settlement.profit : realisedProfit(ledger, order, closed, price));
-  const fee = stored(settleValue(instrument, size, price).times(rateOf(instrument, settlement)));
+  const profit = stored(realisedProfit(ledger, order, closed, price));
+  const fee = stored(settleValue(instrument, size, price).times(rate));
   const feeCurrency = instrument.settleCurrency;
   ledger.addCash(feeCurrency, decimal(profit).minus(fee));
   movePosition(step, order, { id, size, price });
-  finishOrder(step, order, { id, size: size.toFixed(), price: price.toFixed(), fee, feeCurrency, profit });
+  const finished = finishOrder(step, order, {
+    id,
+    size: size.toFixed(),
+    price: price.toFixed(),
+    fee,
+    feeCurrency,
+    profit,
+  });
   if (closable.gt(0) && closed.eq(closable)) releasePosition(step, order);
+  return finished;
 }
 
-/** Trades an order at `price`. What a reduce-only order has beyond the position is cancelled. */
-export function fillOrder(step: Step, order: PaperOrder, price: Decimal, settlement: Settlement): void {
+function tradeCoins(step: Step, order: PaperOrder, price: Decimal, rate: Decimal): PaperOrder {
+  const money = swapCoins(step.ledger, order, price, rate);
+  return finishOrder(step, order, { id: step.ledger.nextId(), size: order.size, price: price.toFixed(), ...money });
+}
+
+/**
+ * Trades an order at `price`, with no fee where `liquidity` is null, and gives it as it ended. What a reduce-only
+ * order has beyond the position is cancelled.
+ */
+export function fillOrder(step: Step, order: PaperOrder, price: Decimal, liquidity: Liquidity | null): PaperOrder {
   const { ledger } = step;
   const instrument = ledger.instrument(order.instrument);
-  if (instrument.kind === 'spot') {
-    const money = swapCoins(ledger, order, price, rateOf(instrument, settlement));
-    finishOrder(step, order, { id: ledger.nextId(), size: order.size, price: price.toFixed(), ...money });
-  } else {
-    tradeContracts(step, order, price, settlement);
+  const trade = instrument.kind === 'spot' ? tradeCoins : tradeContracts;
+  const finished = trade(step, order, price, liquidity ? feeRate(instrument, liquidity) : ZERO);
+  if (order.attachedStop) {
+    const { clientOrderId, stopLossPrice } = order.attachedStop;
+    const trigger = { kind: 'bracket', stopLossPrice, takeProfitPrice: null } as const;
+    restStop(ledger, { ...order, clientOrderId, side: order.side === 'buy' ? 'sell' : 'buy', trigger });
   }
-  if (!order.attachedStop) return;
-  const { clientOrderId, stopLossPrice } = order.attachedStop;
-  const trigger = { kind: 'bracket', stopLossPrice, takeProfitPrice: null } as const;
-  restStop(ledger, { ...order, clientOrderId, side: order.side === 'buy' ? 'sell' : 'buy', trigger });
+  return finished;
 }

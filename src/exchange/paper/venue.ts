@@ -1,5 +1,5 @@
 import type { Clock } from '../../domain/clock.js';
-import type { Decimal, DecimalText } from '../../domain/decimal.js';
+import { type Decimal, type DecimalText, decimal } from '../../domain/decimal.js';
 import type {
   AccountProfile,
   BalanceReport,
@@ -16,11 +16,29 @@ import type {
 } from '../../domain/exchange.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Account, MarginMode } from '../../domain/settings.js';
+import { quoteAt } from './builtin-market.js';
 import { createCommands } from './commands.js';
-import { leverageOf, openLedger, type PaperFill, type PaperOrder, type PaperStop } from './ledger.js';
-import { balanceReport, coinOutflow, fillReport, orderReport, positionReports, stopReport } from './reports.js';
+import { createFunding } from './funding.js';
+import {
+  leverageOf,
+  openLedger,
+  type PaperFill,
+  type PaperOrder,
+  type PaperPayment,
+  type PaperStop,
+} from './ledger.js';
+import {
+  balanceReport,
+  fillOutflow,
+  fillReport,
+  orderReport,
+  paymentOutflow,
+  paymentReport,
+  positionReports,
+  stopReport,
+} from './reports.js';
 import { createStream } from './stream.js';
-import { openTable } from './table.js';
+import { openTable, type Table } from './table.js';
 
 interface Dependencies {
   account: Account;
@@ -28,10 +46,16 @@ interface Dependencies {
   clock: Clock;
 }
 
-/** Without this, a restart would put prices back to their references, and set off stops that nothing had reached. */
-function withStoredPrices(market: Market, storage: PaperStorage): Market {
+type StoredPrice = { instrument: string; price: DecimalText };
+
+/** Funding that was paid late has a newer id than its time would give it. */
+function byTime(first: { at: number }, second: { at: number }): number {
+  return first.at - second.at;
+}
+
+/** Keeps builtin prices. A restart would otherwise reset them, and so fire stops that no alert's price had reached. */
+function withStoredPrices(market: Market, prices: Table<StoredPrice>): Market {
   if (!market.setPrice) return market;
-  const prices = openTable<{ instrument: string; price: DecimalText }>(storage, 'price');
   for (const { instrument, price } of prices.rows()) market.setPrice(instrument, price);
   return {
     ...market,
@@ -43,9 +67,15 @@ function withStoredPrices(market: Market, storage: PaperStorage): Market {
 }
 
 function openExchange({ account, market: source, clock }: Dependencies, storage: PaperStorage): Exchange {
-  const market = withStoredPrices(source, storage);
-  const ledger = openLedger(storage, account.paperBalance, () => market.now());
+  const prices = openTable<StoredPrice>(storage, 'price');
+  const market = withStoredPrices(source, prices);
+  const ledger = openLedger(storage, account.paperBalance, { market, clock });
+  // The way to the next builtin price starts from the last one before the restart.
+  for (const { instrument, price } of ledger.hasSparsePrices ? prices.rows() : []) {
+    if (decimal(price).gt(0)) ledger.quotes.set(instrument, quoteAt(decimal(price)));
+  }
   const stream = createStream({ ledger, market, clock });
+  const payFunding = createFunding({ ledger, market, stream });
 
   /** A position whose price cannot be read now is valued at the last one seen. */
   async function readMissingPrices(): Promise<void> {
@@ -58,6 +88,8 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
       });
     await Promise.all(reads);
   }
+
+  const paymentsSince = (since: number): PaperPayment[] => ledger.payments.rows.filter(({ at }) => at >= since);
 
   function fillsSince(since: number): { order: PaperOrder; fill: PaperFill }[] {
     const orders = ledger.finishedOrders.rows.filter(({ updatedAt }) => updatedAt >= since);
@@ -91,10 +123,15 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
     },
     fills: async (since: number): Promise<Outcome<FillReport[]>> =>
       succeeded(fillsSince(since).map(({ order, fill }) => fillReport(order, fill))),
-    // A paper account pays nothing but its fills.
-    payments: async (): Promise<Outcome<PaymentReport[]>> => succeeded([]),
-    coinOutflows: async (currency: string, since: number): Promise<Outcome<CoinOutflow[]>> =>
-      succeeded(fillsSince(since).flatMap(({ order, fill }) => coinOutflow(order, fill, currency) ?? [])),
+    async payments(since: number): Promise<Outcome<PaymentReport[]>> {
+      const paid = await payFunding();
+      return paid.ok ? succeeded(paymentsSince(since).map(paymentReport).sort(byTime)) : paid;
+    },
+    async coinOutflows(currency: string, since: number): Promise<Outcome<CoinOutflow[]>> {
+      const traded = fillsSince(since).flatMap(({ order, fill }) => fillOutflow(order, fill, currency) ?? []);
+      const paid = paymentsSince(since).flatMap((payment) => paymentOutflow(payment, currency) ?? []);
+      return succeeded([...traded, ...paid].sort(byTime));
+    },
     async findStop(instrument: string, clientOrderId: string): Promise<Outcome<StopReport | null>> {
       const isIt = (stop: PaperStop): boolean => stop.instrument === instrument && stop.clientOrderId === clientOrderId;
       const stop = ledger.restingStops.rows().find(isIt) ?? ledger.finishedStops.rows.findLast(isIt);
