@@ -13,8 +13,8 @@ interface Keyed {
 
 /** Who placed the order that traded, and what for. */
 export interface FillSource {
-  /** `order` and `stop` are the bot's own. `outside` is the user, or the exchange itself. */
-  by: 'order' | 'stop' | 'outside';
+  /** `outside` is the user, or the exchange itself. The others are the bot's own. */
+  by: 'entry' | 'exit' | 'stop' | 'outside';
   /** What a trade that this fill ends was closed by. */
   closer: Closer;
   /** Of the bot's order or stop. */
@@ -76,6 +76,7 @@ interface Observed extends Keyed {
 /** What the user held when the bot, holding nothing, sent an order. The order's first fill takes it over. */
 export interface TakeoverFact extends Observed {
   kind: 'takeover';
+  clientOrderId: string;
   held: Record<Side, DecimalText>;
 }
 

@@ -77,6 +77,8 @@ export interface Checkpoint {
   state: PositionState;
   /** By the exchange's order id: how much of an order that may trade on is in `state` already. */
   counted: Record<string, OrderTotal>;
+  /** How much of that the exchange's list of fills has shown. */
+  listed: Record<string, OrderTotal>;
 }
 
 /** What the arithmetic needs of an instrument, kept because the exchange forgets one that has expired. */

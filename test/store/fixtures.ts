@@ -207,7 +207,7 @@ export function positionOf(fields: Partial<PositionRecord> = {}): PositionRecord
     instrument: BTC,
     marginMode: 'cross',
     contract: { value: '0.01', dustSize: '0' },
-    checkpoint: { at: 0, state, counted: {} },
+    checkpoint: { at: 0, state, counted: {}, listed: {} },
     isFollowed: true,
     inherited: null,
     swings: {},

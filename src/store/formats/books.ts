@@ -139,6 +139,7 @@ function positionRecordOf(book: Book, ledger: Ledger | undefined, orders: readon
         totals: totalsOf(ledger),
       },
       counted: countedOf(orders),
+      listed: {},
     },
     isFollowed: checkpointTime !== null,
     inherited: { billId: fillCursor.lastFillId, at: fillCursor.sizedAt },

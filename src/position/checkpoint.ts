@@ -1,0 +1,32 @@
+import type { Folded, FoldStep } from './fold.js';
+
+/** The exchange's lists are taken to be complete this long after the event. */
+const LISTED_WITHIN_MS = 5 * 60_000;
+/** An adjustment, or a total whose fills are not listed, waits this long for them before it stands. */
+const ESTIMATE_STANDS_MS = 30 * 60_000;
+/** A record with more facts than this after its checkpoint waits less, so that folding it stays cheap. */
+const MANY_FACTS = 300;
+const BUSY_LISTED_WITHIN_MS = 30_000;
+
+/** How far the checkpoint can move, once the exchange's lists have been read at `readAt`: nothing before it will change. */
+export function finalPart({ steps }: Folded, readAt: number): { count: number; at: number } {
+  const isBusy = steps.length > MANY_FACTS;
+  let at = readAt - (isBusy ? BUSY_LISTED_WITHIN_MS : LISTED_WITHIN_MS);
+  const waiting = isBusy
+    ? undefined
+    : steps.find((step) => isEstimate(step) && step.fact.at > readAt - ESTIMATE_STANDS_MS);
+  // The fill that it stands in for came before it.
+  if (waiting) at = Math.min(at, waiting.fact.at - LISTED_WITHIN_MS);
+  // A reading can be placed out of its time, and a fill must never be left on the wrong side of the checkpoint's.
+  for (;;) {
+    const first = steps.findIndex(({ fact }) => fact.at > at);
+    if (first < 0) return { count: steps.length, at };
+    const straggler = steps.slice(first).find(({ fact }) => fact.at <= at);
+    if (!straggler) return { count: first, at };
+    at = straggler.fact.at - 1;
+  }
+}
+
+function isEstimate({ fact, booking }: FoldStep): boolean {
+  return booking !== null && (fact.kind === 'adjustment' || fact.kind === 'order_total');
+}

@@ -1,0 +1,125 @@
+import { type Decimal, decimal, ZERO } from '../domain/decimal.js';
+import type { Leg } from '../domain/exchange.js';
+import type { PositionState } from '../domain/position-record.js';
+import type { Side } from '../domain/signal.js';
+import type { Folded, FoldStep } from './fold.js';
+import { compareIds, isTraded, type TradedFact } from './sequence.js';
+
+/** A reading that lacks a fill is disbelieved for at most this long after it. */
+export const TRAILING_MS = 10_000;
+
+/** What the exchange says of one leg of an instrument, in the bot's margin mode. */
+export interface Reading {
+  leg: Leg;
+  /** Negative when short, and zero when closed. */
+  signedSize: Decimal;
+  entryPrice: Decimal;
+  leverage: Decimal | null;
+  /** The last trade that it includes. A list of positions has no row, and so no id, for a closed one. */
+  tradeId: string | null;
+}
+
+export interface Position {
+  side: Side;
+  size: Decimal;
+  entryPrice: Decimal;
+  /** What it has on the exchange. Null on spot, and until a reading shows it. */
+  leverage: Decimal | null;
+}
+
+export type Verdict =
+  | { kind: 'agrees' }
+  /** The reading lacks a fill that the record has, so the record is believed. */
+  | { kind: 'trails' }
+  /** Something has traded that the record lacks. `size` is what the reading has on the bot's side. */
+  | { kind: 'differs'; side: Side; size: Decimal; tradeId: string | null }
+  /** The position is back as it was before the adjustment with this key, with no trade since: that reading was wrong. */
+  | { kind: 'recants'; key: string };
+
+/** What there is to trade on. */
+export interface Holdings {
+  /** The bot's own position. */
+  own: Position | null;
+  /** What the account holds beside it in the same margin mode, which is the user's. */
+  users: Position[];
+  /** The reading trails, so `own` is the record's word alone. */
+  isUnconfirmed: boolean;
+}
+
+/** Names the record's latest fill, and stays the same when the exchange's list replaces a running total. */
+export function lastFillMark(folded: Folded): string | null {
+  const fill = lastFill(folded)?.fact;
+  return fill ? `${fill.exchangeOrderId} ${fill.at}` : null;
+}
+
+/** Sets the record against the exchange's readings. `shownMark` is the last fill that a reading was seen to have. */
+export function explain(folded: Folded, readings: readonly Reading[], now: number, shownMark: string | null): Verdict {
+  const { position } = folded.state;
+  const recanted = recantedAdjustment(folded, readings);
+  if (recanted) return { kind: 'recants', key: recanted };
+
+  const last = lastFill(folded);
+  const side = position?.side ?? last?.closings.at(-1)?.position.side;
+  if (!side) return { kind: 'agrees' };
+  const reading = readingOn(readings, side);
+  const size = sizeOn(reading, side);
+  if (size.eq(position?.size ?? folded.state.userSizes[side])) return { kind: 'agrees' };
+
+  const tradeId = reading?.tradeId ?? null;
+  if (last && now - last.fact.at < TRAILING_MS) {
+    const fillId = last.fact.tradeId;
+    const lacksIt =
+      tradeId !== null && fillId !== null ? compareIds(tradeId, fillId) < 0 : shownMark !== lastFillMark(folded);
+    if (lacksIt) return { kind: 'trails' };
+  }
+  return position ? { kind: 'differs', side, size, tradeId } : { kind: 'agrees' };
+}
+
+export function holdingsOf(folded: Folded, readings: readonly Reading[], verdict: Verdict): Holdings {
+  const { position } = folded.state;
+  const shown = readings.flatMap(({ leg, signedSize, entryPrice, leverage }) => {
+    const side: Side = signedSize.isNeg() ? 'short' : 'long';
+    return signedSize.isZero() ? [] : { leg, position: { side, size: signedSize.abs(), entryPrice, leverage } };
+  });
+  const isUnconfirmed = verdict.kind === 'trails';
+  const lastLeg = lastFill(folded)?.fact.leg;
+  const users = shown
+    .filter(({ leg, position: { side } }) => side !== position?.side && !(isUnconfirmed && leg === lastLeg))
+    .map((each) => each.position);
+  const recorded = recordedPosition(folded.state);
+  const size = verdict.kind === 'differs' ? verdict.size : recorded?.size;
+  const leverage = shown.find((each) => each.position.side === position?.side)?.position.leverage ?? null;
+  return { own: recorded && size?.gt(0) ? { ...recorded, size, leverage } : null, users, isUnconfirmed };
+}
+
+export function recordedPosition({ position }: PositionState): Position | null {
+  if (!position) return null;
+  const entryPrice = decimal(position.entryPrice).toSignificantDigits(24);
+  return { side: position.side, size: decimal(position.size), entryPrice, leverage: null };
+}
+
+/** The last fill that changed the bot's position, unless an adjustment has since. */
+function lastFill({ steps }: Folded): (FoldStep & { fact: TradedFact }) | null {
+  const step = steps.findLast(({ booking }) => booking?.price != null);
+  return step && isTraded(step.fact) ? { ...step, fact: step.fact } : null;
+}
+
+function readingOn(readings: readonly Reading[], side: Side): Reading | undefined {
+  const net = readings.find(({ leg }) => leg === 'net');
+  return net?.signedSize.isZero() === false ? net : (readings.find(({ leg }) => leg === side) ?? net);
+}
+
+function sizeOn(reading: Reading | undefined, side: Side): Decimal {
+  const size = side === 'long' ? reading?.signedSize : reading?.signedSize.neg();
+  return size?.gt(0) ? size : ZERO;
+}
+
+function recantedAdjustment({ steps }: Folded, readings: readonly Reading[]): string | null {
+  const step = steps.findLast(({ booking }) => booking?.price != null);
+  if (step?.fact.kind !== 'adjustment' || !step.before.position) return null;
+  const { key, side, throughTradeId } = step.fact;
+  const reading = readingOn(readings, side);
+  const hasTraded =
+    reading?.tradeId != null && throughTradeId !== null && compareIds(reading.tradeId, throughTradeId) > 0;
+  return !hasTraded && sizeOn(reading, side).eq(step.before.position.size) ? key : null;
+}
