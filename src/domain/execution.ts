@@ -36,6 +36,8 @@ export interface Progress {
   exitSize: DecimalText | null;
   /** The strategy's position before a partial exit in its own units, where that is known. */
   strategySize: Sizing | null;
+  /** False for a strategy alert that does not start where the last one left off. */
+  followsOn?: boolean;
   /** Why a limit exit is for less than was asked. */
   shortfall: Reason | null;
 }

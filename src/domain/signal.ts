@@ -56,15 +56,19 @@ export type Move =
   /** `side` is the one that the strategy leaves. */
   | { kind: 'flat'; side: Side };
 
+const UNIVERSAL_MOVES: Record<UniversalSignal['action'], Move> = {
+  ENTER_LONG: { kind: 'enter', side: 'long', isFresh: false },
+  ENTER_SHORT: { kind: 'enter', side: 'short', isFresh: false },
+  EXIT_LONG: { kind: 'exit', side: 'long' },
+  EXIT_SHORT: { kind: 'exit', side: 'short' },
+};
+
 export function opposite(side: Side): Side {
   return side === 'long' ? 'short' : 'long';
 }
 
 export function moveOf(signal: Signal): Move {
-  if (signal.format === 'universal') {
-    const side = signal.action.endsWith('LONG') ? 'long' : 'short';
-    return signal.action.startsWith('ENTER') ? { kind: 'enter', side, isFresh: false } : { kind: 'exit', side };
-  }
+  if (signal.format === 'universal') return UNIVERSAL_MOVES[signal.action];
   const toward = signal.action === 'buy' ? 'long' : 'short';
   if (signal.marketPosition === 'flat') return { kind: 'flat', side: opposite(toward) };
   if (signal.marketPosition !== toward) return { kind: 'exit', side: signal.marketPosition };

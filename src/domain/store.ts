@@ -1,5 +1,4 @@
 import type { AlertView, EventView, NewEvent } from './audit.js';
-import type { Book, Ledger } from './book.js';
 import type { Cluster, Lease } from './cluster.js';
 import type { Execution, ExecutionStatus } from './execution.js';
 import type { Flatten } from './flatten.js';
@@ -35,8 +34,6 @@ export type Admission =
 export interface Changes {
   executions?: readonly Execution[];
   orders?: readonly Order[];
-  books?: readonly Book[];
-  ledgers?: readonly Ledger[];
   positions?: readonly PositionRecord[];
   /** In order. An open fact is read back only with its record, so write that no later. */
   facts?: readonly FactChange[];
@@ -66,14 +63,12 @@ export interface OpenWork {
   executions: Execution[];
   /** Every open order, and every order of an open execution. */
   orders: Order[];
-  books: Book[];
-  ledgers: Ledger[];
   /** Every record, with the facts that are not final. */
   positions: StoredPosition[];
   flattens: Flatten[];
 }
 
-export type Holdings = Pick<OpenWork, 'orders' | 'positions' | 'books' | 'ledgers'>;
+export type Holdings = Pick<OpenWork, 'orders' | 'positions'>;
 
 export interface PageQuery {
   bot?: string;

@@ -1,7 +1,6 @@
 import { hostname } from 'node:os';
 import { judgeFreshness } from '../alert/freshness.js';
 import { createAlertReader, type Target } from '../alert/reader.js';
-import type { Ledger } from '../domain/book.js';
 import type {
   Bridge,
   Check,
@@ -15,17 +14,18 @@ import type {
 import type { Clock } from '../domain/clock.js';
 import type { Venue } from '../domain/exchange.js';
 import type { Log } from '../domain/log.js';
+import type { StoredPosition } from '../domain/position-record.js';
 import type { Refusal } from '../domain/reason.js';
 import type { Redact } from '../domain/redaction.js';
 import type { Account, Bot, Settings } from '../domain/settings.js';
 import type { Store } from '../domain/store.js';
+import { openPositions } from '../position/record.js';
 import { type AccountSession, createSession, loadStored, type SessionDependencies } from './account/session.js';
 import { createSharedAssignment } from './cluster/shared.js';
 import { createSoloAssignment } from './cluster/solo.js';
 import { logEvent } from './event-log.js';
 import { newId } from './ids.js';
 import { createIntake, unavailable } from './intake/intake.js';
-import { restoreLanes } from './lane/lane.js';
 import { settleOrphans } from './operator/abandoning.js';
 import { checkTarget } from './operator/check.js';
 import { flatten, setPaused } from './operator/controls.js';
@@ -83,7 +83,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     onFlatten: assignment.offer,
   };
   let isRunning = false;
-  let ledgers: readonly Ledger[] = [];
+  let records: readonly StoredPosition[] = [];
   let stopLogging = (): void => {};
   let probe = { startedMs: Number.NEGATIVE_INFINITY, result: Promise.resolve(false) };
 
@@ -105,13 +105,12 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
   /** The session that trades the account or, where this process has none, one that reads and writes nothing. */
   async function sessionToRead(account: Account): Promise<AccountSession> {
     const trading = assignment.sessionOf(account.name);
-    if (trading && trading.phase !== 'opening') return trading;
+    if (trading && trading.link.phase !== 'opening') return trading;
     const dependencies = { ...dependenciesOf(account), pausedBots: new Set(await store.pausedBots()) };
     const stored = await loadStored(dependencies);
     const session = createSession(dependencies, stored, { write: async (): Promise<void> => {} }, () => {});
-    restoreLanes(session, stored.work);
     const connected = await session.exchange.connect();
-    session.connectFailure = connected.ok ? null : connected.failure;
+    session.link.noteConnection(connected.ok ? null : connected.failure);
     return session;
   }
 
@@ -145,7 +144,9 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       if (refusal && others.every(Boolean)) return { refusal };
       return {
         executions: await Promise.all(
-          targets.map(async (target) => checkTarget(await sessionToRead(target.bot.account), target)),
+          targets.map(async (target) =>
+            checkTarget((await sessionToRead(target.bot.account)).lanes.peek(target.bot, target.instrument), target),
+          ),
         ),
       };
     },
@@ -168,27 +169,27 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
 
     async status(): Promise<Status> {
       // While the database is away the status is needed most, so the last profits read stand in.
-      ledgers = await store.holdings().then(
-        (holdings) => holdings.ledgers,
-        () => ledgers,
+      records = await store.holdings().then(
+        (holdings) => holdings.positions,
+        () => records,
       );
       const { accounts, instances } = assignment.status();
-      const bots = settings.bots.map((bot) => botStatus(bot, pausedBots.has(bot.name), ledgers, clock.now()));
+      const bots = settings.bots.map((bot) =>
+        botStatus(bot, pausedBots.has(bot.name), records, venueOf(bot.account.name).market.now()),
+      );
       return { accounts, bots, instances };
     },
 
     async positions(): Promise<PositionView[]> {
-      const { books, orders } = await store.holdings();
-      const known = books.filter((book) => book.holding && venues.has(book.account));
-      for (const account of new Set(known.map((book) => book.account))) {
+      const { positions, orders } = await store.holdings();
+      const known = openPositions(positions).filter(({ key }) => venues.has(key.account));
+      for (const account of new Set(known.map(({ key }) => key.account))) {
         // Builtin prices are kept with the paper account, so one that another instance trades must be opened for them.
         const venue = venueOf(account);
         if (venue.market.setPrice && !assignment.sessionOf(account))
           venue.open({ entries: await store.paperEntries(account), put(): void {} });
       }
-      return (
-        await Promise.all(known.map((book) => positionView(book, orders, venueOf(book.account).market, clock)))
-      ).flat();
+      return Promise.all(known.map((each) => positionView(each, orders, venueOf(each.key.account).market, clock)));
     },
 
     restingOrders: async (): Promise<RestingOrderView[]> => restingOrderViews((await store.holdings()).orders),

@@ -1,15 +1,9 @@
 import { type Decimal, roundDown, shown } from '../domain/decimal.js';
 import type { EndStatus } from '../domain/execution.js';
 import { type Instrument, sizeUnitOf } from '../domain/instrument.js';
-import type { OrderSide, Purpose } from '../domain/order.js';
+import type { OrderSide, Purpose, StopPurpose, Trigger } from '../domain/order.js';
 import type { Reason } from '../domain/reason.js';
-import type { OrderType, Side } from '../domain/signal.js';
-
-export interface Position {
-  side: Side;
-  size: Decimal;
-  entryPrice: Decimal;
-}
+import type { OrderType } from '../domain/signal.js';
 
 export interface OrderIntent {
   purpose: Purpose;
@@ -19,6 +13,13 @@ export interface OrderIntent {
   /** The limit price, or the price that a market order was valued at. */
   price: Decimal | null;
   reduceOnly: boolean;
+}
+
+export interface StopIntent {
+  purpose: StopPurpose;
+  side: OrderSide;
+  size: Decimal;
+  trigger: Trigger;
 }
 
 export interface Trading {
@@ -39,6 +40,10 @@ export type Plan = Trading | Ending;
 
 export function ending(status: Ending['status'], code: string, message: string): Ending {
   return { kind: 'end', status, reason: { code, message } };
+}
+
+export function rejection({ code, message }: Reason): Ending {
+  return ending('rejected', code, message);
 }
 
 export function sizeText(instrument: Instrument, size: Decimal): string {

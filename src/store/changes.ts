@@ -33,10 +33,6 @@ export interface EncodedChanges {
   isNews: boolean;
 }
 
-const PUT_BOOK = `INSERT INTO books (account, mode, bot, instrument, record) VALUES (?, ?, ?, ?, ?)
-  ON CONFLICT (account, mode, bot, instrument) DO UPDATE SET record = excluded.record`;
-const PUT_LEDGER = `INSERT INTO ledgers (account, mode, bot, currency, record) VALUES (?, ?, ?, ?, ?)
-  ON CONFLICT (account, mode, bot, currency) DO UPDATE SET record = excluded.record`;
 const PUT_FLATTEN = `INSERT INTO flattens (id, account, mode, is_open, record) VALUES (?, ?, ?, ?, ?)
   ON CONFLICT (id) DO UPDATE SET is_open = excluded.is_open, record = excluded.record`;
 const PUT_PAPER = `INSERT INTO paper (account, name, record) VALUES (?, ?, ?)
@@ -61,14 +57,8 @@ function openFactWrite({ account, mode, bot, instrument, key, fact, booking }: F
 }
 
 function plainWrites(changes: Changes): PlainWrite[] {
-  const { books = [], ledgers = [], flattens = [], pauses = [], paper = [], facts = [] } = changes;
+  const { flattens = [], pauses = [], paper = [], facts = [] } = changes;
   return [
-    ...books.map((book) =>
-      keyed('books', PUT_BOOK, [book.account, book.mode, book.bot, book.instrument], JSON.stringify(book)),
-    ),
-    ...ledgers.map((ledger) =>
-      keyed('ledgers', PUT_LEDGER, [ledger.account, ledger.mode, ledger.bot, ledger.currency], JSON.stringify(ledger)),
-    ),
     ...flattens.map((flatten) => {
       const { id, account, mode, isDone } = flatten;
       return keyed('flattens', PUT_FLATTEN, [id], account, mode, Number(!isDone), JSON.stringify(flatten));

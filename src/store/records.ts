@@ -1,4 +1,3 @@
-import type { Book, Ledger } from '../domain/book.js';
 import type { Inbox } from '../domain/cluster.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
@@ -42,7 +41,7 @@ export async function readOpenWork(
     return sql.all<RecordRow>(`SELECT record FROM ${from}`, bound);
   }
 
-  const [{ sequence }, executions, orders, positions, books, ledgers, flattens] = await Promise.all([
+  const [{ sequence }, executions, orders, positions, flattens] = await Promise.all([
     readHead(sql),
     select(`executions WHERE ${open} ORDER BY sequence, place`),
     select(
@@ -53,8 +52,6 @@ export async function readOpenWork(
       [...values, ...values],
     ),
     readPositions(sql, scope),
-    select(`books WHERE ${inScope} ORDER BY ordinal`),
-    select(`ledgers WHERE ${inScope} ORDER BY ordinal`),
     select(`flattens WHERE ${open} ORDER BY ordinal`),
   ]);
   return {
@@ -62,25 +59,18 @@ export async function readOpenWork(
     executions: executions.map(executionOf),
     orders: orders.map(orderOf),
     positions,
-    books: books.map(recordOf<Book>),
-    ledgers: ledgers.map(recordOf<Ledger>),
     flattens: flattens.map(recordOf<Flatten>),
   };
 }
 
 export async function readHoldings(sql: Sql, readPositions: PositionReader): Promise<Holdings> {
-  async function select<T>(from: string): Promise<T[]> {
-    return (await sql.all<RecordRow>(`SELECT record FROM ${from}`)).map(recordOf<T>);
-  }
-  const [orders, positions, books, ledgers] = await Promise.all([
+  const [orders, positions] = await Promise.all([
     sql.all<RecordRow>(
       'SELECT record FROM orders WHERE ordinal IN (SELECT ordinal FROM orders WHERE is_open = 1) ORDER BY ordinal',
     ),
     readPositions(sql, undefined),
-    select<Book>('books ORDER BY ordinal'),
-    select<Ledger>('ledgers ORDER BY ordinal'),
   ]);
-  return { orders: orders.map(orderOf), positions, books, ledgers };
+  return { orders: orders.map(orderOf), positions };
 }
 
 export async function readInbox(sql: Sql, after: number): Promise<Inbox> {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Schedule, Weekday } from '../../src/domain/settings.js';
-import { isInSchedule } from '../../src/planning/schedule.js';
+import { isInSchedule } from '../../src/planning/controls/schedule.js';
 import { documentedTable } from '../support/documented-table.js';
 import { onBoth } from '../support/venues.js';
 

@@ -1,20 +1,21 @@
 import { describe, expect, test } from 'vitest';
 import type { Bot } from '../../src/domain/settings.js';
 import type { Signal } from '../../src/domain/signal.js';
-import { arrive, nextTurn } from '../../src/planning/arrival.js';
-import { entryBlock } from '../../src/planning/entry.js';
+import { entryBlock } from '../../src/planning/controls/entry-blocks.js';
+import { arrive, nextTurn } from '../../src/planning/signals/arrival.js';
 import { makeBot } from '../alert/fixtures.js';
-import { makeBook, makeInstrument, STAMP, sizingOf, strategy, universal } from './fixtures.js';
+import { makeInstrument, NO_MEMORY, STAMP, sizingOf, strategy, universal } from './fixtures.js';
 
 /** What the last of the signals would open, once the bot has seen the others. */
 function lastEntry(signals: Signal[], bot: Partial<Bot> = {}) {
-  const book = makeBook();
+  let memory = NO_MEMORY;
   const arrivals = signals.map((signal) => {
-    const arrival = arrive(signal, makeBot(bot), book, makeInstrument());
-    Object.assign(book, arrival.memory);
+    const arrival = arrive(signal, makeBot(bot), memory, null, makeInstrument());
+    memory = arrival.memory;
     return arrival;
   });
-  const { entrySizing, warnings = [] } = arrivals.at(-1) ?? {};
+  const { progress, warnings = [] } = arrivals.at(-1) ?? {};
+  const entrySizing = progress?.entrySizing;
   return [entrySizing?.investmentType, entrySizing?.amount, ...warnings.map(({ code }) => code)].join(' ');
 }
 
@@ -109,7 +110,7 @@ test.each<[string, Signal, number, string | undefined]>([
   ['a later entry of its side', universal('ENTER_LONG'), 1, undefined],
   ['an exit of the same stamp', universal('EXIT_LONG'), 0, undefined],
 ])('a long entry that arrives after %s is superseded only if that ended it', (_name, first, laterMs, code) => {
-  const { memory } = arrive({ ...first, stampedAt: STAMP + laterMs }, makeBot(), makeBook(), makeInstrument());
-  const state = { book: makeBook(memory), isHeld: false, isPaused: false, now: STAMP };
+  const { memory } = arrive({ ...first, stampedAt: STAMP + laterMs }, makeBot(), NO_MEMORY, null, makeInstrument());
+  const state = { name: makeInstrument(), memory, isHeld: false, isPaused: false, now: STAMP };
   expect(entryBlock(universal('ENTER_LONG'), makeBot(), state)?.reason.code).toBe(code);
 });

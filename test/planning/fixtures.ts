@@ -1,6 +1,6 @@
-import type { Book } from '../../src/domain/book.js';
 import { decimal } from '../../src/domain/decimal.js';
 import { type Instrument, instrumentName } from '../../src/domain/instrument.js';
+import type { AlertMemory } from '../../src/domain/position-record.js';
 import type { Bot } from '../../src/domain/settings.js';
 import type {
   InvestmentType,
@@ -11,9 +11,9 @@ import type {
   StrategySignal,
   UniversalSignal,
 } from '../../src/domain/signal.js';
-import { planClose } from '../../src/planning/close.js';
-import { planEntry } from '../../src/planning/entry.js';
 import type { Plan } from '../../src/planning/plan.js';
+import { planEntry } from '../../src/planning/sizing/entry-plan.js';
+import { planClose } from '../../src/planning/sizing/exit-plan.js';
 import { makeBot } from '../alert/fixtures.js';
 
 export const STAMP = Date.UTC(2027, 0, 15);
@@ -40,21 +40,7 @@ export function makeInstrument({
   };
 }
 
-export function makeBook(overrides: Partial<Book> = {}): Book {
-  return {
-    account: 'main',
-    mode: 'live',
-    bot: 'trend',
-    instrument: 'BTC-USDT-SWAP',
-    marginMode: 'cross',
-    holding: null,
-    overtakenBefore: { long: 0, short: 0 },
-    strategy: null,
-    fillCursor: { since: null, lastFillId: null, sizedAt: 0 },
-    lastExecution: null,
-    ...overrides,
-  };
-}
+export const NO_MEMORY: AlertMemory = { overtakenBefore: { long: 0, short: 0 }, strategy: null, lastEntry: null };
 
 /** From `base 0.5`; an empty text is no sizing. */
 export function sizingOf(text: string): Sizing | null {
@@ -120,7 +106,7 @@ export function enter(signal: Signal, scene: Scene = {}): Plan {
 export function close(signal: Signal, side: Side, size: string, scene: Scene = {}): Plan {
   return planClose(signal, makeBot(scene.bot), {
     instrument: scene.instrument ?? makeInstrument(),
-    position: { side, size: decimal(size), entryPrice: decimal(50000) },
+    position: { side, size: decimal(size), entryPrice: decimal(50000), leverage: null },
     quote: quoteOf(scene),
   });
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type Decimal, decimal, sum } from '../../src/domain/decimal.js';
 import { marketSlice } from '../../src/planning/plan.js';
-import { followStrategy } from '../../src/planning/strategy.js';
+import { followStrategy } from '../../src/planning/signals/strategy.js';
 import { close, enter, makeInstrument, SEEDED, strategy, universal } from './fixtures.js';
 
 /** From one unit of the last place up to `most`. */

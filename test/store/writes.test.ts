@@ -1,9 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import type { Book } from '../../src/domain/book.js';
 import {
   admit,
   alertOf,
-  BTC,
   eventOf,
   executionOf,
   messages,
@@ -151,30 +149,15 @@ test('open work, pauses and paper entries outlive a restart', async () => {
   const running = await admit(before, 'b', { status: 'running' });
   const resting = await admit(before, 'c', { status: 'resting', mode: 'dry-run' });
   const orders = [orderOf('z', running, { state: 'filled' }), orderOf('stop', done, { state: 'live' })];
-  const book: Book = {
-    ...OWNER,
-    instrument: BTC,
-    marginMode: 'cross',
-    holding: null,
-    overtakenBefore: { long: 0, short: 0 },
-    strategy: null,
-    fillCursor: null,
-    lastExecution: null,
-  };
-  const ledger = { ...OWNER, currency: 'USDT', profit: '2', day: '2027-01-01', dayProfit: '1' };
   const flatten = { ...OWNER, id: 'f', requestedAt: 1, isDone: false, results: [] };
   await before.openJournal().write({
     orders: [...orders, orderOf('old', done, { state: 'filled' })],
-    books: [{ ...book, marginMode: 'isolated' }],
-    ledgers: [{ ...ledger, profit: '1' }],
     flattens: [flatten, { ...flatten, id: 'g' }],
     pauses: ['trend', 'swing'].map((bot) => ({ bot, isPaused: true })),
     paper: ['kept', 'gone'].map((key) => ({ account: 'main', key, value: { key } })),
   });
   await before.openJournal().write({
     executions: [{ ...done, status: 'filled' }],
-    books: [book],
-    ledgers: [ledger],
     flattens: [{ ...flatten, id: 'g', isDone: true }],
     pauses: [{ bot: 'swing', isPaused: false }],
     paper: [{ account: 'main', key: 'gone', value: null }],
@@ -187,8 +170,6 @@ test('open work, pauses and paper entries outlive a restart', async () => {
     executions: [running],
     orders,
     positions: [],
-    books: [book],
-    ledgers: [ledger],
     flattens: [flatten],
   };
   expect(await store.openWork(OWNER)).toEqual(work);

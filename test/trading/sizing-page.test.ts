@@ -87,13 +87,20 @@ test.each(rowsOf('earlier alerts'))(
 );
 
 test('the page explains every status, and every code that an execution can show', () => {
-  const sources = ['src/planning/', 'src/engine/lane/', 'src/exchange/'].flatMap((folder) =>
+  const sources = [
+    'src/planning/',
+    'src/engine/lane/',
+    'src/engine/orders/',
+    'src/engine/fills/',
+    'src/exchange/',
+  ].flatMap((folder) =>
     readdirSync(new URL(folder, ROOT), { recursive: true, encoding: 'utf8' })
       .filter((name) => name.endsWith('.ts'))
       .map((name) => contentOf(folder + name)),
   );
   const places = /(?:code: |(?:ending|rejection)\(\s*'\w+',\s*|\d\], '\w+', )'([a-z_]+)'/g;
   const codes = new Set([...sources.join('\n').matchAll(places)].map(([, code]) => code));
+  const pages = PAGE + contentOf('docs/alerts.md');
   expect(codes.size).toBeGreaterThan(40);
-  expect([...EXECUTION_STATUSES, ...codes].filter((name) => !PAGE.includes(`\`${name}\``))).toEqual([]);
+  expect([...EXECUTION_STATUSES, ...codes].filter((name) => !pages.includes(`\`${name}\``))).toEqual([]);
 });

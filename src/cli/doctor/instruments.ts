@@ -2,7 +2,7 @@ import type { Exchange } from '../../domain/exchange.js';
 import type { Instrument } from '../../domain/instrument.js';
 import type { Market } from '../../domain/market.js';
 import type { Bot } from '../../domain/settings.js';
-import { instrumentBlock, unlisted } from '../../planning/entry.js';
+import { instrumentBlock, unlisted } from '../../planning/controls/entry-blocks.js';
 import { type Finding, findingsOn } from './finding.js';
 
 /** Stands for `all-usdt-swaps`, since none allows more leverage. */

@@ -1,6 +1,6 @@
 import type { Clock } from '../../domain/clock.js';
 import { type Decimal, ZERO } from '../../domain/decimal.js';
-import type { BalanceReport, Exchange } from '../../domain/exchange.js';
+import type { BalanceReport, CurrencyBalance, Exchange } from '../../domain/exchange.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
 import { Wakeup } from '../wakeup.js';
 import { type SharedRead, shareRead } from './shared-read.js';
@@ -54,13 +54,9 @@ export class Balance {
   }
 
   /** Errs low: after a change it is right again once `isExact`. */
-  of(currency: string): { available: Decimal; equity: Decimal; total: Decimal } {
-    const { available, equity, total } = this.#currencies.get(currency) ?? {
-      available: ZERO,
-      equity: ZERO,
-      total: ZERO,
-    };
-    return { available: available.minus(this.#held.get(currency) ?? ZERO), equity, total };
+  of(currency: string): CurrencyBalance {
+    const reported = this.#currencies.get(currency) ?? { available: ZERO, free: ZERO, equity: ZERO, total: ZERO };
+    return { ...reported, available: reported.available.minus(this.#held.get(currency) ?? ZERO) };
   }
 
   isExact(currency: string): boolean {

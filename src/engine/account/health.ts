@@ -1,11 +1,10 @@
 import { instrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
-import { instrumentBlock, unlisted } from '../../planning/entry.js';
-import { askUpkeep, laneOf, needsUpkeep, openOrders, subjectOf } from '../lane/lane.js';
-import { holdFunds } from '../lane/sending.js';
-import { isUnsettled } from '../lane/settling.js';
-import { wake, watchPrice } from '../lane/work.js';
+import { instrumentBlock, unlisted } from '../../planning/controls/entry-blocks.js';
+import { isActive } from '../lane/reconciling.js';
+import { holdFunds } from '../orders/sending.js';
+import { isUnsettled } from '../orders/settling.js';
 import { backoffMs } from '../wakeup.js';
 import { CONNECTION, type Subject } from './problems.js';
 import { type AccountSession, setPhase } from './session.js';
@@ -21,39 +20,40 @@ const ACCOUNT_MODE: Subject = { topic: 'account_mode', bot: null, instrument: nu
 
 /** Reaches the exchange, then keeps checking that the account can trade, and says what is wrong when it cannot. */
 export async function watchHealth(session: AccountSession, subscribe: () => void): Promise<void> {
-  const isOpen = (): boolean => session.phase === 'opening' || session.phase === 'trading';
+  const isOpen = (): boolean => session.link.phase === 'opening' || session.link.phase === 'trading';
   for (let failures = 0; isOpen(); ) {
-    const wasStreaming = session.isStreaming;
+    const wasStreaming = session.link.isStreaming;
     const failure = await check(session, subscribe);
     if (!isOpen()) return;
     if (failure) session.problems.raise(CONNECTION, failure);
     else session.problems.clear(CONNECTION, 'OKX is answering, and the account can trade again.');
-    if (session.phase === 'opening') setPhase(session, 'trading');
-    if (failures > 0 && !failure) session.wakeup.fire();
-    for (const lane of session.lanes.values()) wake(lane);
+    if (session.link.phase === 'opening') setPhase(session, 'trading');
+    if (failures > 0 && !failure) session.link.wakeup.fire();
+    for (const lane of session.lanes.all) lane.wake();
 
     failures = failure ? failures + 1 : 0;
     const checkedMs = session.clock.elapsedMs();
-    if (failure) await session.wakeup.until(() => !isOpen(), backoffMs(failures, RETRY_FIRST_MS, RETRY_MOST_MS));
-    else if (wasStreaming === session.isStreaming) await session.healthWakeup.wait(CHECK_EVERY_MS);
+    if (failure) await session.link.wakeup.until(() => !isOpen(), backoffMs(failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+    else if (wasStreaming === session.link.isStreaming) await session.link.healthWakeup.wait(CHECK_EVERY_MS);
     // A stream that has just come up is trusted from the next read on, so that is not put off.
-    if (!failure && session.isStreaming) await readAccount(session, false);
-    if (!failure) await session.wakeup.until(() => !isOpen(), checkedMs + CHECK_GAP_MS - session.clock.elapsedMs());
+    if (!failure && session.link.isStreaming) await readAccount(session, false);
+    if (!failure)
+      await session.link.wakeup.until(() => !isOpen(), checkedMs + CHECK_GAP_MS - session.clock.elapsedMs());
   }
 }
 
 async function check(session: AccountSession, subscribe: () => void): Promise<Failure | null> {
   const profile = await session.exchange.connect();
-  if (session.phase === 'closed') return null;
+  if (session.link.phase === 'closed') return null;
   if (!profile.ok) {
-    if (session.connectFailure) session.connectFailure = profile.failure;
+    session.link.noteConnection(profile.failure);
     return profile.failure;
   }
-  const isFirst = session.connectFailure !== null;
+  const isFirst = session.link.outage !== null;
   for (const bot of session.bots)
-    if (Array.isArray(bot.instruments)) for (const id of bot.instruments) laneOf(session, bot, id);
-  if (isFirst) resume(session, subscribe);
+    if (Array.isArray(bot.instruments)) for (const id of bot.instruments) session.lanes.of(bot, id);
   checkInstruments(session);
+  if (isFirst) resume(session, subscribe);
 
   if (profile.value.canTradeDerivatives || !tradesDerivatives(session)) {
     session.problems.clear(ACCOUNT_MODE, 'the account mode now allows perpetuals and futures.');
@@ -67,17 +67,19 @@ async function check(session: AccountSession, subscribe: () => void): Promise<Fa
 }
 
 /** Takes up the stored work, now that the exchange can be asked about it. */
-function resume(session: AccountSession, subscribe: () => void): void {
-  session.connectFailure = null;
+function resume({ link, lanes }: Pick<AccountSession, 'link' | 'lanes'>, subscribe: () => void): void {
+  link.noteConnection(null);
   subscribe();
-  for (const lane of session.lanes.values()) {
-    const instrument = session.exchange.market.knownInstrument(lane.instrument.id);
-    for (const order of openOrders(lane)) if (instrument && isUnsettled(order)) holdFunds(lane, order, instrument);
-    if (needsUpkeep(lane)) askUpkeep(lane, 'audit', true);
+  for (const lane of lanes.all) {
+    for (const order of lane.orders.all) if (isUnsettled(order)) holdFunds(lane, order);
+    if (isActive(lane)) lane.schedule.request({ isAudit: true, isUrgent: true });
   }
 }
 
-async function readAccount(session: AccountSession, isForced: boolean): Promise<Failure | null> {
+async function readAccount(
+  session: Pick<AccountSession, 'positions' | 'balance' | 'bots'>,
+  isForced: boolean,
+): Promise<Failure | null> {
   const { positions, balance } = session;
   const reads = await Promise.all([
     tradesDerivatives(session) && (isForced || !positions.isCurrent) ? positions.refresh() : null,
@@ -88,31 +90,32 @@ async function readAccount(session: AccountSession, isForced: boolean): Promise<
 }
 
 /** A failure is left for the first entry to meet and report. */
-async function loadLeverages(session: AccountSession): Promise<void> {
+async function loadLeverages(session: Pick<AccountSession, 'lanes' | 'exchange' | 'leverages'>): Promise<void> {
   for (const marginMode of ['cross', 'isolated'] satisfies MarginMode[]) {
-    const ids = [...session.lanes.values()]
-      .filter(({ bot, instrument }) => bot.marginMode === marginMode && instrument.kind !== 'spot')
-      .map(({ instrument }) => instrument.id)
+    const ids = session.lanes.all
+      .filter(({ bot, name }) => bot.marginMode === marginMode && name.kind !== 'spot')
+      .map(({ name }) => name.id)
       .filter((id) => session.exchange.market.knownInstrument(id)?.state === 'live');
     if (ids.length > 0) await session.leverages.load(ids, marginMode);
   }
 }
 
-function checkInstruments(session: AccountSession): void {
+function checkInstruments(session: Pick<AccountSession, 'lanes' | 'exchange' | 'problems'>): void {
   const { market } = session.exchange;
-  for (const lane of session.lanes.values()) {
-    watchPrice(lane);
+  for (const lane of session.lanes.all) {
+    lane.watchMarket();
     if (!Array.isArray(lane.bot.instruments)) continue;
-    const instrument = market.knownInstrument(lane.instrument.id);
+    const instrument = market.knownInstrument(lane.name.id);
     const block = instrument
       ? instrumentBlock(lane.bot, instrument, market.now())
-      : unlisted(lane.instrument.id, market.now());
-    if (block) session.problems.raise(subjectOf(lane, 'settings'), block.reason);
-    else session.problems.clear(subjectOf(lane, 'settings'), 'it can be traded now.');
+      : unlisted(lane.name.id, market.now());
+    const subject: Subject = { topic: 'settings', bot: lane.bot.name, instrument: lane.name.id };
+    if (block) session.problems.raise(subject, block.reason);
+    else session.problems.clear(subject, 'it can be traded now.');
   }
 }
 
-function tradesDerivatives(session: AccountSession): boolean {
+function tradesDerivatives(session: Pick<AccountSession, 'bots'>): boolean {
   return session.bots.some(
     ({ instruments }) => !Array.isArray(instruments) || instruments.some((id) => instrumentName(id).kind !== 'spot'),
   );

@@ -44,6 +44,10 @@ export class Leverages {
     return outcome;
   }
 
+  invalidate(): void {
+    this.#known.clear();
+  }
+
   /** A report may be old, so one that disagrees only causes a read. */
   notePosition({ instrument, marginMode, leverage }: PositionReport): void {
     if (leverage && this.known(instrument, marginMode)?.eq(leverage) === false)

@@ -1,10 +1,11 @@
 import { isOrderOpen } from '../../domain/order.js';
-import { wantsProtection } from '../../planning/protection.js';
-import { isBridgeStopId } from '../ids.js';
-import { askUpkeep, type Lane, needsUpkeep, openOrders } from '../lane/lane.js';
-import { overdueOrders } from '../lane/upkeep.js';
-import { wake } from '../lane/work.js';
+import { openOrders } from '../../domain/order-lists.js';
+import { wantsProtection } from '../../planning/resting.js';
+import { paymentFact } from '../fills/facts.js';
+import type { Lane } from '../lane/lane.js';
+import { isActive } from '../lane/reconciling.js';
 import { CONNECTION } from './problems.js';
+import { SessionClosed } from './recorder.js';
 import type { AccountSession } from './session.js';
 
 const TICK_MS = 500;
@@ -13,65 +14,87 @@ const ORDER_POLL_TICKS = 2;
 const POSITION_POLL_TICKS = 6;
 /** With or without one, everything is checked against the exchange every 15 seconds. */
 const AUDIT_TICKS = 30;
-/** A stop that was given up as lost is looked for every second, for this long. */
-const LOST_STOP_WATCH_MS = 60_000;
 
-/** Asks for the upkeep that no push prompts: retries, time limits, polling and audits. */
-export async function poll(session: AccountSession): Promise<void> {
-  const isOver = (): boolean => session.phase === 'draining' || session.phase === 'closed';
-  let isSweeping = false;
-  async function sweep(): Promise<void> {
-    isSweeping = true;
-    // A store that fails here closes the session by itself, and the next round tries again.
-    await sweepStrayStops(session).catch(() => {});
-    isSweeping = false;
+type HistoryParts = Pick<AccountSession, 'lanes' | 'history' | 'clock'>;
+
+/** Asks for all that no push prompts: retries, time limits, polling, audits, and the exchange's lists. */
+export async function poll(
+  session: HistoryParts & Pick<AccountSession, 'link' | 'exchange' | 'strayStops' | 'bots' | 'log'>,
+): Promise<void> {
+  const { link, exchange, strayStops, lanes, bots, log } = session;
+  const isOver = (): boolean => link.phase === 'draining' || link.phase === 'closed';
+  const isKnown = (instrument: string, id: string): boolean =>
+    lanes.onInstrument(instrument).some(({ orders }) => orders.get(id));
+  let isReadingHistory = false;
+  async function keepHistory(isFirst: boolean): Promise<void> {
+    isReadingHistory = true;
+    await readHistory(session, isFirst).catch((error: unknown) => {
+      if (!(error instanceof SessionClosed)) log.error(`${error instanceof Error ? error.stack : error}`);
+    });
+    isReadingHistory = false;
   }
 
-  for (let tick = 0; !(await session.wakeup.until(isOver, TICK_MS)); ) {
-    if (session.connectFailure) continue;
-    const isStopAtLarge = session.clock.elapsedMs() - session.stopLostMs < LOST_STOP_WATCH_MS;
-    if (tick % (isStopAtLarge ? ORDER_POLL_TICKS : AUDIT_TICKS) === 0 && !isSweeping) void sweep();
+  for (let tick = 0; !(await link.wakeup.until(isOver, TICK_MS)); ) {
+    if (link.outage) continue;
+    exchange.dropStaleStream();
+    const sweepTicks = strayStops.isOneAtLarge ? ORDER_POLL_TICKS : AUDIT_TICKS;
+    if (tick % sweepTicks === 0 && bots.some(wantsProtection)) void strayStops.sweep(isKnown);
+    if (tick % AUDIT_TICKS === 0 && !isReadingHistory) void keepHistory(tick === 0);
     tick += 1;
-    for (const lane of session.lanes.values()) if (needsUpkeep(lane)) visit(lane, tick);
+    for (const lane of lanes.all) if (isActive(lane)) visit(lane, tick);
   }
 }
 
-function visit(lane: Lane, tick: number): void {
-  const { session, upkeepRetry } = lane;
-  if (upkeepRetry) {
-    if (session.clock.elapsedMs() >= upkeepRetry.atMs)
-      askUpkeep(lane, 'audit', wantsProtection(lane.bot) && !session.problems.has(CONNECTION));
+function visit(
+  {
+    schedule,
+    link,
+    orders,
+    bot,
+    problems,
+    exchange,
+    wake,
+  }: Pick<Lane, 'schedule' | 'link' | 'orders' | 'bot' | 'problems' | 'exchange' | 'wake'>,
+  tick: number,
+): void {
+  const pollTicks = openOrders(orders.all).length > 0 ? ORDER_POLL_TICKS : POSITION_POLL_TICKS;
+  if (schedule.failures > 0) {
+    if (schedule.isRetryDue)
+      schedule.request({ isAudit: true, isUrgent: wantsProtection(bot) && !problems.has(CONNECTION) });
   } else if (tick % AUDIT_TICKS === 0) {
     // One that a busy queue has put off for a whole round goes ahead of it.
-    askUpkeep(lane, 'audit', lane.upkeep?.depth === 'audit');
-  } else if (
-    !session.isStreaming &&
-    tick % (openOrders(lane).length > 0 ? ORDER_POLL_TICKS : POSITION_POLL_TICKS) === 0
-  ) {
-    askUpkeep(lane, 'position', false);
+    schedule.request({ isAudit: true, isUrgent: schedule.due?.isAudit });
+  } else if (!link.isStreaming && tick % pollTicks === 0) {
+    schedule.request({});
   }
-  if (overdueOrders(lane).some((order) => order.reason === null)) askUpkeep(lane, 'position', true);
-  wake(lane);
+  schedule.noteTime(exchange.market.now());
+  wake();
 }
 
-/** A stop carries no deadline, so one that was given up as lost can still turn up. */
-async function sweepStrayStops(session: AccountSession): Promise<void> {
-  if (!session.bots.some(wantsProtection)) return;
-  const listed = await session.openStops();
-  for (const { clientOrderId, exchangeOrderId, instrument } of listed.ok ? listed.value : []) {
-    if (!isBridgeStopId(clientOrderId) || session.lanes.get(instrument)?.orders.has(clientOrderId)) continue;
-    const stop = await session.store.order(clientOrderId);
-    if (!stop || isOrderOpen(stop) || stop.state === 'abandoned' || stop.account !== session.account.name) continue;
-    await session.recorder.durable();
-    const failure = await session.exchange.cancelStop(instrument, { exchangeOrderId });
-    if (failure || stop.state === 'canceled') continue;
-    const message = `Canceled a stop on ${instrument} that reached OKX after it had been given up as lost.`;
-    session.recorder.note({
-      type: 'stop_ended',
-      alertId: stop.alertId,
-      bot: stop.bot,
-      message,
-      data: { clientOrderId, exchangeOrderId },
-    });
+/**
+ * Enters the listed fills and payments in every record that is followed, and moves their checkpoints on. It runs beside
+ * the lanes, so that no alert waits for it. What fails is read again in the next round.
+ */
+async function readHistory({ lanes, history, clock }: HistoryParts, isFirst: boolean): Promise<void> {
+  // In the first round, only what was stored before this start can be behind.
+  const followed = lanes.all.filter(
+    ({ keeper, wasFollowedAtStart }) => keeper.record.isFollowed && (!isFirst || wasFollowedAtStart),
+  );
+  const startedMs = clock.elapsedMs() - 1;
+  const [payments] = await Promise.all([
+    followed.some(({ name }) => name.term !== 'spot') ? history.payments() : null,
+    ...followed.map(({ fills }) => fills.catchUp(startedMs)),
+  ]);
+  for (const { keeper, fills, orders, name } of followed) {
+    const { checkpoint, marginMode } = keeper.record;
+    let paidThrough = Number.POSITIVE_INFINITY;
+    if (name.term !== 'spot') {
+      if (!payments?.ok || payments.value.since > checkpoint.at) continue;
+      const rows = payments.value.rows.get(name.id) ?? [];
+      keeper.takeIn(...rows.filter((row) => row.marginMode === marginMode && row.at > checkpoint.at).map(paymentFact));
+      paidThrough = payments.value.readAt;
+    }
+    const openIds = orders.all.filter(isOrderOpen).map(({ exchangeOrderId }) => exchangeOrderId);
+    if (fills.readAt !== null) keeper.settle(Math.min(fills.readAt, paidThrough), openIds);
   }
 }

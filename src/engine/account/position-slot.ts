@@ -3,7 +3,7 @@ import type { Fill, PositionReport } from '../../domain/exchange.js';
 import { averagePrice, type InstrumentKind } from '../../domain/instrument.js';
 
 /** A read may trail a fill by this long before it is believed over the fill. */
-export const READ_LAG_MS = 1500;
+const READ_LAG_MS = 1500;
 /** Fills that no report has confirmed. With more than this, the reports have stopped coming. */
 const MAX_UNCONFIRMED_FILLS = 200;
 
@@ -17,9 +17,11 @@ export interface Mark {
 export interface SignedPosition {
   signedSize: Decimal;
   entryPrice: Decimal;
+  /** Null until a report has shown this position. */
+  leverage: Decimal | null;
 }
 
-const FLAT: SignedPosition = { signedSize: ZERO, entryPrice: ZERO };
+const FLAT: SignedPosition = { signedSize: ZERO, entryPrice: ZERO, leverage: null };
 
 function relation(event: Mark, report: Mark): 'included' | 'later' | 'unsure' {
   if (event.tradeId !== null && report.tradeId !== null) return event.tradeId <= report.tradeId ? 'included' : 'later';
@@ -57,14 +59,21 @@ export class PositionSlot {
       const signedSize = held.signedSize.plus(fill.signedSize);
       if (signedSize.isZero()) return FLAT;
       if (held.signedSize.isZero() || held.signedSize.isNeg() !== signedSize.isNeg())
-        return { signedSize, entryPrice: fill.price };
-      if (held.signedSize.isNeg() !== fill.signedSize.isNeg()) return { signedSize, entryPrice: held.entryPrice };
+        return { signedSize, entryPrice: fill.price, leverage: null };
+      if (held.signedSize.isNeg() !== fill.signedSize.isNeg())
+        return { signedSize, entryPrice: held.entryPrice, leverage: held.leverage };
       const added = { size: fill.signedSize.abs(), price: fill.price };
       return {
+        leverage: held.leverage,
         signedSize,
         entryPrice: averagePrice(this.#kind, { size: held.signedSize.abs(), price: held.entryPrice }, added),
       };
     }, this.#reported);
+  }
+
+  /** The last trade that `position` includes. */
+  get tradeId(): bigint | null {
+    return this.#fills.at(-1)?.tradeId ?? this.#mark.tradeId;
   }
 
   invalidate(nowMs: number): void {
@@ -80,7 +89,7 @@ export class PositionSlot {
       relation(mark, this.#mark) !== 'later' ||
       this.#fills.length >= MAX_UNCONFIRMED_FILLS
     ) {
-      this.expect(mark, !this.position.signedSize.plus(signedSize).isZero(), nowMs);
+      this.#expect(mark, !this.position.signedSize.plus(signedSize).isZero(), nowMs);
     } else if (!this.#fills.some(({ tradeId }) => tradeId === fill.tradeId)) {
       this.#fills.push({ ...mark, signedSize, price: fill.price });
       this.#fills.sort((a, b) => (relation(a, b) === 'included' ? -1 : 1));
@@ -89,11 +98,16 @@ export class PositionSlot {
   }
 
   /** Something traded at `mark` whose effect is not known exactly. */
-  expect(mark: Mark, isOpening: boolean, nowMs: number): void {
+  #expect(mark: Mark, isOpening: boolean, nowMs: number): void {
     if (relation(mark, this.#mark) === 'included') return;
     const awaited = this.#invalid?.mark;
     if (!this.#invalid || (awaited && relation(mark, awaited) !== 'included')) this.#invalid = { mark };
     this.#noteFill(isOpening, nowMs);
+  }
+
+  /** A fill that no push told of. One read is made for it, and the position record tells if that read trails. */
+  noteMissedFill(mark: Mark, nowMs: number): void {
+    if (relation(mark, this.#mark) !== 'included') this.invalidate(nowMs);
   }
 
   /** A pushed report, which may be an old one. */

@@ -1,22 +1,18 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Exchange, Leg, OrderReport, PositionReport } from '../../domain/exchange.js';
 import { parseInstrumentId } from '../../domain/instrument.js';
-import { failed, type Outcome, succeeded } from '../../domain/market.js';
+import { type Failure, type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
-import type { Position } from '../../planning/plan.js';
+import type { Reading } from '../../position/explain.js';
 import { Wakeup } from '../wakeup.js';
-import { type Mark, PositionSlot, READ_LAG_MS } from './position-slot.js';
+import { type Mark, PositionSlot } from './position-slot.js';
 import { type SharedRead, shareRead } from './shared-read.js';
 
 /** How far the measured clock offset may be out. */
 const CLOCK_SLACK_MS = 100;
 const MAX_READS = 12;
 const REREAD_DELAY_MS = 200;
-
-export interface LegPosition extends Position {
-  /** False in long/short mode, where the other side may be held too. */
-  isNet: boolean;
-}
+const LEGS: readonly Leg[] = ['net', 'long', 'short'];
 
 interface Place {
   instrument: string;
@@ -30,7 +26,6 @@ export class Positions {
   readonly #clock: Clock;
   readonly #onReport: (report: PositionReport) => void;
   readonly #slots = new Map<string, Map<string, PositionSlot>>();
-  readonly #createdMs: number;
   readonly refresh: SharedRead<void>;
   /** When the first read found every other position flat. */
   #flatAsOf: Mark | null = null;
@@ -43,7 +38,6 @@ export class Positions {
     this.#onReport = onReport;
     this.#exchange = exchange;
     this.#clock = clock;
-    this.#createdMs = clock.elapsedMs();
     this.refresh = shareRead(clock, () => this.#read());
   }
 
@@ -51,41 +45,31 @@ export class Positions {
     return this.#isCurrent;
   }
 
-  /** How much longer a read may trail a fill from before the restart, which no slot has heard of. */
-  get restartLagMs(): number {
-    return Math.max(0, this.#createdMs + READ_LAG_MS - this.#clock.elapsedMs());
-  }
-
-  /** One position, or one a side in long/short mode. `notBeforeMs` asks for a read even while streaming. */
-  async get(instrument: string, marginMode: MarginMode, notBeforeMs?: number): Promise<Outcome<LegPosition[]>> {
+  /** Reads until the instrument's positions can be used. `notBeforeMs` asks for a read even while streaming. */
+  async ensure(instrument: string, notBeforeMs?: number): Promise<Failure | null> {
     let isSettled = this.#isCurrent && notBeforeMs === undefined;
-    for (let reads = 0; !isSettled || this.#isInvalid(instrument); reads++) {
+    for (let reads = 0; !isSettled || this.isInvalid(instrument); reads++) {
       if (reads === MAX_READS) {
         const message = `OKX's reports of the ${instrument} position do not agree with its fills yet`;
-        return failed({ kind: 'unavailable', code: 'position_unsettled', message });
+        return { kind: 'unavailable', code: 'position_unsettled', message };
       }
       if (reads > 1) await new Wakeup(this.#clock).wait(REREAD_DELAY_MS);
       const outcome = await this.refresh(reads === 0 ? notBeforeMs : undefined);
-      if (!outcome.ok) return outcome;
+      if (!outcome.ok) return outcome.failure;
       isSettled = true;
     }
-    return succeeded(this.believed(instrument, marginMode));
+    return null;
   }
 
-  /** The last that is known, which may be out of date. */
-  believed(instrument: string, marginMode: MarginMode): LegPosition[] {
-    const positions: LegPosition[] = [];
-    for (const [key, slot] of this.#slots.get(instrument) ?? []) {
-      const { signedSize, entryPrice } = slot.position;
-      if (!key.startsWith(marginMode) || signedSize.isZero()) continue;
-      positions.push({
-        side: signedSize.isNeg() ? 'short' : 'long',
-        size: signedSize.abs(),
-        entryPrice,
-        isNet: key.endsWith('net'),
-      });
-    }
-    return positions;
+  /** The last that is known of each leg, which may be out of date. */
+  readings(instrument: string, marginMode: MarginMode): Reading[] {
+    const slots = this.#slots.get(instrument);
+    return LEGS.flatMap((leg) => {
+      const slot = slots?.get(`${marginMode} ${leg}`);
+      if (!slot) return [];
+      const { signedSize, entryPrice, leverage } = slot.position;
+      return { leg, signedSize, entryPrice, leverage, tradeId: slot.tradeId?.toString() ?? null };
+    });
   }
 
   invalidate(instrument: string, marginMode: MarginMode): void {
@@ -104,9 +88,9 @@ export class Positions {
   }
 
   /** An order has filled further than the pushed fills account for. */
-  noteMissedFill(order: OrderReport, isOpening: boolean): void {
+  noteMissedFill(order: OrderReport): void {
     const mark = { tradeId: order.lastFill?.tradeId ?? null, at: order.lastFill?.at ?? order.updatedAt, slackMs: 0 };
-    this.#slotOf(order)?.expect(mark, isOpening, this.#clock.elapsedMs());
+    this.#slotOf(order)?.noteMissedFill(mark, this.#clock.elapsedMs());
   }
 
   notePositions(reports: readonly PositionReport[], isComplete: boolean): void {
@@ -140,7 +124,7 @@ export class Positions {
     return listed;
   }
 
-  #isInvalid(instrument: string): boolean {
+  isInvalid(instrument: string): boolean {
     for (const slot of this.#slots.get(instrument)?.values() ?? []) if (slot.isInvalid) return true;
     return false;
   }

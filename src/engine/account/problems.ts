@@ -5,7 +5,15 @@ import type { Recorder } from './recorder.js';
 
 export interface Subject {
   /** One problem stands for each topic, bot and instrument. */
-  topic: 'connection' | 'account_mode' | 'settings' | 'blocked' | 'unknown_order' | 'unprotected' | 'unattended';
+  topic:
+    | 'connection'
+    | 'account_mode'
+    | 'settings'
+    | 'blocked'
+    | 'unknown_order'
+    | 'unprotected'
+    | 'coins'
+    | 'unattended';
   bot: string | null;
   instrument: string | null;
 }

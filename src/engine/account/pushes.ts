@@ -1,68 +1,76 @@
 import type { OrderReport, Push } from '../../domain/exchange.js';
 import { isBridgeOrderId } from '../ids.js';
-import { isBookedAs } from '../lane/bookkeeping.js';
-import { askUpkeep, type Lane, needsUpkeep, openOrders } from '../lane/lane.js';
-import { believedPosition } from '../lane/position.js';
-import { applyReport } from '../lane/reports.js';
-import { isUnsettled } from '../lane/settling.js';
-import { wake } from '../lane/work.js';
+import type { Lane } from '../lane/lane.js';
+import { isActive } from '../lane/reconciling.js';
+import { applyReport, type ReportParts } from '../orders/reports.js';
+import { isUnsettled } from '../orders/settling.js';
+import { applyStopFill, type StopFillParts } from '../orders/stop-reports.js';
 import type { AccountSession } from './session.js';
 
+type Parts = Pick<AccountSession, 'link' | 'positions' | 'balance' | 'leverages' | 'lanes'>;
+
 /** Takes in one piece of news from the account's stream. */
-export function applyPush(session: AccountSession, push: Push): void {
-  if (session.phase === 'closed') return;
+export function applyPush(parts: Parts, push: Push): void {
+  const { link, positions, balance, lanes } = parts;
+  if (link.phase === 'closed') return;
   switch (push.kind) {
     case 'stream':
-      noteStream(session, push.isUp);
+      if (push.isUp !== link.isStreaming) noteStream(parts, push.isUp);
       break;
     case 'order':
-      noteOrder(session, push.order);
+      positions.noteFill(push.order);
+      for (const lane of lanes.onInstrument(push.order.instrument)) noteOrder(lane, push.order);
       break;
     case 'balance':
-      session.balance.notePush(push.balance, push.isComplete);
+      balance.notePush(push.balance, push.isComplete);
       break;
     case 'positions':
-      session.positions.notePositions(push.positions, push.isComplete);
-      for (const report of push.positions) {
-        const lane = session.lanes.get(report.instrument);
-        if (lane) checkHolding(lane);
-      }
+      positions.notePositions(push.positions, push.isComplete);
+      for (const { instrument } of push.positions)
+        for (const lane of lanes.onInstrument(instrument)) notePosition(lane);
       break;
   }
 }
 
-function noteStream(session: AccountSession, isUp: boolean): void {
-  if (isUp === session.isStreaming) return;
-  session.isStreaming = isUp;
-  session.positions.noteStream(isUp);
-  session.balance.noteStream(isUp);
-  session.healthWakeup.fire();
+function noteStream({ link, positions, balance, leverages, lanes }: Parts, isUp: boolean): void {
+  link.noteStream(isUp);
+  positions.noteStream(isUp);
+  balance.noteStream(isUp);
+  // The host may have slept, which the age of what is known does not show.
+  if (!isUp) leverages.invalidate();
   // No push tells of what happened while the stream was away.
-  for (const lane of session.lanes.values()) {
-    if (!needsUpkeep(lane)) continue;
-    lane.isBehind = true;
-    askUpkeep(lane, 'audit', false);
-    wake(lane);
+  for (const lane of lanes.all.filter(isActive)) {
+    lane.fills.markBehind();
+    lane.schedule.request({ isAudit: true });
+    lane.wake();
   }
 }
 
-function noteOrder(session: AccountSession, report: OrderReport): void {
-  session.positions.noteFill(report);
-  const lane = session.lanes.get(report.instrument);
-  if (!lane) return;
-  const order = report.clientOrderId === null ? undefined : lane.orders.get(report.clientOrderId);
+function noteOrder(
+  lane: ReportParts & StopFillParts & Pick<Lane, 'fills' | 'schedule' | 'wake'>,
+  report: OrderReport,
+): void {
+  const [order, stop] = [lane.orders.get(report.clientOrderId), lane.orders.get(report.stopId)];
   if (order && !order.trigger) {
     applyReport(lane, order, report, 'push');
-  } else if (!isBridgeOrderId(report.clientOrderId) && report.filledSize.gt(0) && needsUpkeep(lane)) {
-    lane.isBehind = true;
-    askUpkeep(lane, 'position', true);
+  } else if (stop) {
+    applyStopFill(lane, stop, report);
+    lane.schedule.request({ isUrgent: true });
+  } else if (!isBridgeOrderId(report.clientOrderId) && report.filledSize.gt(0) && isActive(lane)) {
+    lane.fills.markBehind();
+    lane.schedule.request({ isUrgent: true });
   }
-  wake(lane);
+  lane.wake();
 }
 
 /** A liquidation may bring no order push, only a changed position. */
-function checkHolding(lane: Lane): void {
-  if (!lane.book.holding || openOrders(lane).some(isUnsettled) || isBookedAs(lane, believedPosition(lane))) return;
-  askUpkeep(lane, 'position', true);
-  wake(lane);
+function notePosition({
+  orders,
+  holdings,
+  schedule,
+  wake,
+}: Pick<Lane, 'orders' | 'holdings' | 'schedule' | 'wake'>): void {
+  if (orders.all.some(isUnsettled) || !holdings.hasNews()) return;
+  schedule.request({ isUrgent: true });
+  wake();
 }

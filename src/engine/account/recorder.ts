@@ -1,39 +1,21 @@
 import type { NewEvent } from '../../domain/audit.js';
-import type { Book, Ledger } from '../../domain/book.js';
 import type { Clock } from '../../domain/clock.js';
-import type { Execution } from '../../domain/execution.js';
-import type { Flatten } from '../../domain/flatten.js';
-import type { Json } from '../../domain/json.js';
-import type { Order } from '../../domain/order.js';
 import type { Journal } from '../../domain/store.js';
-import type { Trade } from '../../domain/trade.js';
+import { ChangeSet, type Saved, type Saver } from './change-set.js';
 
 /** Thrown to unwind work whose session has closed. What it had stored is taken up by the next session. */
 export class SessionClosed extends Error {}
-
-interface Pending {
-  executions: Set<Execution>;
-  orders: Set<Order>;
-  books: Set<Book>;
-  ledgers: Set<Ledger>;
-  trades: Set<Trade>;
-  flattens: Set<Flatten>;
-  paper: Set<{ account: string; key: string; value: Json | null }>;
-  events: Set<NewEvent>;
-}
-
-type RecordOf<K extends keyof Pending> = Pending[K] extends Set<infer T> ? T : never;
 
 /**
  * Gathers the records that change in memory and writes them together, so the store always holds a state that memory
  * once held. Anything that acts on the outside world first awaits `durable`.
  */
-export class Recorder {
+export class Recorder implements Saver {
   readonly #journal: Journal;
   readonly #clock: Clock;
   readonly #onFailure: (error: unknown) => void;
   readonly #isEntitled: () => boolean;
-  #pending: Pending | null = null;
+  #pending: ChangeSet | null = null;
   #written: Promise<void> = Promise.resolve();
   #isClosed = false;
 
@@ -44,9 +26,8 @@ export class Recorder {
     this.#onFailure = onFailure;
   }
 
-  save<K extends keyof Pending>(kind: K, record: RecordOf<K>): void {
-    if (this.#isClosed) return;
-    (this.#gather()[kind] as Set<RecordOf<K>>).add(record);
+  save<K extends keyof Saved>(kind: K, record: Saved[K]): void {
+    if (!this.#isClosed) this.#gather().save(kind, record);
   }
 
   note(event: Omit<NewEvent, 'at'>): void {
@@ -67,19 +48,10 @@ export class Recorder {
     this.#pending = null;
   }
 
-  #gather(): Pending {
+  #gather(): ChangeSet {
     if (this.#pending) return this.#pending;
     setImmediate(() => this.#flush());
-    this.#pending = {
-      executions: new Set(),
-      orders: new Set(),
-      books: new Set(),
-      ledgers: new Set(),
-      trades: new Set(),
-      flattens: new Set(),
-      paper: new Set(),
-      events: new Set(),
-    };
+    this.#pending = new ChangeSet();
     return this.#pending;
   }
 
@@ -87,18 +59,7 @@ export class Recorder {
     const pending = this.#pending;
     if (!pending) return;
     this.#pending = null;
-    this.#written = this.#journal
-      .write({
-        executions: [...pending.executions],
-        orders: [...pending.orders],
-        books: [...pending.books],
-        ledgers: [...pending.ledgers],
-        trades: [...pending.trades],
-        flattens: [...pending.flattens],
-        paper: [...pending.paper],
-        events: [...pending.events],
-      })
-      .catch((error: unknown) => this.#fail(error));
+    this.#written = this.#journal.write(pending.changes).catch((error: unknown) => this.#fail(error));
   }
 
   #fail(error: unknown): void {

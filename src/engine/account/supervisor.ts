@@ -3,8 +3,6 @@ import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
 import { messageOf } from '../../domain/user-error.js';
 import { spreadFlatten } from '../lane/flattening.js';
-import { enqueue, restoreLanes } from '../lane/lane.js';
-import { wake } from '../lane/work.js';
 import { backoffMs, Wakeup, within } from '../wakeup.js';
 import { watchHealth } from './health.js';
 import { poll } from './poller.js';
@@ -113,17 +111,17 @@ export class AccountSupervisor {
 
   status(): SupervisorStatus {
     const session = this.#session;
-    const lanes = [...(session?.lanes.values() ?? [])];
+    const lanes = session?.lanes.all ?? [];
     const problems = session?.problems.all ?? [];
-    const starting = !session || session.phase === 'opening' ? 'starting' : null;
+    const starting = !session || session.link.phase === 'opening' ? 'starting' : null;
     const stopping = this.#isStopping ? 'stopping' : null;
     const problem = stopping ?? this.#storeProblem ?? problems.find(({ bot }) => bot === null)?.message ?? starting;
     return {
       ...idleStatus(this.#dependencies, problem),
       problems,
-      streaming: session?.isStreaming ?? false,
-      waitingExecutions: lanes.reduce((count, lane) => count + lane.queue.length, 0),
-      unknownOrders: lanes.filter((lane) => lane.queue[0]?.status === 'unknown').length,
+      streaming: session?.link.isStreaming ?? false,
+      waitingExecutions: lanes.reduce((count, lane) => count + lane.executions.queue.length, 0),
+      unknownOrders: lanes.filter((lane) => lane.executions.queue[0]?.status === 'unknown').length,
     };
   }
 
@@ -136,11 +134,10 @@ export class AccountSupervisor {
 
   #assign(session: AccountSession, work: Work): void {
     if ('signal' in work) {
-      const lane = enqueue(session, work);
-      if (lane) wake(lane);
+      session.lanes.enqueue(work);
     } else if (!this.#flattenIds.has(work.id)) {
       this.#flattenIds.add(work.id);
-      for (const lane of spreadFlatten(session, work)) wake(lane);
+      spreadFlatten(session, session.lanes.ofBot(work.bot), work);
     }
   }
 
@@ -165,7 +162,6 @@ export class AccountSupervisor {
     const session = createSession(this.#dependencies, stored, store.openJournal(heldLease?.lease), (error) =>
       this.reload(error),
     );
-    restoreLanes(session, stored.work);
     this.#missed = null;
     this.#session = session;
     this.#loadedSequence = stored.work.sequence;
@@ -185,9 +181,9 @@ export class AccountSupervisor {
     };
     void watchHealth(session, subscribe);
     void poll(session);
-    while (session.phase !== 'closed') await this.#wakeup.wait(60_000);
+    while (session.link.phase !== 'closed') await this.#wakeup.wait(60_000);
     unsubscribe();
-    for (const lane of session.lanes.values()) lane.unwatch?.();
+    for (const lane of session.lanes.all) lane.close();
   }
 
   #noteStoreFailure(error: unknown): null {
@@ -201,7 +197,7 @@ export class AccountSupervisor {
 
 async function drained(session: AccountSession): Promise<void> {
   for (;;) {
-    const working = [...session.lanes.values()].flatMap((lane) => lane.working ?? []);
+    const working = session.lanes.all.flatMap((lane) => lane.working() ?? []);
     if (working.length === 0) return;
     await Promise.all(working);
   }

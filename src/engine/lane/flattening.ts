@@ -1,82 +1,84 @@
 import { decimal } from '../../domain/decimal.js';
 import type { Flatten, FlattenResult } from '../../domain/flatten.js';
+import type { Order } from '../../domain/order.js';
+import { openOrders } from '../../domain/order-lists.js';
 import type { Reason } from '../../domain/reason.js';
+import type { Action } from '../../planning/step.js';
 import { UNATTENDED } from '../account/problems.js';
-import type { AccountSession } from '../account/session.js';
-import { describe, heldPosition } from './bookkeeping.js';
-import { closeOut } from './close-out.js';
-import { askUpkeep, hasStake, type Lane, lanesOfBot, note, openOrders } from './lane.js';
-import { currentPosition } from './position.js';
-import { cancelOrders } from './settling.js';
+import type { Recorder } from '../account/recorder.js';
+import { positionText } from '../wording.js';
+import type { TaskAttempts } from './attempts.js';
+import type { AccountParts, Lane } from './lane.js';
+import { runTask } from './perform.js';
 
-/** Puts a flatten at the head of every lane in which its bot has something, and returns those lanes. */
-export function spreadFlatten(session: AccountSession, flatten: Flatten): Lane[] {
-  const lanes = lanesOfBot(session, flatten.bot).filter((lane) => hasStake(lane) || lane.working !== null);
-  for (const lane of lanes) lane.flattens.push(flatten);
-  for (const { code, message, bot, instrument } of session.problems.all) {
+/** Puts a flatten at the head of each of the bot's `lanes` in which it has a position, an order or work under way. */
+export function spreadFlatten(
+  { problems, recorder }: Pick<AccountParts, 'problems' | 'recorder'>,
+  lanes: readonly Lane[],
+  flatten: Flatten,
+): void {
+  const concerned = lanes.filter(
+    (lane) => lane.keeper.state.position !== null || openOrders(lane.orders.all).length > 0 || lane.working(),
+  );
+  for (const lane of concerned) lane.flattens.push(flatten);
+  for (const { code, message, bot, instrument } of problems.all) {
     if (code !== UNATTENDED || bot !== flatten.bot || instrument === null) continue;
     flatten.results.push({ instrument, canceledOrders: 0, closed: null, failure: { code, message } });
   }
-  finishIfDone(session, flatten);
-  return lanes;
+  if (concerned.length === 0) endFlatten(recorder, flatten);
+  for (const lane of concerned) lane.wake();
 }
 
 /** Cancels the lane's orders and closes its position, and returns what blocks that, if anything. */
-export async function flattenLane(lane: Lane, flatten: Flatten): Promise<Reason | null> {
-  const { session } = lane;
-  if (session.connectFailure) return session.connectFailure;
-  const orders = openOrders(lane);
-  const refusal = await cancelOrders(lane, orders, { code: 'flattened', message: 'the bot was flattened' });
-  const canceled = orders.filter(({ state }) => state === 'canceled').length;
-  if (canceled > 0) resultOf(lane, flatten).canceledOrders += canceled;
+export async function flattenLane(lane: Lane, flatten: Flatten, attempts: TaskAttempts): Promise<Reason | null> {
+  const { recorder, keeper, name, note } = lane;
+  const result = (): FlattenResult => resultOf(recorder, flatten, name.id);
+  const canceled: Order[] = [];
+  const onAction = (action: Action): void => {
+    const { position } = keeper.state;
+    if (action.kind === 'cancel') canceled.push(...action.orders.filter(({ trigger }) => !trigger));
+    if (action.kind === 'send' && position) result().closed ??= { side: position.side, size: position.size };
+  };
+  const step = await runTask(lane, { cause: 'flatten', attempts, onAction });
+  const count = canceled.filter(({ state }) => state === 'canceled').length;
+  if (count > 0) result().canceledOrders += count;
+  if (step?.kind === 'wait') return step.reason;
 
-  const read = await currentPosition(lane);
-  if (!read.ok) return read.failure;
-  const held = lane.book.holding && read.value;
-  if (held) resultOf(lane, flatten).closed ??= { side: held.side, size: held.size.toFixed() };
-  const step = await closeOut(lane, 'exit', 'The operator flattened the bot.');
-  if (step.kind === 'blocked') return step.reason;
-  if (refusal && refusal.kind !== 'refused') return refusal;
-
-  const failure = step.kind === 'end' ? step.reason : refusal;
-  if (failure) {
-    const result = resultOf(lane, flatten);
-    const gone = result.closed && decimal(result.closed.size).minus(heldPosition(lane)?.size ?? 0);
-    result.closed = result.closed && gone?.gt(0) ? { ...result.closed, size: gone.toFixed() } : null;
-    result.failure = { code: failure.code, message: failure.message };
-    const message = `Flatten left ${lane.instrument.id} ${describe(lane, heldPosition(lane))}: ${failure.message}.`;
-    note(lane, 'problem', null, message, { code: failure.code });
+  if (step?.kind === 'finish' && step.reason) {
+    const { closed } = result();
+    const { position } = keeper.state;
+    const gone = closed && decimal(closed.size).minus(position?.size ?? 0);
+    Object.assign(result(), {
+      closed: closed && gone?.gt(0) ? { ...closed, size: gone.toFixed() } : null,
+      failure: step.reason,
+    });
+    const message = `Flatten left ${name.id} ${positionText(name.id, position)}: ${step.reason.message}.`;
+    note('problem', null, message, { code: step.reason.code });
   }
   lane.flattens.shift();
-  askUpkeep(lane, 'position', true);
-  finishIfDone(session, flatten);
+  lane.schedule.request({ isUrgent: true });
+  if (!lane.siblings.lanes().some((other) => other.flattens.includes(flatten))) endFlatten(recorder, flatten);
   return null;
 }
 
-function resultOf(lane: Lane, flatten: Flatten): FlattenResult {
-  lane.session.recorder.save('flattens', flatten);
-  const known = flatten.results.find(({ instrument }) => instrument === lane.instrument.id);
+function resultOf(recorder: Recorder, flatten: Flatten, instrument: string): FlattenResult {
+  recorder.save('flattens', flatten);
+  const known = flatten.results.find((each) => each.instrument === instrument);
   if (known) return known;
-  const result = { instrument: lane.instrument.id, canceledOrders: 0, closed: null, failure: null };
+  const result = { instrument, canceledOrders: 0, closed: null, failure: null };
   flatten.results.push(result);
   return result;
 }
 
-function finishIfDone(session: AccountSession, flatten: Flatten): void {
-  if (lanesOfBot(session, flatten.bot).some((lane) => lane.flattens.includes(flatten))) return;
+function endFlatten(recorder: Recorder, flatten: Flatten): void {
+  const { id, bot, results } = flatten;
   flatten.isDone = true;
-  session.recorder.save('flattens', flatten);
-  const closed = flatten.results.flatMap(({ instrument, closed }) =>
-    closed ? [`${instrument} ${closed.side} ${closed.size}`] : [],
+  recorder.save('flattens', flatten);
+  const closed = results.flatMap(({ instrument, closed }) =>
+    closed ? `${instrument} ${closed.side} ${closed.size}` : [],
   );
-  const left = flatten.results.filter(({ failure }) => failure).map(({ instrument }) => instrument);
-  const canceled = flatten.results.reduce((count, result) => count + result.canceledOrders, 0);
-  const message = `Flattened ${flatten.bot}: closed ${closed.join(', ') || 'no position'}, canceled ${canceled} order(s)${left.length > 0 ? `, could not close ${left.join(', ')}` : ''}.`;
-  session.recorder.note({
-    type: 'flatten_ended',
-    alertId: null,
-    bot: flatten.bot,
-    message,
-    data: { flattenId: flatten.id, left },
-  });
+  const left = results.filter(({ failure }) => failure).map(({ instrument }) => instrument);
+  const canceled = results.reduce((count, result) => count + result.canceledOrders, 0);
+  const message = `Flattened ${bot}: closed ${closed.join(', ') || 'no position'}, canceled ${canceled} order(s)${left.length > 0 ? `, could not close ${left.join(', ')}` : ''}.`;
+  recorder.note({ type: 'flatten_ended', alertId: null, bot, message, data: { flattenId: id, left } });
 }

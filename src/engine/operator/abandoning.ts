@@ -5,7 +5,10 @@ import type { Owner } from '../../domain/owner.js';
 import type { Bot } from '../../domain/settings.js';
 import type { Journal, Store } from '../../domain/store.js';
 import { UserError } from '../../domain/user-error.js';
+import { ChangeSet } from '../account/change-set.js';
 import { leaseNameOf } from '../cluster/leases.js';
+import { RecordKeeper } from '../fills/keeper.js';
+import { createNote } from '../note.js';
 import { Wakeup } from '../wakeup.js';
 import { describeRealOrphans, findOrphans, type Orphans } from './orphans.js';
 
@@ -71,7 +74,7 @@ async function claimAll(
 
 function abandon(
   journal: Journal,
-  { books, orders, executions, flattens, lines }: Orphans,
+  { positions, orders, executions, flattens, lines }: Orphans,
   clock: Clock,
 ): Promise<void> {
   const reason = {
@@ -82,11 +85,14 @@ function abandon(
     const data = { account: record.account, mode: record.mode, instrument: record.instrument };
     return { at: clock.now(), type: 'abandoned', alertId, bot: record.bot, message: `Abandoned: ${text}.`, data };
   });
+  const records = new ChangeSet();
+  for (const { key, stored } of positions)
+    new RecordKeeper(stored, records, createNote(records, clock, key)).abandon(clock.now());
   return journal.write({
-    books: books.map((book) => ({ ...book, holding: null, fillCursor: { ...book.fillCursor, since: null } })),
+    ...records.changes,
     orders: orders.map((order) => ({ ...order, state: 'abandoned' })),
     executions: executions.map((execution) => ({ ...execution, status: 'abandoned', reason })),
     flattens: flattens.map((flatten) => ({ ...flatten, isDone: true })),
-    events,
+    events: [...(records.changes.events ?? []), ...events],
   });
 }

@@ -1,10 +1,10 @@
-import type { Book } from '../../domain/book.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import type { Owner } from '../../domain/owner.js';
 import { type Bot, botTrades, type MarginMode } from '../../domain/settings.js';
 import type { OpenWork } from '../../domain/store.js';
+import { type Held, openPositions } from '../../position/record.js';
 
 const MAX_LISTED = 20;
 
@@ -12,7 +12,7 @@ type Stored = Owner & { instrument?: string; marginMode?: MarginMode };
 
 /** Stored work that the settings no longer give to any bot. */
 export interface Orphans {
-  books: Book[];
+  positions: Held[];
   orders: Order[];
   executions: Execution[];
   flattens: Flatten[];
@@ -26,7 +26,7 @@ export function findOrphans(
   isInScope = (_owner: Owner): boolean => true,
 ): Orphans {
   const isOrphan = (record: Stored): boolean => isInScope(record) && whyOrphaned(record, bots) !== null;
-  const books = work.books.filter((book) => book.holding && isOrphan(book));
+  const positions = openPositions(work.positions).filter(({ key }) => isOrphan(key));
   const orders = work.orders.filter((order) => isOrderOpen(order) && isOrphan(order));
   const executions = work.executions.filter(
     (execution) => isOrphan(execution) || orders.some((order) => !order.trigger && order.executionId === execution.id),
@@ -40,13 +40,13 @@ export function findOrphans(
     return { record, alertId, text: `${record.bot} (${record.mode}), ${record.instrument}: ${what}; ${why}` };
   };
   const lines = [
-    ...books.map((book) => line(book, null, `a ${book.holding?.side} position of ${book.holding?.size}`)),
+    ...positions.map(({ key, position }) => line(key, null, `a ${position.side} position of ${position.size}`)),
     ...orders.map((order) =>
       line(order, order.alertId, `${order.trigger ? 'a stop' : 'an order'} to ${order.side} ${order.size}`),
     ),
     ...executions.map((each) => line(each, each.alertId, `the ${each.status} alert ${each.alertId}`)),
   ];
-  return { books, orders, executions, flattens: work.flattens.filter(isOrphan), lines };
+  return { positions, orders, executions, flattens: work.flattens.filter(isOrphan), lines };
 }
 
 /** Why start-up must stop, if any of the work is real. */

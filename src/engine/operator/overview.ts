@@ -1,4 +1,3 @@
-import type { Book, Ledger } from '../../domain/book.js';
 import type { BotStatus, PositionView, RestingOrderView } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
 import { decimal, stored } from '../../domain/decimal.js';
@@ -6,22 +5,28 @@ import { instrumentName, profitOf, sizeUnitOf } from '../../domain/instrument.js
 import type { Market } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { orderViews } from '../../domain/order-view.js';
+import type { StoredPosition } from '../../domain/position-record.js';
 import type { Bot } from '../../domain/settings.js';
-import { utcDay } from '../account/ledgers.js';
+import { type Held, stateOf } from '../../position/record.js';
+import { profitsOf } from '../../position/totals.js';
 import { within } from '../wakeup.js';
 
 /** A position is shown without its open profit rather than keep the user waiting for a price. */
 const PRICE_WAIT_MS = 1000;
 
-export function botStatus(bot: Bot, paused: boolean, ledgers: readonly Ledger[], now: number): BotStatus {
+export function botStatus(bot: Bot, paused: boolean, records: readonly StoredPosition[], now: number): BotStatus {
   const { name, account, instruments, investment } = bot;
-  const profits = ledgers
-    .filter((ledger) => ledger.bot === name && ledger.account === account.name && ledger.mode === account.mode)
-    .map(({ currency, profit, day, dayProfit }) => ({
-      currency,
-      total: profit,
-      today: day >= utcDay(now) ? dayProfit : '0',
-    }));
+  const booked = records
+    .filter(({ record }) => record.bot === name && record.account === account.name && record.mode === account.mode)
+    .map((each) => ({ currency: instrumentName(each.record.instrument).settleCurrency, ...stateOf(each).totals }))
+    .filter(({ day }) => day !== null);
+  const profits = [...new Set(booked.map(({ currency }) => currency))].map((currency) => {
+    const { total, today } = profitsOf(
+      booked.filter((each) => each.currency === currency),
+      now,
+    );
+    return { currency, total: stored(total), today: stored(today) };
+  });
   return {
     name,
     account: account.name,
@@ -34,15 +39,15 @@ export function botStatus(bot: Bot, paused: boolean, ledgers: readonly Ledger[],
 }
 
 export async function positionView(
-  book: Book,
+  { key, position }: Held,
   orders: readonly Order[],
   market: Market,
   clock: Clock,
-): Promise<PositionView[]> {
-  const { holding, bot, mode } = book;
-  if (!holding) return [];
-  const { side, size, entryPrice } = holding;
-  const name = instrumentName(book.instrument);
+): Promise<PositionView> {
+  const { bot, mode } = key;
+  const { side, size } = position;
+  const entryPrice = stored(decimal(position.entryPrice));
+  const name = instrumentName(key.instrument);
   const quote = await within(clock, PRICE_WAIT_MS, market.quote(name.id));
   const last = quote?.ok ? quote.value.last : null;
   const instrument = market.knownInstrument(name.id);
@@ -54,22 +59,20 @@ export async function positionView(
       order.mode === mode &&
       order.instrument === name.id,
   );
-  return [
-    {
-      bot,
-      mode,
-      instrument: name.id,
-      side,
-      size,
-      sizeUnit: sizeUnitOf(name),
-      entryPrice,
-      openedAt: new Date(holding.openedAt).toISOString(),
-      lastPrice: last?.toFixed() ?? null,
-      openProfit: last && instrument && stored(profitOf(instrument, side, decimal(size), decimal(entryPrice), last)),
-      currency: name.settleCurrency,
-      stops: stops.flatMap(orderViews),
-    },
-  ];
+  return {
+    bot,
+    mode,
+    instrument: name.id,
+    side,
+    size,
+    sizeUnit: sizeUnitOf(name),
+    entryPrice,
+    openedAt: new Date(position.openedAt).toISOString(),
+    lastPrice: last?.toFixed() ?? null,
+    openProfit: last && instrument && stored(profitOf(instrument, side, decimal(size), decimal(entryPrice), last)),
+    currency: name.settleCurrency,
+    stops: stops.flatMap(orderViews),
+  };
 }
 
 export function restingOrderViews(orders: readonly Order[]): RestingOrderView[] {

@@ -57,6 +57,7 @@ export async function upgradeToFormat2(sql: Sql, database: Database): Promise<vo
   await refuseOlderInstances(sql, database);
   await sql.script(format2Tables(database.dialect));
   const seals = await addPositions(sql);
+  await sql.script('DROP TABLE books; DROP TABLE ledgers;');
   const earlierTrades = await sealEarlierTrades(sql);
   await appendSeals(sql, earlierTrades ? [...seals, earlierTrades] : seals);
 }

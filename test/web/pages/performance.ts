@@ -16,7 +16,8 @@ describe('performance', () => {
     await nextPoll();
     const summary = section('trend in USDT');
     await shows(summary, /after fees\s+\+4\.00 USDT/, /50%\s+1 of 2/, /factor\s+1\.73/, /drawdown\s+5\.50 USDT/);
-    await shows(summary, 'Funding is not included', /As of.*Profit\s*\+4\.00 USDT/);
+    await shows(summary, /As of.*Profit\s*\+4\.00 USDT/);
+    expect(await summary.innerText()).not.toContain('Funding is not included');
     await shows(section('Closed trades').getByRole('row').last(), /50,000\s+51,000\s+\+9\.50 USDT\s+\+20\.00/);
 
     const picture = () => page.evaluate("document.querySelector('canvas').toDataURL()");

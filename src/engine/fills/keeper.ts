@@ -1,0 +1,222 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Decimal } from '../../domain/decimal.js';
+import type { Fact } from '../../domain/fact.js';
+import type { Instrument } from '../../domain/instrument.js';
+import type { PositionRecord, PositionState, RecordKey, StoredPosition } from '../../domain/position-record.js';
+import type { Units } from '../../position/arithmetic.js';
+import type { Closing } from '../../position/change.js';
+import { finalPart } from '../../position/checkpoint.js';
+import { advanced, type Folded, type FoldStep, fold } from '../../position/fold.js';
+import { widened } from '../../position/open-position.js';
+import { contractOf, tradeOf, unitsOf } from '../../position/record.js';
+import type { Saver } from '../account/change-set.js';
+import type { Note } from '../note.js';
+import { announceMoney, announceSideLeftOpen, announceTrade } from './announcements.js';
+
+/** The list of fills is read from this long before the bridge's own estimate of when it sent its first order. */
+const CLOCK_ERROR_MS = 5000;
+
+export interface RecordChange {
+  before: PositionState;
+  /** When something last traded that the bridge did not send, if this brought news of it. */
+  outsideFillAt: number | null;
+}
+
+/**
+ * Keeps one position record, and is the one way in for its facts. It stores each, folds them, and stores and announces
+ * whatever the fold has gained or lost.
+ */
+export class RecordKeeper {
+  readonly key: RecordKey;
+  readonly #record: PositionRecord;
+  readonly #facts: Map<string, Fact>;
+  readonly #saver: Saver;
+  readonly #note: Note;
+  #units: Units;
+  #folded: Folded;
+  #lastPrice: Decimal | null = null;
+  #isUnsaved = false;
+  #listener: (change: RecordChange) => void = () => {};
+
+  constructor({ record, facts }: StoredPosition, saver: Saver, note: Note) {
+    const { account, mode, bot, instrument } = record;
+    this.key = { account, mode, bot, instrument };
+    this.#record = record;
+    this.#facts = new Map(facts.map((fact) => [fact.key, fact]));
+    this.#saver = saver;
+    this.#note = note;
+    this.#units = unitsOf(record);
+    this.#folded = fold(record.checkpoint, facts, this.#units);
+  }
+
+  get record(): Readonly<PositionRecord> {
+    return this.#record;
+  }
+
+  get folded(): Folded {
+    return this.#folded;
+  }
+
+  get state(): PositionState {
+    return this.#folded.state;
+  }
+
+  /** The last price that was seen, which may be old. */
+  get lastPrice(): Decimal | null {
+    return this.#lastPrice;
+  }
+
+  has(key: string): boolean {
+    return this.#facts.has(key);
+  }
+
+  /** A time for a fact of the bridge's own that puts it after all that is known. */
+  timeAfterAll(now: number): number {
+    return Math.floor(Math.max(now, this.#folded.steps.at(-1)?.fact.at ?? 0, this.#record.checkpoint.at + 1));
+  }
+
+  onChange(listener: (change: RecordChange) => void): void {
+    this.#listener = listener;
+  }
+
+  takeIn(...facts: Fact[]): void {
+    const fresh = facts.filter(({ key }) => !this.#facts.has(key));
+    if (fresh.length === 0) return;
+    for (const fact of fresh) {
+      this.#facts.set(fact.key, fact);
+      this.#saver.save('facts', { ...this.key, key: fact.key, fact, booking: null });
+    }
+    this.#refold(this.#folded);
+  }
+
+  /** Takes back an adjustment that a wrong reading led to. */
+  takeOut(key: string): void {
+    if (!this.#facts.delete(key)) return;
+    this.#saver.save('facts', { ...this.key, key, fact: null, booking: null });
+    this.#refold(this.#folded);
+  }
+
+  update(fields: Partial<Pick<PositionRecord, 'memory' | 'lastExecution' | 'marginMode'>>): void {
+    this.#saver.save('positions', Object.assign(this.#record, fields));
+  }
+
+  /** The bot is about to trade, so the exchange's lists concern this record from now on. */
+  follow(now: number): void {
+    const record = this.#record;
+    if (record.isFollowed) return;
+    record.isFollowed = true;
+    record.checkpoint = { ...record.checkpoint, at: Math.max(record.checkpoint.at, now - CLOCK_ERROR_MS) };
+    this.#saver.save('positions', record);
+  }
+
+  noteInstrument(instrument: Instrument): void {
+    const contract = contractOf(instrument);
+    if (isDeepStrictEqual(contract, this.#record.contract)) return;
+    this.#record.contract = contract;
+    this.#units = unitsOf(this.#record);
+    if (!this.#record.isFollowed) return;
+    this.#saver.save('positions', this.#record);
+    if (this.#facts.size > 0) this.#refold(undefined);
+  }
+
+  /** Widens the run-up and drawdown. They are written with the next checkpoint, not at every price. */
+  notePrice(price: Decimal): void {
+    this.#lastPrice = price;
+    const { position } = this.state;
+    if (!position) return;
+    const { swings } = this.#record;
+    const before = swings[position.id] ?? position;
+    const swing = widened(this.#units, position, before, price);
+    if (swing.runUp === before.runUp && swing.drawdown === before.drawdown) return;
+    swings[position.id] = swing;
+    this.#isUnsaved = true;
+  }
+
+  /**
+   * Moves the checkpoint on, now that the exchange's lists have been read at `readAt`. `openOrders` are the exchange's
+   * ids of the bot's open orders and stops: with none, and nothing held, the record is no longer followed.
+   */
+  settle(readAt: number, openOrders: readonly (string | null)[]): void {
+    const { count, at } = finalPart(this.#folded, readAt);
+    if (at > this.#record.checkpoint.at)
+      this.#advance(
+        count,
+        at,
+        openOrders.flatMap((id) => id ?? []),
+      );
+    if (this.#facts.size === 0 && !this.state.position && openOrders.length === 0) this.#stopFollowing();
+    if (this.#isUnsaved) this.#saver.save('positions', this.#record);
+    this.#isUnsaved = false;
+  }
+
+  /** Makes all of it final, as no bot looks after it any more. A position is left to the user. */
+  abandon(now: number): void {
+    const at = this.timeAfterAll(now);
+    if (this.state.position) this.takeIn({ kind: 'abandoned', key: `abandoned ${at}`, at });
+    this.#advance(this.#folded.steps.length, at, []);
+    this.#stopFollowing();
+    this.#saver.save('positions', this.#record);
+  }
+
+  #stopFollowing(): void {
+    this.#isUnsaved ||= this.#record.isFollowed;
+    this.#record.isFollowed = false;
+  }
+
+  #advance(count: number, at: number, openOrderIds: readonly string[]): void {
+    const record = this.#record;
+    const { steps, state } = this.#folded;
+    // An idle position's checkpoint is written now and then, so that a restart need not read far back.
+    this.#isUnsaved ||= count > 0 || Math.floor(at / 600_000) > Math.floor(record.checkpoint.at / 600_000);
+    record.checkpoint = advanced(record.checkpoint, this.#folded, { count, at, openOrderIds });
+    this.#folded = { state, steps: steps.slice(count) };
+    for (const { fact, booking, closings } of steps.slice(0, count)) {
+      this.#facts.delete(fact.key);
+      const { key } = fact;
+      this.#saver.save(
+        'facts',
+        booking ? { ...this.key, key, fact, booking } : { ...this.key, key, fact: null, booking },
+      );
+      for (const closing of closings) {
+        const trade = tradeOf(record, closing);
+        if (trade) this.#saver.save('finalTrades', trade.id);
+        if (trade && closing.isEstimate) announceTrade(this.#note, trade, closing);
+      }
+    }
+    const ids = [state.position, ...steps.slice(count).map((step) => step.before.position)].map((each) => each?.id);
+    record.swings = Object.fromEntries(Object.entries(record.swings).filter(([id]) => ids.includes(id)));
+  }
+
+  #refold(earlier: Folded | undefined): void {
+    const before = this.#folded;
+    const after = fold(this.#record.checkpoint, this.#facts.values(), this.#units, earlier);
+    this.#folded = after;
+    let same = 0;
+    while (same < before.steps.length && before.steps[same] === after.steps[same]) same++;
+    const [lost, gained] = [before.steps.slice(same), after.steps.slice(same)];
+    const outsideFillAt = announceMoney(this.#note, this.key.instrument, lost, gained);
+    this.#storeTrades(closingsIn(lost), closingsIn(gained));
+    this.#listener({ before: before.state, outsideFillAt });
+  }
+
+  /** A trade that an adjustment ended is announced once its real fill is listed, or once it is final. */
+  #storeTrades(before: ReadonlyMap<string, Closing>, after: ReadonlyMap<string, Closing>): void {
+    const record = this.#record;
+    for (const id of new Set([...before.keys(), ...after.keys()])) {
+      const [was, closing] = [before.get(id), after.get(id)];
+      const [stored, trade] = [was ? tradeOf(record, was) : null, closing ? tradeOf(record, closing) : null];
+      if (!isDeepStrictEqual(stored, trade)) {
+        this.#saver.save('trades', { id, trade });
+        // The swings are part of it, and must be there if it is worked out again after a restart.
+        if (record.swings[id]) this.#saver.save('positions', record);
+      }
+      if (trade && closing && !closing.isEstimate && (!stored || was?.isEstimate))
+        announceTrade(this.#note, trade, closing);
+      if (closing?.isLeftOpen && !was?.isLeftOpen) announceSideLeftOpen(this.#note, this.key.instrument, closing);
+    }
+  }
+}
+
+function closingsIn(steps: readonly FoldStep[]): Map<string, Closing> {
+  return new Map(steps.flatMap(({ closings }) => closings.map((closing) => [closing.position.id, closing])));
+}

@@ -1,0 +1,44 @@
+import type { Remedy } from '../../domain/exchange.js';
+import type { Instrument, Quote } from '../../domain/instrument.js';
+import type { Attempts, Setback, Trial, TrialFailure } from '../../planning/snapshot.js';
+
+/** What has been read and tried for one task. */
+export class TaskAttempts implements Attempts {
+  readonly tried = new Map<Trial, TrialFailure | null>();
+  readonly refusals: Partial<Record<Remedy, number>> = {};
+  setback: Setback | null = null;
+  firstRefusedAt: number | null = null;
+  /** What reads gave that nothing else keeps. */
+  answers: { quote?: Quote; instrument?: Instrument | null; isPaused?: boolean } = {};
+
+  hasRead(...trials: Trial[]): boolean {
+    return trials.some((trial) => this.tried.get(trial) === null);
+  }
+
+  noteSent(setback: Setback | null, now: number): void {
+    this.forgetReads();
+    this.setback = setback;
+    if (setback?.kind !== 'refused') return;
+    this.refusals[setback.remedy] = (this.refusals[setback.remedy] ?? 0) + 1;
+    this.firstRefusedAt ??= now;
+  }
+
+  /** An order has changed or time has passed, so what was read is out of date. */
+  forgetReads(): void {
+    for (const trial of this.tried.keys())
+      if (!trial.includes(' ') && trial !== 'set_leverage') this.tried.delete(trial);
+    this.answers = {};
+  }
+
+  forgetQuote(): void {
+    this.tried.delete('quote');
+    this.answers.quote = undefined;
+  }
+
+  /** After a wait everything is worth trying again. */
+  startAfresh(): void {
+    this.tried.clear();
+    this.answers = {};
+    this.setback = null;
+  }
+}

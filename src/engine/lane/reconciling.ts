@@ -1,0 +1,71 @@
+import type { Failure } from '../../domain/market.js';
+import type { Idle } from '../../planning/step.js';
+import { SHARED_READ_AGE_MS } from '../fills/holdings-source.js';
+import { refreshResting } from '../orders/settling.js';
+import { checkStops } from '../orders/stop-reports.js';
+import { TaskAttempts } from './attempts.js';
+import type { Lane } from './lane.js';
+import { runTask } from './perform.js';
+import { catchUp, type ReadParts } from './reads.js';
+
+/** Failures in a row, about two seconds' worth, before a position without its stop is reported. */
+const TELL_USER_AFTER_FAILURES = 3;
+
+const FILLS_UNREAD: Failure = { kind: 'unavailable', code: 'fills_unread', message: 'a fill is not in the record yet' };
+
+/** Whether the lane has anything that the exchange could change. An adjustment counts, as it may prove wrong. */
+export function isActive({ keeper, orders }: Pick<Lane, 'keeper' | 'orders'>): boolean {
+  const isAdjusted = keeper.folded.steps.findLast(({ booking }) => booking !== null)?.fact.kind === 'adjustment';
+  return keeper.state.position !== null || orders.size > 0 || isAdjusted;
+}
+
+/** Learns what no push has told, then has what rests on the exchange follow. After a failure it asks to be retried. */
+export async function reconcile(lane: Lane): Promise<void> {
+  const { schedule, link, fills, keeper } = lane;
+  const { isAudit } = schedule.take();
+  const unread = link.outage ? null : await refresh(lane, isAudit);
+  const alarmPrice = schedule.alarmPrice(keeper.state.position?.id);
+  const step = await runTask(lane, { cause: 'protection', attempts: new TaskAttempts() });
+  if (step?.kind !== 'idle') throw new Error(`reconciling came to ${step?.kind}`);
+  reportExposure(lane, step);
+  const failure = step.failure ?? unread ?? (fills.isBehind ? FILLS_UNREAD : null);
+  schedule.noteIdle({ ...step, failure }, alarmPrice === schedule.alarmPrice(keeper.state.position?.id));
+}
+
+async function refresh(parts: ReadParts, isAudit: boolean): Promise<Failure | null> {
+  const { fills, link, holdings, clock } = parts;
+  const notBeforeMs = clock.elapsedMs() - SHARED_READ_AGE_MS;
+  const stops = isAudit ? await checkStops(parts, notBeforeMs) : null;
+  const orders = fills.isBehind
+    ? await catchUp(parts, notBeforeMs)
+    : isAudit || !link.isStreaming
+      ? await refreshResting(parts)
+      : null;
+  // With no position, decide asks for no reading, so only this can show that an adjustment was wrong.
+  const isDisputed = !parts.keeper.state.position && !holdings.view().isConsistent;
+  const position = !isActive(parts)
+    ? null
+    : isAudit
+      ? await holdings.audit(notBeforeMs)
+      : isDisputed
+        ? await holdings.read()
+        : null;
+  return stops ?? orders ?? position;
+}
+
+function reportExposure(
+  { problems, keeper, schedule }: Pick<Lane, 'problems' | 'keeper' | 'schedule'>,
+  { failure, isExposed }: Idle,
+): void {
+  const { bot, instrument, lastExecution } = keeper.record;
+  const subject = { topic: 'unprotected', bot, instrument } as const;
+  if (!keeper.state.position) {
+    problems.clear(subject, 'the position is closed.');
+    problems.clear({ ...subject, topic: 'coins' }, 'the position is closed.');
+  } else if (!failure) {
+    problems.clear(subject, 'the position has its stops again.');
+  } else if (isExposed && (failure.kind !== 'unavailable' || schedule.failures + 1 >= TELL_USER_AFTER_FAILURES)) {
+    const message = `the position is not protected as its settings ask, and the bridge keeps trying: ${failure.message}`;
+    problems.raise(subject, { code: 'unprotected', message }, lastExecution?.alertId ?? null);
+  }
+}

@@ -1,0 +1,36 @@
+import { type Decimal, type DecimalText, shown } from '../domain/decimal.js';
+import { instrumentName, sizeUnitOf } from '../domain/instrument.js';
+import type { Order, Trigger } from '../domain/order.js';
+import type { Side } from '../domain/signal.js';
+
+export function sizeText(instrument: string, size: Decimal | DecimalText): string {
+  return `${shown(size)} ${sizeUnitOf(instrumentName(instrument))}`;
+}
+
+export function positionText(instrument: string, position: { side: Side; size: Decimal | DecimalText } | null): string {
+  return position ? `${position.side} ${sizeText(instrument, position.size)}` : 'flat';
+}
+
+export function orderText({ side, size, price, instrument }: Order): string {
+  return `${side} ${size} ${sizeUnitOf(instrumentName(instrument))} ${price === null ? 'at market' : `at a limit of ${price}`}`;
+}
+
+export function fillText({ side, filledSize, averagePrice, instrument }: Order): string {
+  const verb = side === 'buy' ? 'bought' : 'sold';
+  return `${verb} ${filledSize} ${sizeUnitOf(instrumentName(instrument))} at ${shown(averagePrice ?? '0')}`;
+}
+
+export function triggerText(trigger: Trigger): string {
+  if (trigger.kind === 'trailing') {
+    return `a trailing stop of ${trigger.percent}%${trigger.activationPrice ? ` from ${trigger.activationPrice}` : ''}`;
+  }
+  const { stopLossPrice: loss, takeProfitPrice: profit } = trigger;
+  return [loss && `a stop-loss at ${loss}`, profit && `a take-profit at ${profit}`].filter(Boolean).join(' and ');
+}
+
+export function stopText(
+  { side, size, instrument }: Pick<Order, 'side' | 'size' | 'instrument'>,
+  trigger: Trigger,
+): string {
+  return `${triggerText(trigger)}, to ${side} ${size} ${sizeUnitOf(instrumentName(instrument))}`;
+}

@@ -1,0 +1,137 @@
+import type { DecimalText } from '../domain/decimal.js';
+import { decimal } from '../domain/decimal.js';
+import type { Failure } from '../domain/market.js';
+import type { Order, Trigger } from '../domain/order.js';
+import { activeStops, openStops } from '../domain/order-lists.js';
+import type { PositionState } from '../domain/position-record.js';
+import type { StopIntent } from './plan.js';
+import { hasOutlived, POSITION_CLOSED } from './resting.js';
+import type { Snapshot, Trial } from './snapshot.js';
+import { type Action, cancelFailureOf, failureOf, tryCanceling, tryReading } from './step.js';
+
+export const STOP_UNKNOWN: Failure = {
+  kind: 'unavailable',
+  code: 'stop_unknown',
+  message: 'OKX has not said yet whether a stop rests',
+};
+
+const REPLACED = { code: 'replaced', message: 'the position changed' };
+
+/** The stops once all that can be tried has been. */
+export interface StopsOutcome {
+  kind: 'stops';
+  /** Why they are not as wanted. */
+  failure: Failure | null;
+  /** Some of the position has no stop. */
+  isExposed: boolean;
+  /** One that OKX refused because the price has passed it. */
+  passed: StopIntent | null;
+}
+
+/** Sets the stops that rest against those that should. */
+export function diffStops(
+  stops: readonly Order[],
+  wanted: readonly StopIntent[],
+  state: PositionState,
+): { kept: Order[]; missing: StopIntent[]; surplus: Order[] } {
+  const surplus = [...stops];
+  const kept: Order[] = [];
+  const missing = wanted.filter((intent) => {
+    const index = surplus.findLastIndex((stop) => serves(stop, intent, state));
+    if (index >= 0) kept.push(...surplus.splice(index, 1));
+    return index < 0;
+  });
+  return { kept, missing, surplus };
+}
+
+/**
+ * The next step toward the `wanted` stops. New ones go in before old ones come out, except on spot, where two at
+ * once could sell the user's own coins: there a stop is changed in place.
+ */
+export function stepTowardStops(
+  { orders, state, attempts, name }: Pick<Snapshot, 'orders' | 'state' | 'attempts' | 'name'>,
+  wanted: readonly StopIntent[],
+): Action | StopsOutcome {
+  const active = activeStops(orders);
+  const { kept, missing, surplus } = diffStops(active, wanted, state);
+  const dead = surplus.filter((stop) => hasOutlived(stop, state));
+  const replaced = surplus.filter((stop) => !dead.includes(stop));
+  // The user may have moved a stop, or the price activated it, and its successor must take that over.
+  const mayHaveChanged = missing.length > 0 && replaced.some((stop) => !stop.cancellation);
+  const reading = mayHaveChanged || active.some(isUnconfirmed) ? tryReading(attempts, 'stops') : null;
+  if (reading) return reading;
+
+  const cancel = (stops: readonly Order[], reason: typeof REPLACED): Action | null =>
+    tryCanceling(
+      attempts,
+      stops.filter(({ exchangeOrderId }) => exchangeOrderId !== null),
+      reason,
+    );
+  if (name.kind === 'spot') {
+    const [to, stop] = [missing[0], replaced[0]];
+    if (to && stop && canAmend(stop, to) && !attempts.tried.get(`amend ${stop.clientOrderId}`)) {
+      return { kind: 'amend_stop', stop, to };
+    }
+    const canceling = cancel(dead, POSITION_CLOSED) ?? cancel(replaced, REPLACED);
+    if (canceling) return canceling;
+    if (surplus.length > 0 || openStops(orders).some((each) => each.state === 'triggered')) {
+      const failure = cancelFailureOf(attempts, surplus) ?? failureOf(attempts, ['stops']) ?? STOP_UNKNOWN;
+      return { kind: 'stops', failure, isExposed: false, passed: null };
+    }
+  }
+
+  const next = missing.find((intent) => !attempts.tried.get(placementOf(intent)));
+  if (next) return { kind: 'place_stop', stop: next, trial: placementOf(next) };
+  const isExposed = missing.length > 0 || kept.some(isUnconfirmed);
+  const canceling = cancel(dead, POSITION_CLOSED) ?? (isExposed ? null : cancel(replaced, REPLACED));
+  if (canceling) return canceling;
+
+  const unconfirmed = active.some(isUnconfirmed) ? (failureOf(attempts, ['stops']) ?? STOP_UNKNOWN) : null;
+  return {
+    kind: 'stops',
+    failure: failureOf(attempts, missing.map(placementOf)) ?? cancelFailureOf(attempts, surplus) ?? unconfirmed,
+    isExposed,
+    passed: missing.find((intent) => attempts.tried.get(placementOf(intent))?.remedy === 'reread_price') ?? null,
+  };
+}
+
+function placementOf({ size, trigger }: StopIntent): Trial {
+  return `place ${size} ${Object.values(trigger).join(' ')}`;
+}
+
+function isUnconfirmed({ state }: Order): boolean {
+  return state === 'sending' || state === 'unknown' || state === 'attached';
+}
+
+/** An attached stop never serves: nothing ties it to the position, and its size is its own entry's. */
+function serves(stop: Order, intent: StopIntent, state: PositionState): boolean {
+  if (!stop.trigger || stop.cancellation || stop.parentOrderId || hasOutlived(stop, state)) return false;
+  if (stop.side !== intent.side || !intent.size.eq(stop.size)) return false;
+  return isSameTrigger(stop.trigger, intent.trigger, state.position?.isTrailingActive ?? false);
+}
+
+function isSameTrigger(rests: Trigger, wanted: Trigger, isTrailingActive: boolean): boolean {
+  switch (rests.kind) {
+    case 'bracket':
+      return (
+        wanted.kind === 'bracket' &&
+        isSame(rests.stopLossPrice, wanted.stopLossPrice) &&
+        isSame(rests.takeProfitPrice, wanted.takeProfitPrice)
+      );
+    case 'trailing':
+      return (
+        wanted.kind === 'trailing' &&
+        isSame(rests.percent, wanted.percent) &&
+        (isTrailingActive || isSame(rests.activationPrice, wanted.activationPrice))
+      );
+  }
+}
+
+function isSame(first: DecimalText | null, second: DecimalText | null): boolean {
+  return first === null || second === null ? first === second : decimal(first).eq(second);
+}
+
+function canAmend({ trigger: from, state, cancellation }: Order, { trigger: to }: StopIntent): boolean {
+  if (state !== 'live' || cancellation || from?.kind !== 'bracket' || to.kind !== 'bracket') return false;
+  return !from.stopLossPrice === !to.stopLossPrice && !from.takeProfitPrice === !to.takeProfitPrice;
+}

@@ -1,0 +1,71 @@
+import type { CheckedExecution, CheckedOrder } from '../domain/bridge.js';
+import { decimal } from '../domain/decimal.js';
+import { type InstrumentName, sizeUnitOf } from '../domain/instrument.js';
+import type { Order } from '../domain/order.js';
+import { activeStops } from '../domain/order-lists.js';
+import { orderViews } from '../domain/order-view.js';
+import { assume, assumeFilled, assumePrice } from './assumed.js';
+import { decide } from './decide.js';
+import type { Handling, Snapshot } from './snapshot.js';
+import type { Finish, Idle, Rest, Send, Wait } from './step.js';
+
+/** More orders than this for one signal are not listed one by one. */
+const MAX_ORDERS = 100;
+const MAX_STEPS = 2000;
+
+export type Preview = Pick<CheckedExecution, 'reason' | 'warnings' | 'orders' | 'stops' | 'workings'>;
+
+/**
+ * What `decide` would have a signal do if each order filled at once at the quoted price, and the stops that would then
+ * rest. The snapshot must have the instrument, the position, the quote and the balance.
+ */
+export function preview(start: Snapshot, execution: Handling): Preview {
+  const sent: Send[] = [];
+  let snapshot: Snapshot = { ...start, task: { kind: 'signal', execution }, positionSource: 'read' };
+
+  function run(): Wait | Finish | Rest | Idle {
+    for (let steps = 0; steps < MAX_STEPS; steps++) {
+      const step = decide(snapshot);
+      if (step.kind === 'wait' || step.kind === 'finish' || step.kind === 'rest' || step.kind === 'idle') return step;
+      const action =
+        step.kind === 'send' && sent.length + 1 >= MAX_ORDERS
+          ? { ...step, order: { ...step.order, size: step.wholeSize } }
+          : step;
+      if (action.kind === 'send') sent.push(action);
+      snapshot = assume(snapshot, action);
+      const { price } = execution.signal;
+      if (action.kind === 'begin' && snapshot.hasBuiltinPrices && price)
+        snapshot = assumePrice(snapshot, decimal(price));
+    }
+    throw new Error(`no end was reached in ${MAX_STEPS} steps`);
+  }
+
+  const end = run();
+  const { warnings } = snapshot.task.kind === 'signal' ? snapshot.task.execution : execution;
+  const reason = end.kind === 'wait' || end.kind === 'finish' ? end.reason : null;
+  if (end.kind === 'rest') snapshot = assumeFilled(snapshot, end.order);
+  snapshot = { ...snapshot, task: { kind: 'reconcile' } };
+  const workings = sent.flatMap((each) => each.workings);
+  const orders = sent.map((each) => checkedOrder(start.name, each));
+  if (reason) return { reason, warnings, orders, stops: [], workings };
+  run();
+  return { reason, warnings, orders, stops: activeStops(snapshot.orders).flatMap(checkedStops), workings };
+}
+
+function checkedOrder(name: InstrumentName, { order }: Send): CheckedOrder {
+  const { purpose, side, type, size, price, reduceOnly } = order;
+  const limit = type === 'limit' ? (price?.toFixed() ?? null) : null;
+  return { purpose, side, type, size: size.toFixed(), sizeUnit: sizeUnitOf(name), price: limit, reduceOnly };
+}
+
+function checkedStops(stop: Order): CheckedOrder[] {
+  return orderViews(stop).map(({ purpose, side, type, size, sizeUnit, price, reduceOnly }) => ({
+    purpose,
+    side,
+    type,
+    size,
+    sizeUnit,
+    price,
+    reduceOnly,
+  }));
+}

@@ -1,0 +1,108 @@
+import { type Decimal, decimal } from '../domain/decimal.js';
+import type { Instrument } from '../domain/instrument.js';
+import type { Failure } from '../domain/market.js';
+import type { StopPurpose } from '../domain/order.js';
+import { activeStops, openExits, openStops } from '../domain/order-lists.js';
+import type { OpenPosition } from '../domain/position-record.js';
+import type { Position } from '../position/explain.js';
+import { closeAll } from './closing.js';
+import { stepTowardStops } from './diff-stops.js';
+import { hasOutlived, wantedStopLoss, wantedStops } from './resting.js';
+import type { Snapshot } from './snapshot.js';
+import { type Action, type Alarm, failureOf, tryReading } from './step.js';
+import { hasReached, reachedLeg } from './stop-prices.js';
+
+const FILL_AWAITED: Failure = {
+  kind: 'unavailable',
+  code: 'fill_awaited',
+  message: 'a stop has fired, and OKX has not listed its fill yet',
+};
+
+/** The position's protection once all that can be tried has been. */
+export interface Protection {
+  kind: 'protection';
+  failure: Failure | null;
+  isExposed: boolean;
+  alarm: Alarm | null;
+}
+
+/** The next step toward a position that has its stops, or that is closed because one of them has been reached. */
+export function protect(snapshot: Snapshot): Action | Protection {
+  const { instrument, state, attempts, bot, quote } = snapshot;
+  const { own } = snapshot.holdings;
+  const isFillAwaited = openStops(snapshot.orders).some((stop) => stop.state === 'triggered');
+  if (own && state.position?.firedStop) {
+    if (isFillAwaited) return tryReading(attempts, 'fills') ?? outcome(FILL_AWAITED, false);
+    return finishStop(snapshot, own, state.position.firedStop);
+  }
+
+  let alarm: Alarm | null = null;
+  if (own && instrument && state.position) {
+    const watch = watchedPrices(snapshot, instrument, own, state.position);
+    const awaitsActivation = bot.trailingStop?.activationPercent && !state.position.isTrailingActive;
+    const reading = watch.stop || awaitsActivation ? tryReading(attempts, 'quote') : null;
+    if (reading) return reading;
+    const prices = [quote?.last, snapshot.alarmPrice].flatMap((price) => price ?? []);
+    const isReached = (result: 'gain' | 'loss', level: Decimal | null): boolean =>
+      level !== null && prices.some((price) => hasReached(own.side, result, price, level));
+    if (isReached('loss', watch.stop)) return { kind: 'note', fact: { kind: 'stop_fired', purpose: 'stop_loss' } };
+    if (watch.isTrailing || isReached('gain', watch.activation))
+      return { kind: 'note', fact: { kind: 'stop_activated' } };
+    const [atOrBelow, atOrAbove] =
+      own.side === 'long' ? [watch.stop, watch.activation] : [watch.activation, watch.stop];
+    if (atOrBelow || atOrAbove) alarm = { positionId: state.position.id, atOrBelow, atOrAbove };
+  }
+
+  const stops = stepTowardStops(snapshot, own && instrument ? wantedStops(snapshot, instrument, own) : []);
+  if (stops.kind !== 'stops') return stops;
+  if (stops.passed && own) {
+    const reading = tryReading(attempts, 'quote');
+    if (reading) return reading;
+    const purpose = quote && reachedLeg(own.side, stops.passed.trigger, quote.last);
+    if (purpose) return { kind: 'note', fact: { kind: 'stop_fired', purpose } };
+  }
+  const reading = isFillAwaited ? tryReading(attempts, 'fills') : null;
+  const failure = stops.failure ?? failureOf(attempts, ['quote']) ?? (isFillAwaited ? FILL_AWAITED : null);
+  return reading ?? { kind: 'protection', failure, isExposed: stops.isExposed, alarm };
+}
+
+function outcome(failure: Failure, isExposed: boolean): Protection {
+  return { kind: 'protection', failure, isExposed, alarm: null };
+}
+
+/** A stop that has been reached closes the position, even if OKX did not carry that out and the price has come back. */
+function finishStop(snapshot: Snapshot, position: Position, purpose: StopPurpose): Action | Protection {
+  // A large position has several stops, and the others may be firing at this moment.
+  const reading =
+    activeStops(snapshot.orders).length > 0 && !snapshot.attempts.setback
+      ? tryReading(snapshot.attempts, 'stops')
+      : null;
+  if (reading) return reading;
+  const why = `The price has reached the ${purpose.replace('_', '-')}, and OKX has not closed the position.`;
+  const step = closeAll(snapshot, position, purpose, why);
+  if (step.kind !== 'wait' && step.kind !== 'end') return step;
+  return outcome({ ...step.reason, kind: step.kind === 'end' ? 'refused' : 'unavailable' }, true);
+}
+
+/** The prices that the bridge itself must look out for. */
+function watchedPrices(
+  snapshot: Snapshot,
+  instrument: Instrument,
+  own: Position,
+  { isTrailingActive }: OpenPosition,
+): { stop: Decimal | null; activation: Decimal | null; isTrailing: boolean } {
+  const { orders, state, bot } = snapshot;
+  // Spot coins in a resting exit can have no stop on OKX.
+  const stop =
+    instrument.kind === 'spot' && openExits(orders).length > 0 ? wantedStopLoss(snapshot, instrument, own) : null;
+  const resting = isTrailingActive || !bot.trailingStop?.activationPercent ? [] : activeStops(orders);
+  const trigger = resting.findLast(
+    (each) => each.state === 'live' && each.trigger?.kind === 'trailing' && !hasOutlived(each, state),
+  )?.trigger;
+  const activation = trigger?.kind === 'trailing' ? trigger.activationPrice : undefined;
+  return {
+    stop: stop ? decimal(stop) : null,
+    activation: activation ? decimal(activation) : null,
+    isTrailing: activation === null,
+  };
+}

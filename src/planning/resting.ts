@@ -1,0 +1,95 @@
+import { Decimal, type DecimalText, roundDown } from '../domain/decimal.js';
+import type { Instrument } from '../domain/instrument.js';
+import { closingSide, type Order, positionSideOf, type Trigger } from '../domain/order.js';
+import { openExits, unfilledSize } from '../domain/order-lists.js';
+import type { PositionState } from '../domain/position-record.js';
+import type { Reason } from '../domain/reason.js';
+import type { Bot } from '../domain/settings.js';
+import type { Position } from '../position/explain.js';
+import { marketSlice, type StopIntent } from './plan.js';
+import type { Snapshot } from './snapshot.js';
+import { activationPrice, hasReached, purposeOf, stopLossPrice, takeProfitPrice } from './stop-prices.js';
+
+/** OKX lets an account rest 50 trailing stops, so no position is spread over more. */
+const MAX_SLICES = 50;
+
+export const TIME_UP = 'time_up';
+export const POSITION_CLOSED: Reason = { code: 'position_closed', message: 'its position has closed' };
+
+type Ground = Pick<Snapshot, 'bot' | 'state' | 'orders' | 'quote'>;
+
+export function wantsProtection(bot: Bot): boolean {
+  return bot.stopLoss !== null || bot.takeProfit !== null || bot.trailingStop !== null;
+}
+
+/** The stops that should rest for a position. Each executes as one market order, so a large position gets several. */
+export function wantedStops(ground: Ground, instrument: Instrument, position: Position): StopIntent[] {
+  const triggers = triggersOf(ground, instrument, position);
+  let rest = position.size;
+  if (instrument.kind === 'spot') {
+    // A stop and a resting exit could both sell the same coins.
+    rest = roundDown(rest.minus(unfilledSize(openExits(ground.orders))), instrument.lotSize);
+    if (rest.lt(instrument.minSize)) return [];
+  }
+  // The spot cap is money, and coins are worth more by the time a take-profit sells them.
+  const profitPrices = triggers.map((trigger) => (trigger.kind === 'bracket' && trigger.takeProfitPrice) || 0);
+  const highestPrice = Decimal.max(position.entryPrice, ...profitPrices);
+  const sizes: Decimal[] = [];
+  while (rest.gt(0)) {
+    const size = sizes.length + 1 < MAX_SLICES ? marketSlice(instrument, rest, highestPrice) : rest;
+    sizes.push(size);
+    rest = rest.minus(size);
+  }
+  const side = closingSide(position.side);
+  return triggers.flatMap((trigger) => sizes.map((size) => ({ purpose: purposeOf(trigger), side, size, trigger })));
+}
+
+/** Where the user has moved it to, or else where the settings put it. */
+export function wantedStopLoss(
+  { bot, state }: Pick<Snapshot, 'bot' | 'state'>,
+  instrument: Instrument,
+  position: Position,
+): DecimalText | null {
+  return bot.stopLoss && (state.position?.movedStopLossPrice ?? stopLossPrice(bot, instrument, position));
+}
+
+function triggersOf(ground: Ground, instrument: Instrument, position: Position): Trigger[] {
+  const { bot, state, quote } = ground;
+  const triggers: Trigger[] = [];
+  const loss = wantedStopLoss(ground, instrument, position);
+  const profit = bot.takeProfit && (state.position?.movedTakeProfitPrice ?? takeProfitPrice(bot, instrument, position));
+  if (loss !== null || profit !== null)
+    triggers.push({ kind: 'bracket', stopLossPrice: loss, takeProfitPrice: profit });
+  if (bot.trailingStop) {
+    const from = state.position?.isTrailingActive ? null : activationPrice(bot, instrument, position);
+    // OKX refuses an activation price that has been passed, so such a stop starts trailing at once.
+    const isPassed = from !== null && quote !== undefined && hasReached(position.side, 'gain', quote.last, from);
+    triggers.push({
+      kind: 'trailing',
+      percent: bot.trailingStop.percent.toFixed(),
+      activationPrice: isPassed ? null : from,
+    });
+  }
+  return triggers;
+}
+
+/** Whether a position of the order's side has closed since it was placed. It must not trade on a later one. */
+export function hasOutlived(order: Order, { lastTrades, position }: PositionState): boolean {
+  const side = positionSideOf(order);
+  if (order.trigger && position?.side !== side) return true;
+  // An attached stop comes into being with its entry's fill, which may have opened the present position.
+  return order.parentOrderId === null && order.followsTradeId !== (lastTrades[side]?.id ?? null);
+}
+
+/** When a limit order's time is up. A partial exit that shrinks it does not change that. */
+export function timeLimitOf(order: Order, { limitOrderTtlSeconds }: Bot): number | null {
+  return limitOrderTtlSeconds === null ? null : order.createdAt + limitOrderTtlSeconds * 1000;
+}
+
+/** Why a limit order should no longer rest, as far as the record and the time tell. */
+export function whyCanceled(order: Order, { bot, state, now }: Pick<Snapshot, 'bot' | 'state' | 'now'>): Reason | null {
+  if (hasOutlived(order, state)) return POSITION_CLOSED;
+  if (order.cancellation) return order.cancellation;
+  const isUp = now >= (timeLimitOf(order, bot) ?? Number.POSITIVE_INFINITY);
+  return isUp ? { code: TIME_UP, message: `limitOrderTtlSeconds (${bot.limitOrderTtlSeconds}) passed` } : null;
+}

@@ -1,0 +1,155 @@
+import { decimal } from '../../domain/decimal.js';
+import { type Order, positionSideOf } from '../../domain/order.js';
+import { filledSize, openEntries, ordersOfExecution } from '../../domain/order-lists.js';
+import { isStrategyReversal, moveOf, opposite, type Signal } from '../../domain/signal.js';
+import type { Position } from '../../position/explain.js';
+import { close } from '../closing.js';
+import { expiry, unlisted } from '../controls/entry-blocks.js';
+import type { Ending } from '../plan.js';
+import { afterSetback } from '../setbacks.js';
+import { closeAtMarket, closeNeedsQuote, closesAll, planClose } from '../sizing/exit-plan.js';
+import type { Handling, Snapshot } from '../snapshot.js';
+import {
+  type Action,
+  cancelFailureOf,
+  mustRead,
+  type PartStep,
+  read,
+  type Step,
+  tryCanceling,
+  type Wait,
+  wait,
+} from '../step.js';
+import { arrive, sidesEndedBy } from './arrival.js';
+import { finish, finishOf } from './finish.js';
+import { open, type Turn } from './opening.js';
+import { positionFor, positionToClose, sideClosedBy } from './table.js';
+import { builtinPrice, otherMarginMode, outOfStep, warn } from './warnings.js';
+
+/** The next step of one alert: cancel what it outdates, close what it closes, then open what it opens. */
+export function followSignal(snapshot: Snapshot, execution: Handling): Step {
+  const orders = ordersOfExecution(snapshot.orders, execution.id);
+  const finished = finishOf(execution, orders);
+  if (finished) return finished;
+  const step = nextStep(snapshot, execution, orders);
+  if (!step || step.kind === 'end') return finish(orders, step);
+  const lapse = step.kind === 'wait' ? lapseWhileWaiting(snapshot, execution.signal, step) : null;
+  if (!lapse) return step;
+  return execution.progress ? finish(orders, lapse) : begin(snapshot, execution.signal);
+}
+
+/** Null once all of it has traded. */
+function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): PartStep | null {
+  const { attempts, instrument, outage, name, now, holdings } = snapshot;
+  const { signal, progress } = execution;
+  if (outage) return wait(outage);
+  const setback = afterSetback(snapshot);
+  if (setback)
+    return attempts.setback?.kind === 'refused' && attempts.setback.reduceOnly ? stillOpen(setback) : setback;
+  if (instrument === undefined) return read(attempts, 'instrument');
+  if (!progress) return begin(snapshot, signal);
+  if (instrument === null) return unlisted(name.id, now);
+
+  const outdated = outdatedEntries(snapshot, signal);
+  const canceling = tryCanceling(attempts, outdated, {
+    code: 'canceled_by_alert',
+    message: `alert ${execution.alertId} canceled it`,
+  });
+  if (canceling) return canceling;
+
+  const isEntry = moveOf(signal).kind === 'enter';
+  // An entry that has expired opens nothing, so a backlog of them need not cost the exit behind it a read each.
+  if (!snapshot.positionSource) return read(attempts, isEntry && expiry(signal, now) ? 'recent_position' : 'position');
+  const position = positionFor(signal, holdings);
+  if (orders.length === 0) {
+    // A lost exit costs more than a read, and a stream can be dead for seconds before that shows.
+    const findsNothing = !isEntry && position?.side !== sideClosedBy(signal) && snapshot.positionSource === 'stream';
+    const surprise = outOfStep(snapshot, execution, position?.side ?? 'flat');
+    const otherMode = snapshot.holdsOtherMarginMode ? otherMarginMode(snapshot.bot, name) : null;
+    const step = (findsNothing ? mustRead(attempts, 'position_again') : null) ?? warn(execution, surprise, otherMode);
+    if (step) return step;
+  }
+
+  const turn = { execution, progress, orders, instrument };
+  const firstExit = orders.find(({ purpose }) => purpose === 'exit');
+  const hasEntered = orders.some(({ purpose }) => purpose === 'entry');
+  const target = hasEntered ? null : positionToClose(signal, snapshot.state.position, holdings);
+  if (target && 'side' in target && (!firstExit || positionSideOf(firstExit) === target.side)) {
+    const step = closePart(snapshot, turn, target);
+    return step && stillOpen(step);
+  }
+  // A cancel that fails holds up everything but the close itself.
+  const cancelFailure = cancelFailureOf(attempts, outdated);
+  if (cancelFailure) return wait(cancelFailure);
+  if (target && 'kind' in target && filledSize(orders).isZero()) return target;
+  return isEntry ? open(snapshot, turn) : null;
+}
+
+function begin({ bot, memory, state, instrument, hasBuiltinPrices }: Snapshot, signal: Signal): Action {
+  const arrival = arrive(signal, bot, memory, state.position, instrument ?? null);
+  return {
+    kind: 'begin',
+    ...arrival,
+    warnings: [...arrival.warnings, ...(hasBuiltinPrices ? [builtinPrice(signal)] : [])],
+  };
+}
+
+/** One step toward closing `position`, or the part of it that the signal asks for. Null once that is done. */
+function closePart(
+  snapshot: Snapshot,
+  { execution, progress, orders, instrument }: Turn,
+  position: Position,
+): PartStep | null {
+  const { bot, quote, attempts } = snapshot;
+  const { signal } = execution;
+  const exits = orders.filter(({ purpose }) => purpose === 'exit');
+  const [first] = exits;
+  if (first) {
+    // A limit exit may have been shrunk since it was planned.
+    const whole = first.type === 'limit' ? first.size : progress.exitSize;
+    const rest = whole === null ? position.size : decimal(whole).minus(filledSize(exits));
+    const plan = closeAtMarket(instrument, position, 'exit', rest);
+    const isDone = rest.lt(position.size) && plan.order.size.lt(instrument.minSize);
+    return isDone ? null : close(snapshot, instrument, position, plan, progress);
+  }
+
+  if (!quote && closeNeedsQuote(signal, bot, instrument)) return read(attempts, 'quote');
+  const plan = planClose(signal, bot, {
+    instrument,
+    position,
+    quote: quote ?? null,
+    strategySize: progress.strategySize,
+  });
+  if (plan.kind === 'end') return plan;
+  // A fixed amount that happens to be the whole position must not grow if the position does.
+  const isWhole = plan.order.type === 'market' && closesAll(signal, bot);
+  return close(snapshot, instrument, position, plan, {
+    ...progress,
+    exitSize: isWhole ? null : plan.order.size.toFixed(),
+  });
+}
+
+function stillOpen(step: PartStep): PartStep {
+  if (step.kind !== 'end' || step.status !== 'rejected') return step;
+  return { ...step, reason: { ...step.reason, message: `${step.reason.message}; the position is still open` } };
+}
+
+/** The resting entries that this signal cancels. One from a later-stamped alert has overtaken it, and stays. */
+function outdatedEntries({ orders, restingStamps }: Snapshot, signal: Signal): Order[] {
+  return openEntries(orders).filter(
+    (order) =>
+      sidesEndedBy(signal).includes(positionSideOf(order)) &&
+      (restingStamps.get(order.executionId ?? '') ?? 0) <= signal.stampedAt,
+  );
+}
+
+/** An entry gives up at `maxLag`, but not while it may have a position or an order of the other side to see to. */
+function lapseWhileWaiting(snapshot: Snapshot, signal: Signal, { reason }: Wait): Ending | null {
+  const { holdings, state, now } = snapshot;
+  const move = moveOf(signal);
+  const lapse = move.kind === 'enter' ? expiry(signal, now) : null;
+  if (!lapse || isStrategyReversal(signal) || outdatedEntries(snapshot, signal).length > 0) return null;
+  const other = opposite(move.side);
+  if (state.position?.side === other || positionFor(signal, holdings)?.side === other) return null;
+  return { ...lapse, reason: { code: lapse.reason.code, message: `${lapse.reason.message}: ${reason.message}` } };
+}
