@@ -105,17 +105,12 @@ test('each book becomes a position record', async () => {
   expect(new Set([paper, bitcoin, ether].map((record) => record.checkpoint.state.position?.id)).size).toBe(3);
 });
 
-test('what its orders had filled is counted, whether they are open or have ended', async () => {
+test('what its open orders had filled is counted', async () => {
   const [, bitcoin, ether] = await recordsOf(await open(await olderDatabase()));
   expect(ether.checkpoint.counted).toEqual({
     '3000000000000000012': { size: '1', price: '2475', fee: '0.0495', reportedProfit: '0' },
   });
-  expect(bitcoin.checkpoint.counted['3000000000000000008']).toEqual({
-    size: '2',
-    price: '50400',
-    fee: '0.504',
-    reportedProfit: '0',
-  });
+  expect(bitcoin.checkpoint.counted).toEqual({});
 });
 
 test.each([

@@ -50,7 +50,7 @@ export interface Ledger extends Owner {
   dayProfit: DecimalText;
 }
 
-export function keyOf({ account, mode, bot }: Owner, name: string | undefined): string {
+function keyOf({ account, mode, bot }: Owner, name: string | undefined): string {
   return JSON.stringify([account, mode, bot, name]);
 }
 
@@ -101,7 +101,7 @@ function openPositionOf(book: Book, holding: Holding, orders: readonly Order[]):
 }
 
 /** Null for a book whose fills were not being read. */
-export function checkpointTimeOf({ fillCursor, holding }: Book): number | null {
+function checkpointTimeOf({ fillCursor, holding }: Book): number | null {
   const starts = [fillCursor.since, holding?.openedAt].filter((at) => typeof at === 'number');
   return starts.length > 0 ? Math.min(...starts) - 1 : null;
 }
@@ -151,7 +151,7 @@ function positionRecordOf(book: Book, ledger: Ledger | undefined, orders: readon
 
 /**
  * A bot's totals are the sum over its records, so each ledger goes to just one: the first in its currency. `orders` are
- * the open ones, and any ended ones whose fills the exchange may list again.
+ * the open ones. The exchange may list an ended order's fills again, and the engine knows those by the stored order.
  */
 export function positionRecordsOf(
   books: readonly Book[],

@@ -2,7 +2,7 @@ import { linkEvent, readHead, type Seal, sealPosition } from '../chain.js';
 import type { Database, Dialect, Sql } from '../database.js';
 import { positionRow } from '../position-rows.js';
 import { sealOnlyContent } from '../rows.js';
-import { migratedRecords } from './earlier-positions.js';
+import { readEarlierPositions } from './earlier-positions.js';
 import { sealEarlierTrades } from './earlier-trades.js';
 import { refuseOlderInstances } from './older-instances.js';
 
@@ -33,7 +33,7 @@ function format2Tables({ serialKey, text, clustered, appendOnly }: Dialect): str
 }
 
 async function addPositions(sql: Sql): Promise<Seal[]> {
-  const rows = (await migratedRecords(sql)).map(positionRow);
+  const rows = (await readEarlierPositions(sql, undefined)).map(({ record }) => positionRow(record));
   const statement = 'INSERT INTO positions (account, mode, bot, instrument, record) VALUES (?, ?, ?, ?, ?)';
   for (const { account, mode, bot, instrument, record } of rows)
     sql.send(statement, [account, mode, bot, instrument, record]);
