@@ -83,7 +83,7 @@ test('each book becomes a position record', async () => {
       strategy: { position: 'long', size: { amount: '0.03' } },
       lastEntry: null,
     },
-    checkpoint: { at: 1798137111593 },
+    checkpoint: { at: 1798137111599 },
   });
   expect(bitcoin.checkpoint.state).toEqual({
     position: {

@@ -100,10 +100,13 @@ function openPositionOf(book: Book, holding: Holding, orders: readonly Order[]):
   };
 }
 
-/** Null for a book whose fills were not being read. */
+/**
+ * Just before the open position began, so that all its funding is read and none of an earlier trade's. Null for a book
+ * whose fills were not being read.
+ */
 function checkpointTimeOf({ fillCursor, holding }: Book): number | null {
-  const starts = [fillCursor.since, holding?.openedAt].filter((at) => typeof at === 'number');
-  return starts.length > 0 ? Math.min(...starts) - 1 : null;
+  const start = holding?.openedAt ?? fillCursor.since;
+  return start === null ? null : start - 1;
 }
 
 function countedOf(orders: readonly Order[]): Record<string, OrderTotal> {
