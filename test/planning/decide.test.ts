@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { decimal } from '../../src/domain/decimal.js';
 import type { Remedy } from '../../src/domain/exchange.js';
+import { assume } from '../../src/planning/assumed.js';
 import { decide } from '../../src/planning/decide.js';
-import { type Attempts, NO_ATTEMPTS, type Trial } from '../../src/planning/snapshot.js';
+import { type Attempts, NO_ATTEMPTS, type Snapshot, type Trial } from '../../src/planning/snapshot.js';
+import type { Action } from '../../src/planning/step.js';
 import { EMPTY_STATE } from '../../src/position/change.js';
 import { makeBot } from '../alert/fixtures.js';
 import { STAMP, strategy, universal } from './fixtures.js';
@@ -57,6 +59,30 @@ describe('a signal', () => {
       attempts: failing('cancel add'),
     });
     expect(stepsOf(start)).toEqual(['sell 4', 'wait: okx_timeout']);
+  });
+
+  test('that was cut short leaves alone a position that the user opened after its close', () => {
+    const { own } = scene({ long: 5 }).holdings;
+    const closed = restingExit('sent', 4, {
+      type: 'market',
+      executionId: 'e',
+      state: 'filled',
+      filledSize: '4',
+      averagePrice: '50000',
+    });
+    const resumed = {
+      orders: [closed],
+      state: afterTrade,
+      holdings: { own: null, users: own ? [own] : [], isUnconfirmed: false },
+    };
+    const stepsAfterBegin = (start: Snapshot) => {
+      const { progress } = decide({ ...start, orders: [] }) as Action & { kind: 'begin' };
+      return stepsOf(assume(start, { kind: 'begin', progress, memory: start.memory, warnings: [] }));
+    };
+    expect(stepsAfterBegin(scene({ ...resumed, signal: universal('EXIT_LONG') }))).toEqual(['filled']);
+    expect(stepsAfterBegin(scene({ ...resumed, signal: universal('ENTER_SHORT'), now: STAMP + 400_000 }))).toEqual([
+      'partial: expired',
+    ]);
   });
 
   test('never takes a failed read of the position for flat', () => {

@@ -5,7 +5,8 @@ import { isStrategyReversal, moveOf, opposite, type Signal } from '../../domain/
 import type { Position } from '../../position/explain.js';
 import { close } from '../closing.js';
 import { expiry, unlisted } from '../controls/entry-blocks.js';
-import type { Ending } from '../plan.js';
+import { type Ending, ending } from '../plan.js';
+import { hasOutlived } from '../resting.js';
 import { afterSetback } from '../setbacks.js';
 import { closeAtMarket, closeNeedsQuote, closesAll, planClose } from '../sizing/exit-plan.js';
 import type { Handling, Snapshot } from '../snapshot.js';
@@ -25,6 +26,12 @@ import { finish, finishOf } from './finish.js';
 import { open, type Turn } from './opening.js';
 import { positionFor, positionToClose, sideClosedBy } from './table.js';
 import { builtinPrice, otherMarginMode, outOfStep, warn } from './warnings.js';
+
+const ALREADY_CLOSED = ending(
+  'skipped',
+  'no_position',
+  'nothing to close: the position that the alert exits has closed',
+);
 
 /** The next step of one alert: cancel what it outdates, close what it closes, then open what it opens. */
 export function followSignal(snapshot: Snapshot, execution: Handling): Step {
@@ -71,18 +78,38 @@ function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): Par
   }
 
   const turn = { execution, progress, orders, instrument };
-  const firstExit = orders.find(({ purpose }) => purpose === 'exit');
   const hasEntered = orders.some(({ purpose }) => purpose === 'entry');
-  const target = hasEntered ? null : positionToClose(signal, snapshot.state.position, holdings);
-  if (target && 'side' in target && (!firstExit || positionSideOf(firstExit) === target.side)) {
+  const found = hasEntered ? null : positionToClose(signal, snapshot.state.position, holdings);
+  const target =
+    found && 'side' in found && !isStillToClose(snapshot, signal, orders, found)
+      ? isEntry
+        ? null
+        : ALREADY_CLOSED
+      : found;
+  if (target && 'side' in target) {
     const step = closePart(snapshot, turn, target);
     return step && stillOpen(step);
   }
   // A cancel that fails holds up everything but the close itself.
   const cancelFailure = cancelFailureOf(attempts, outdated);
   if (cancelFailure) return wait(cancelFailure);
-  if (target && 'kind' in target && filledSize(orders).isZero()) return target;
+  if (target && filledSize(orders).isZero()) return target;
   return isEntry ? open(snapshot, turn) : null;
+}
+
+/** A close that has begun is for the position that it began on, and not for one that was opened after that had ended. */
+function isStillToClose(
+  { state, holdings, now }: Snapshot,
+  signal: Signal,
+  orders: readonly Order[],
+  position: Position,
+): boolean {
+  const [first] = orders;
+  if (!first) return true;
+  if (positionSideOf(first) !== position.side) return false;
+  // An entry that will still be sent must not meet the other side, whoever opened that.
+  if (moveOf(signal).kind === 'enter' && !expiry(signal, now)) return true;
+  return !hasOutlived(first, state) && (holdings.own !== null || filledSize(orders).isZero());
 }
 
 function begin({ bot, memory, state, instrument, hasBuiltinPrices }: Snapshot, signal: Signal): Action {

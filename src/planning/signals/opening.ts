@@ -15,7 +15,7 @@ import type { Handling, Need, Snapshot } from '../snapshot.js';
 import { cancelFailureOf, failureOf, mustRead, type PartStep, read, tryCanceling, tryReading, wait } from '../step.js';
 import { hasReached, stopLossPrice } from '../stop-prices.js';
 import { positionFor } from './table.js';
-import { defaultSizing, warn } from './warnings.js';
+import { defaultTypeWarning, warn } from './warnings.js';
 
 /** An execution that has begun, and what it has sent. */
 export interface Turn {
@@ -70,7 +70,7 @@ export function open(snapshot: Snapshot, { execution, progress, orders: sent, in
   const plan = planEntry(signal, bot, size, { instrument, quote, funds, exposure, refusals: replansOf(attempts) });
   const preparing =
     (followsBalance(plan) && !balance.isExact ? mustRead(attempts, 'exact_balance') : null) ??
-    warn(execution, defaultSizing(signal, bot, name, funds));
+    warn(execution, defaultTypeWarning(signal, bot, name, funds));
   if (preparing) return preparing;
   if (plan.kind === 'end') return plan;
   if (instrument.kind !== 'spot' && !snapshot.leverage?.eq(bot.leverage)) return setLeverage(snapshot);

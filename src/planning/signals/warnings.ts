@@ -56,7 +56,7 @@ export function builtinPrice({ price }: Signal): Warning {
   };
 }
 
-export function defaultSizing(
+export function defaultTypeWarning(
   { sizing, hasDefaultType }: Signal,
   bot: Bot,
   name: InstrumentName,
