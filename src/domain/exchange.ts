@@ -157,6 +157,8 @@ export interface StopReport {
   isActive: boolean;
   /** The price of a bracket that was reached, where the exchange says. */
   firedLeg: 'stop_loss' | 'take_profit' | null;
+  /** The exchange's ids of the orders that it placed when it fired. */
+  orderIds: string[];
 }
 
 export interface PositionReport {
@@ -234,8 +236,11 @@ export interface Exchange {
   /** As `cancelOrder`. An amendment that is carried out is pushed as an order report. */
   amendOrder(request: OrderAmendment): Promise<Failure | null>;
 
-  /** These three cover the whole account, oldest first. A row can be listed late, so ask for spans that overlap. */
-  fills(since: number): Promise<Outcome<FillReport[]>>;
+  /**
+   * These three cover the whole account, oldest first. A row can be listed late, so ask for spans that overlap.
+   * With `onlyInstrument` the others' fills may be left out.
+   */
+  fills(since: number, onlyInstrument?: string): Promise<Outcome<FillReport[]>>;
   payments(since: number): Promise<Outcome<PaymentReport[]>>;
   coinOutflows(currency: string, since: number): Promise<Outcome<CoinOutflow[]>>;
 

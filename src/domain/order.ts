@@ -97,7 +97,7 @@ export interface Order {
   firedAt: number | null;
   /** This and `deadline` are on the exchange's clock. */
   createdAt: number;
-  /** The exchange drops the order if it arrives after this. */
+  /** By when it must have reached the exchange, which drops a later order. A stop is only given up for lost. */
   deadline: number;
 }
 

@@ -20,6 +20,8 @@ describe('fills', () => {
     expect(okx.requestsTo('GET trade/fills')).toHaveLength(1);
     clock.advance(4 * DAY);
     expect(unwrap(await exchange.fills(since))).toEqual(fills);
+    expect(unwrap(await exchange.fills(since, BTC))).toEqual(fills.slice(-1));
+    expect(unwrap(await exchange.fills(since, ETH))).toContainEqual(fills[0]);
   });
 
   it('keep a block trade, and leave out options, margin and a row that cannot be read, which is logged once', async () => {

@@ -77,7 +77,11 @@ it('a stop is reported as it now rests, and says which of its prices fired', asy
   expect(moved).toMatchObject({ trigger: bracket('49700', '52000'), isActive: false, firedLeg: null });
   expect(String(moved?.size)).toBe('2');
   okx.account.setPrice(BTC, '52000');
-  expect(unwrap(await exchange.findStop(BTC, request.clientOrderId))?.firedLeg).toBe('take_profit');
+  const orderIds = [okx.account.fills().at(-1)?.ordId];
+  expect(unwrap(await exchange.findStop(BTC, request.clientOrderId))).toMatchObject({
+    firedLeg: 'take_profit',
+    orderIds,
+  });
 });
 
 it('a trailing stop is active from its activation price, or at once without one', async () => {

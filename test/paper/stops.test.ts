@@ -24,6 +24,7 @@ test.each([
   expect([await stop.state(), await paper.positions()]).toEqual(['triggered', []]);
   expect(lastOrder(paper)).toMatchObject({ origin: 'stop', stopId: stop.asked.clientOrderId, profit: decimal(profit) });
   const fired = await paper.value(paper.exchange.findStop(BTC, stop.asked.clientOrderId));
+  expect(fired.orderIds).toEqual([lastOrder(paper).exchangeOrderId]);
   expect(fired.firedLeg).toBe(profit.startsWith('-') ? 'stop_loss' : 'take_profit');
 });
 

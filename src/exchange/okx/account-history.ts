@@ -78,15 +78,22 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
     return rows.ok ? succeeded(rows.value.flat()) : rows;
   }
 
-  function listFills<T>(types: readonly InstrumentType[], since: number, read: Reader<T>): Promise<Outcome<T[]>> {
+  function listFills<T>(
+    types: readonly InstrumentType[],
+    since: number,
+    read: Reader<T>,
+    only: JsonObject = {},
+  ): Promise<Outcome<T[]>> {
     const readWanted = (row: Row): T | null =>
       types.some((type) => type === text(row, 'instType')) ? read(row) : null;
     if (now() - since >= RECENT_FILLS_MS) {
-      return joined(types.map((instType) => list('privateGetTradeFillsHistory', { instType }, since, readWanted)));
+      return joined(
+        types.map((instType) => list('privateGetTradeFillsHistory', { instType, ...only }, since, readWanted)),
+      );
     }
     return list(
       'privateGetTradeFills',
-      types.length === 1 && types[0] ? { instType: types[0] } : {},
+      types.length === 1 && types[0] ? { instType: types[0], ...only } : {},
       since,
       readWanted,
     );
@@ -121,8 +128,12 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
   }
 
   return {
-    async fills(since: number): Promise<Outcome<FillReport[]>> {
-      return oldestFirst(await listFills(INSTRUMENT_TYPES, since, readFill), since, ({ fillId }) => fillId);
+    async fills(since: number, instId?: string): Promise<Outcome<FillReport[]>> {
+      let fills = instId ? await listFills([instrumentTypeOf(instId)], since, readFill, { instId }) : null;
+      // OKX refuses to be asked about an instrument that it has delisted, but still lists its fills with the others.
+      if (!fills || (!fills.ok && fills.failure.code === 'unknown_instrument'))
+        fills = await listFills(INSTRUMENT_TYPES, since, readFill);
+      return oldestFirst(fills, since, ({ fillId }) => fillId);
     },
     async payments(since: number): Promise<Outcome<PaymentReport[]>> {
       // OKX filters by one type at a time, and with no filter every trade's bill would come too.

@@ -156,7 +156,14 @@ export function readStop(row: Row): StopReport {
     trigger: unlessMalformed(() => triggerOf(row)),
     isActive: unlessMalformed(() => isTrailingNow(row)) ?? false,
     firedLeg: unlessMalformed(() => choice(row, 'actualSide', FIRED_LEGS)),
+    orderIds: orderIdsOf(row),
   };
+}
+
+/** OKX names the last order in `ordId`, and all of them in `ordIdList` where it has split one. */
+function orderIdsOf({ ordId, ordIdList }: Row): string[] {
+  const ids = [...(Array.isArray(ordIdList) ? ordIdList : []), ordId];
+  return [...new Set(ids.filter((id): id is string => typeof id === 'string' && /^[1-9]\d*$/.test(id)))];
 }
 
 /** Closed positions are kept, with a size of zero. Options and spot margin are left out. */

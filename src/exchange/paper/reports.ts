@@ -103,6 +103,7 @@ export function stopReport(stop: PaperStop): StopReport {
     trigger,
     isActive: trigger.kind === 'trailing' && (bestPrice !== null || trigger.activationPrice === null),
     firedLeg: stop.firedLeg ?? null,
+    orderIds: [],
   };
 }
 

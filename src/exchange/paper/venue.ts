@@ -135,7 +135,11 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
     async findStop(instrument: string, clientOrderId: string): Promise<Outcome<StopReport | null>> {
       const isIt = (stop: PaperStop): boolean => stop.instrument === instrument && stop.clientOrderId === clientOrderId;
       const stop = ledger.restingStops.rows().find(isIt) ?? ledger.finishedStops.rows.findLast(isIt);
-      return succeeded(stop ? stopReport(stop) : null);
+      const order =
+        stop?.state === 'triggered'
+          ? ledger.finishedOrders.rows.findLast(({ stopId }) => stopId === clientOrderId)
+          : undefined;
+      return succeeded(stop ? { ...stopReport(stop), orderIds: order ? [order.id] : [] } : null);
     },
     openStops: async (): Promise<Outcome<StopReport[]>> => succeeded(ledger.restingStops.rows().map(stopReport)),
   };
