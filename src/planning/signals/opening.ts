@@ -68,7 +68,10 @@ export function open(snapshot: Snapshot, { execution, progress, orders: sent, in
     : { sizing: progress.entrySizing };
   const exposure = exposureOf(snapshot, here, otherInstruments);
   const plan = planEntry(signal, bot, size, { instrument, quote, funds, exposure, refusals: replansOf(attempts) });
+  // The first order of a split entry holds the money of the whole until a balance has it, so the rest may count twice.
+  const recounting = plan.kind === 'end' && followsBalance(plan) && filled.gt(0);
   const preparing =
+    (recounting ? mustRead(attempts, 'balance_again') : null) ??
     (followsBalance(plan) && !balance.isExact ? mustRead(attempts, 'exact_balance') : null) ??
     warn(execution, defaultTypeWarning(signal, bot, name, funds));
   if (preparing) return preparing;
