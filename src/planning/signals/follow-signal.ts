@@ -57,6 +57,11 @@ function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): Par
   if (!progress) return begin(snapshot, signal);
   if (instrument === null) return unlisted(name.id, now);
 
+  // The alert's own price may have filled an order or fired a stop, and the news of that is still to come.
+  const mayHaveTraded = snapshot.hasBuiltinPrices && signal.price && orders.length === 0 && snapshot.orders.length > 0;
+  const catchingUp = mayHaveTraded ? mustRead(attempts, 'fills') : null;
+  if (catchingUp) return catchingUp;
+
   const outdated = outdatedEntries(snapshot, signal);
   const canceling = tryCanceling(attempts, outdated, {
     code: 'canceled_by_alert',
