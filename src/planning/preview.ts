@@ -4,7 +4,8 @@ import { type InstrumentName, sizeUnitOf } from '../domain/instrument.js';
 import type { Order } from '../domain/order.js';
 import { activeStops } from '../domain/order-lists.js';
 import { orderViews } from '../domain/order-view.js';
-import { assume, assumeFilled, assumePrice } from './assumed.js';
+import { assume } from './assumed.js';
+import { assumeFilled, assumePrice } from './assumed-prices.js';
 import { decide } from './decide.js';
 import type { Handling, Snapshot } from './snapshot.js';
 import type { Finish, Idle, Rest, Send, Wait } from './step.js';
@@ -17,7 +18,7 @@ export type Preview = Pick<CheckedExecution, 'reason' | 'warnings' | 'orders' | 
 
 /**
  * What `decide` would have a signal do if each order filled at once at the quoted price, and the stops that would then
- * rest. The snapshot must have the instrument, the position, the quote and the balance.
+ * rest, unless it sends nothing. The snapshot must have the instrument, the position, the quote and the balance.
  */
 export function preview(start: Snapshot, execution: Handling): Preview {
   const sent: Send[] = [];
@@ -42,13 +43,20 @@ export function preview(start: Snapshot, execution: Handling): Preview {
 
   const end = run();
   const { warnings } = snapshot.task.kind === 'signal' ? snapshot.task.execution : execution;
-  const reason = end.kind === 'wait' || end.kind === 'finish' ? end.reason : null;
-  if (end.kind === 'rest') snapshot = assumeFilled(snapshot, end.order);
-  snapshot = { ...snapshot, task: { kind: 'reconcile' } };
+  let reason = end.kind === 'wait' || end.kind === 'finish' ? end.reason : null;
   const workings = sent.flatMap((each) => each.workings);
   const orders = sent.map((each) => checkedOrder(start.name, each));
-  if (reason) return { reason, warnings, orders, stops: [], workings };
+  if (sent.length === 0) return { reason, warnings, orders, stops: [], workings };
+
+  snapshot = { ...snapshot, task: { kind: 'reconcile' } };
   run();
+  if (end.kind === 'rest') {
+    // A stop that the bridge itself watches may have closed the position at once, and so ended the order.
+    const order = snapshot.orders.find(({ clientOrderId }) => clientOrderId === end.order.clientOrderId) ?? end.order;
+    reason = order.cancellation;
+    if (!reason) snapshot = assumeFilled(snapshot, order);
+    run();
+  }
   return { reason, warnings, orders, stops: activeStops(snapshot.orders).flatMap(checkedStops), workings };
 }
 

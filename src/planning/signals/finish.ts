@@ -1,3 +1,4 @@
+import type { EndStatus } from '../../domain/execution.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { filledSize } from '../../domain/order-lists.js';
 import type { AlertMemory } from '../../domain/position-record.js';
@@ -36,7 +37,11 @@ export function memoryAfter(
   { endedAs }: Finish,
   orders: readonly Order[],
 ): AlertMemory {
-  if (moveOf(signal).kind !== 'enter' || endedAs === 'skipped') return memory;
+  return moveOf(signal).kind === 'enter' ? memoryAfterEntry(memory, endedAs, orders) : memory;
+}
+
+export function memoryAfterEntry(memory: AlertMemory, endedAs: EndStatus, orders: readonly Order[]): AlertMemory {
+  if (endedAs === 'skipped') return memory;
   const hasTraded = filledSize(orders.filter(({ purpose }) => purpose === 'entry')).gt(0);
   const lastEntry = hasTraded ? 'traded' : endedAs === 'denied' ? 'denied' : 'failed';
   return lastEntry === memory.lastEntry ? memory : { ...memory, lastEntry };
