@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import type { EventType } from '../../src/domain/audit.js';
+import type { TradeView } from '../../src/domain/performance.js';
 import { type AlertFields, BTC } from './alerts.js';
 import type { Service } from './service.js';
 import { outcomeOf, stopsOf } from './summaries.js';
@@ -48,6 +49,15 @@ export function createObservations(service: Service, isPaper: boolean) {
     /** The requests that placed an order, or tried to. */
     placements: () => standIn.requests.filter(({ route }) => /^POST trade\/(order|batch-orders)$/.test(route)),
     profit: async () => (await service.status()).bots[0]?.profits[0]?.total,
+    /** The closed trades as they now stand, oldest first. An event keeps the figures that it announced. */
+    closedTrades: async () => (await service.admin<{ trades: TradeView[] }>('/api/v1/trades')).body.trades.reverse(),
+    /** Stops the service, lets something happen on OKX, and starts it again that many seconds later. */
+    async whileDown(act: () => unknown, seconds = 0): Promise<void> {
+      await service.stop();
+      await act();
+      standIn.settings.clockOffsetMs += seconds * 1000;
+      await service.start();
+    },
     problems: async () => (await service.status()).accounts.flatMap(({ problems }) => problems),
     /** Trades the alert, and says how it ended. */
     outcome: async (alert: AlertFields) => outcomeOf(await service.trade(alert)),
