@@ -210,6 +210,8 @@ export type OrderKey = { clientOrderId: string } | { exchangeOrderId: string };
 /** One account on an exchange. Times are on `market`'s clock. No method throws, and each ends in bounded time. */
 export interface Exchange {
   readonly market: Market;
+  /** How much later than a fill a payment can be listed, where that is more than moments. */
+  readonly paymentLagMs?: number;
   /** Prepares the market, proves the key and reads the account's modes. Must succeed once before an order. */
   connect(): Promise<Outcome<AccountProfile>>;
   /** Starts the stream, which reconnects by itself until the result is called. */

@@ -105,6 +105,14 @@ export interface AlertMemory {
   lastEntry: 'traded' | 'denied' | 'failed' | null;
 }
 
+/** How far a spot wallet has been checked against the bot's coins. */
+export interface WalletMark {
+  /** When it last had them all. */
+  coveredAt: number;
+  /** The last bill that some were written off for. */
+  writtenOffBillId: string;
+}
+
 /** One bot on one instrument. */
 export interface RecordKey extends Owner {
   instrument: string;
@@ -121,6 +129,7 @@ export interface PositionRecord extends RecordKey {
   inherited: { billId: string | null; at: number } | null;
   /** By position id, from the prices seen between fills. */
   swings: Record<string, Swing>;
+  wallet?: WalletMark;
   memory: AlertMemory;
   /** The last execution to place an order, which stops are listed under. */
   lastExecution: { id: string; alertId: string } | null;

@@ -3,12 +3,12 @@ import { instrumentName, sizeUnitOf } from '../domain/instrument.js';
 import type { Order, Trigger } from '../domain/order.js';
 import type { Side } from '../domain/signal.js';
 
-export function sizeText(instrument: string, size: Decimal | DecimalText): string {
+export function unitsText(instrument: string, size: Decimal | DecimalText): string {
   return `${shown(size)} ${sizeUnitOf(instrumentName(instrument))}`;
 }
 
 export function positionText(instrument: string, position: { side: Side; size: Decimal | DecimalText } | null): string {
-  return position ? `${position.side} ${sizeText(instrument, position.size)}` : 'flat';
+  return position ? `${position.side} ${unitsText(instrument, position.size)}` : 'flat';
 }
 
 export function orderText({ side, size, price, instrument }: Order): string {

@@ -6,7 +6,7 @@ import { activeStops, openStops } from '../domain/order-lists.js';
 import type { PositionState } from '../domain/position-record.js';
 import type { StopIntent } from './plan.js';
 import { hasOutlived, POSITION_CLOSED } from './resting.js';
-import type { Snapshot, Trial } from './snapshot.js';
+import type { Snapshot } from './snapshot.js';
 import { type Action, cancelFailureOf, failureOf, tryCanceling, tryReading } from './step.js';
 
 export const STOP_UNKNOWN: Failure = {
@@ -95,7 +95,7 @@ export function stepTowardStops(
   };
 }
 
-function placementOf({ size, trigger }: StopIntent): Trial {
+function placementOf({ size, trigger }: StopIntent): `place ${string}` {
   return `place ${size} ${Object.values(trigger).join(' ')}`;
 }
 

@@ -1,5 +1,5 @@
 import { Decimal, type DecimalText, roundDown } from '../domain/decimal.js';
-import type { Instrument } from '../domain/instrument.js';
+import type { Instrument, InstrumentName } from '../domain/instrument.js';
 import { closingSide, type Order, positionSideOf, type Trigger } from '../domain/order.js';
 import { openExits, unfilledSize } from '../domain/order-lists.js';
 import type { PositionState } from '../domain/position-record.js';
@@ -12,6 +12,9 @@ import { activationPrice, hasReached, purposeOf, stopLossPrice, takeProfitPrice 
 
 /** OKX lets an account rest 50 trailing stops, so no position is spread over more. */
 const MAX_SLICES = 50;
+
+/** How long a stop that has fired may go without a fill or an order to show for it. On spot a second sale would be of the user's coins. */
+const FILL_WAIT_MS = { spot: 30 * 60_000, linear: 10_000, inverse: 10_000 } as const;
 
 export const TIME_UP = 'time_up';
 export const POSITION_CLOSED: Reason = { code: 'position_closed', message: 'its position has closed' };
@@ -79,6 +82,11 @@ export function hasOutlived(order: Order, { lastTrades, position }: PositionStat
   if (order.trigger && position?.side !== side) return true;
   // An attached stop comes into being with its entry's fill, which may have opened the present position.
   return order.parentOrderId === null && order.followsTradeId !== (lastTrades[side]?.id ?? null);
+}
+
+/** Whether a stop that has fired must be taken to have closed nothing more. */
+export function isFillOverdue({ state, firedAt }: Order, { kind }: InstrumentName, now: number): boolean {
+  return state === 'triggered' && now >= (firedAt ?? 0) + FILL_WAIT_MS[kind];
 }
 
 /** When a limit order's time is up. A partial exit that shrinks it does not change that. */

@@ -37,7 +37,7 @@ export type Action =
   /** Of limit orders, or of stops. */
   | { kind: 'cancel'; orders: Order[]; reason: Reason }
   | { kind: 'shrink'; order: Order; size: Decimal }
-  | { kind: 'place_stop'; stop: StopIntent; trial: Trial }
+  | { kind: 'place_stop'; stop: StopIntent; trial: `place ${string}` }
   | { kind: 'amend_stop'; stop: Order; to: StopIntent };
 
 /** Nothing can be done until the exchange answers, so the task starts afresh after a back-off. */
@@ -79,6 +79,29 @@ export interface Idle {
 }
 
 export type Step = Action | Wait | Finish | Rest | Idle;
+
+/** Whether the same task is decided on again after the step. */
+export function isAction(step: Step): step is Action {
+  return IS_ACTION[step.kind];
+}
+
+const IS_ACTION: { [Kind in Step['kind']]: Kind extends Action['kind'] ? true : false } = {
+  read: true,
+  sleep: true,
+  begin: true,
+  warn: true,
+  note: true,
+  set_leverage: true,
+  send: true,
+  cancel: true,
+  shrink: true,
+  place_stop: true,
+  amend_stop: true,
+  wait: false,
+  finish: false,
+  rest: false,
+  idle: false,
+};
 
 /** How a part of a task can come out. */
 export type PartStep = Action | Wait | Ending;

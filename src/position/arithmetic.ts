@@ -3,7 +3,7 @@ import { averagePrice, type InstrumentKind, type InstrumentName } from '../domai
 import type { Contract, OrderTotal } from '../domain/position-record.js';
 import type { Side } from '../domain/signal.js';
 
-/** All that the fold knows of an instrument. Spot and derivatives differ only in the functions of this file. */
+/** All that the fold knows of an instrument. */
 export interface Units extends Pick<InstrumentName, 'kind' | 'baseCurrency'> {
   /** Null where the exchange no longer lists it and it was never seen. */
   contract: Contract | null;

@@ -15,9 +15,10 @@ export function finalPart({ steps }: Folded, readAt: number): { count: number; a
   const waiting = isBusy
     ? undefined
     : steps.find((step) => isEstimate(step) && step.fact.at > readAt - ESTIMATE_STANDS_MS);
-  // The fill that it stands in for came before it.
+  // The missing fill happened before its estimate, so the checkpoint must stay well clear of that too.
   if (waiting) at = Math.min(at, waiting.fact.at - LISTED_WITHIN_MS);
-  // A reading can be placed out of its time, and a fill must never be left on the wrong side of the checkpoint's.
+  // Trade ids can sort a reading ahead of a fill with an earlier time. Facts at or before the checkpoint's time are never
+  // read again, so the time moves back until all of those are among the steps that it passes.
   for (;;) {
     const first = steps.findIndex(({ fact }) => fact.at > at);
     if (first < 0) return { count: steps.length, at };
@@ -27,6 +28,7 @@ export function finalPart({ steps }: Folded, readAt: number): { count: number; a
   }
 }
 
-function isEstimate({ fact, booking }: FoldStep): boolean {
+/** Whether a step counts for fills that the exchange has not listed. */
+export function isEstimate({ fact, booking }: FoldStep): boolean {
   return booking !== null && (fact.kind === 'adjustment' || fact.kind === 'order_total');
 }

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import type { Bot } from '../../src/domain/settings.js';
 import type { Signal } from '../../src/domain/signal.js';
 import { entryBlock } from '../../src/planning/controls/entry-blocks.js';
-import { arrive, nextTurn } from '../../src/planning/signals/arrival.js';
+import { arrive } from '../../src/planning/signals/arrival.js';
+import { nextTurn } from '../../src/planning/signals/turn.js';
 import { makeBot } from '../alert/fixtures.js';
 import { makeInstrument, NO_MEMORY, STAMP, sizingOf, strategy, universal } from './fixtures.js';
 
@@ -97,8 +98,15 @@ describe('the next turn of a flat bot', () => {
     const turn = nextTurn(
       signals.map((signal) => ({ signal })),
       'flat',
+      { reorderWindowMs: 2000 },
+      0,
     );
     expect(turn.kind === 'wait' ? 'wait' : turn.index).toBe(expected);
+  });
+
+  test('waits for what is left of the window, and no longer', () => {
+    const after = (waitedMs: number) => nextTurn([{ signal: early }], 'flat', { reorderWindowMs: 2000 }, waitedMs);
+    expect([after(1500), after(2000)]).toMatchObject([{ kind: 'wait', forMs: 500 }, { kind: 'now' }]);
   });
 });
 

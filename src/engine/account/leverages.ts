@@ -4,7 +4,7 @@ import type { Exchange, PositionReport } from '../../domain/exchange.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 
-/** The user can change leverage by hand, so it is believed only this long. The account's watch renews it sooner. */
+/** The user can change leverage by hand, so it is believed only this long. The health check reads it again sooner. */
 const TRUST_MS = 90_000;
 
 /** The leverage that each instrument is set to on the exchange, so that it is changed only where it differs. */

@@ -1,10 +1,9 @@
-import { isOrderOpen } from '../../domain/order.js';
 import { openOrders } from '../../domain/order-lists.js';
 import { wantsProtection } from '../../planning/resting.js';
-import { paymentFact } from '../fills/facts.js';
+import { readLists } from '../fills/lists.js';
 import type { Lane } from '../lane/lane.js';
 import { isActive } from '../lane/reconciling.js';
-import { CONNECTION } from './problems.js';
+import { CONNECTION, LISTS_UNREAD, type Subject } from './problems.js';
 import { SessionClosed } from './recorder.js';
 import type { AccountSession } from './session.js';
 
@@ -15,31 +14,38 @@ const POSITION_POLL_TICKS = 6;
 /** With or without one, everything is checked against the exchange every 15 seconds. */
 const AUDIT_TICKS = 30;
 
-type HistoryParts = Pick<AccountSession, 'lanes' | 'history' | 'clock'>;
+/** Rounds in a row, a minute's worth, before the user is told that the lists cannot be read. */
+const TELL_USER_AFTER_FAILURES = 4;
+const LISTS: Subject = { topic: 'lists', bot: null, instrument: null };
+
+type ListParts = Pick<AccountSession, 'lanes' | 'history' | 'clock' | 'problems'>;
 
 /** Asks for all that no push prompts: retries, time limits, polling, audits, and the exchange's lists. */
 export async function poll(
-  session: HistoryParts & Pick<AccountSession, 'link' | 'exchange' | 'strayStops' | 'bots' | 'log'>,
+  session: ListParts & Pick<AccountSession, 'link' | 'exchange' | 'strayStops' | 'bots' | 'log'>,
 ): Promise<void> {
   const { link, exchange, strayStops, lanes, bots, log } = session;
   const isOver = (): boolean => link.phase === 'draining' || link.phase === 'closed';
   const isKnown = (instrument: string, id: string): boolean =>
     lanes.onInstrument(instrument).some(({ orders }) => orders.get(id));
-  let isReadingHistory = false;
-  async function keepHistory(isFirst: boolean): Promise<void> {
-    isReadingHistory = true;
-    await readHistory(session, isFirst).catch((error: unknown) => {
+  let isReadingLists = false;
+  let listFailures = 0;
+  async function readListsOnce(isFirst: boolean): Promise<void> {
+    isReadingLists = true;
+    try {
+      listFailures = await keepRecords(session, listFailures, isFirst);
+    } catch (error) {
       if (!(error instanceof SessionClosed)) log.error(`${error instanceof Error ? error.stack : error}`);
-    });
-    isReadingHistory = false;
+    }
+    isReadingLists = false;
   }
 
   for (let tick = 0; !(await link.wakeup.until(isOver, TICK_MS)); ) {
     if (link.outage) continue;
     exchange.dropStaleStream();
-    const sweepTicks = strayStops.isOneAtLarge ? ORDER_POLL_TICKS : AUDIT_TICKS;
+    const sweepTicks = strayStops.isWatching ? ORDER_POLL_TICKS : AUDIT_TICKS;
     if (tick % sweepTicks === 0 && bots.some(wantsProtection)) void strayStops.sweep(isKnown);
-    if (tick % AUDIT_TICKS === 0 && !isReadingHistory) void keepHistory(tick === 0);
+    if (tick % AUDIT_TICKS === 0 && !isReadingLists) void readListsOnce(tick === 0);
     tick += 1;
     for (const lane of lanes.all) if (isActive(lane)) visit(lane, tick);
   }
@@ -71,30 +77,18 @@ function visit(
   wake();
 }
 
-/**
- * Enters the listed fills and payments in every record that is followed, and moves their checkpoints on. It runs beside
- * the lanes, so that no alert waits for it. What fails is read again in the next round.
- */
-async function readHistory({ lanes, history, clock }: HistoryParts, isFirst: boolean): Promise<void> {
+/** Returns how many rounds in a row have now failed. */
+async function keepRecords(session: ListParts, failures: number, isFirst: boolean): Promise<number> {
+  const { lanes, problems } = session;
   // In the first round, only what was stored before this start can be behind.
   const followed = lanes.all.filter(
     ({ keeper, wasFollowedAtStart }) => keeper.record.isFollowed && (!isFirst || wasFollowedAtStart),
   );
-  const startedMs = clock.elapsedMs() - 1;
-  const [payments] = await Promise.all([
-    followed.some(({ name }) => name.term !== 'spot') ? history.payments() : null,
-    ...followed.map(({ fills }) => fills.catchUp(startedMs)),
-  ]);
-  for (const { keeper, fills, orders, name } of followed) {
-    const { checkpoint, marginMode } = keeper.record;
-    let paidThrough = Number.POSITIVE_INFINITY;
-    if (name.term !== 'spot') {
-      if (!payments?.ok || payments.value.since > checkpoint.at) continue;
-      const rows = payments.value.rows.get(name.id) ?? [];
-      keeper.takeIn(...rows.filter((row) => row.marginMode === marginMode && row.at > checkpoint.at).map(paymentFact));
-      paidThrough = payments.value.readAt;
-    }
-    const openIds = orders.all.filter(isOrderOpen).map(({ exchangeOrderId }) => exchangeOrderId);
-    if (fills.readAt !== null) keeper.settle(Math.min(fills.readAt, paidThrough), openIds);
+  const failure = await readLists(session, followed);
+  if (!failure) problems.clear(LISTS, "OKX's lists of fills and payments can be read again.");
+  else if (failures + 1 >= TELL_USER_AFTER_FAILURES && !problems.has(CONNECTION)) {
+    const message = `OKX's lists of fills and payments cannot be read, so profit, the pot and the day's loss may lack funding and trades made by hand: ${failure.message}`;
+    problems.raise(LISTS, { code: LISTS_UNREAD, message });
   }
+  return failure ? failures + 1 : 0;
 }

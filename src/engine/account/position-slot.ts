@@ -32,7 +32,7 @@ function relation(event: Mark, report: Mark): 'included' | 'later' | 'unsure' {
 
 /**
  * One position: the newest report of it, plus the fills that came after. News that cannot be put in order makes it
- * invalid, and a invalid position is read from the exchange before it is used.
+ * invalid, and an invalid position is read from the exchange before it is used.
  */
 export class PositionSlot {
   readonly #kind: InstrumentKind;

@@ -13,12 +13,16 @@ export interface Subject {
     | 'unknown_order'
     | 'unprotected'
     | 'coins'
+    | 'lists'
     | 'unattended';
   bot: string | null;
   instrument: string | null;
 }
 
 export const UNATTENDED = 'unattended';
+
+/** A problem of the whole account that does not keep it from trading. */
+export const LISTS_UNREAD = 'lists_unread';
 
 export const CONNECTION: Subject = { topic: 'connection', bot: null, instrument: null };
 

@@ -4,7 +4,7 @@ import type { Lane } from '../lane/lane.js';
 import { isActive } from '../lane/reconciling.js';
 import { applyReport, type ReportParts } from '../orders/reports.js';
 import { isUnsettled } from '../orders/settling.js';
-import { applyStopFill, type StopFillParts } from '../orders/stop-reports.js';
+import { applyStopFill, type StopFillParts } from '../orders/stop-fills.js';
 import type { AccountSession } from './session.js';
 
 type Parts = Pick<AccountSession, 'link' | 'positions' | 'balance' | 'leverages' | 'lanes'>;

@@ -80,11 +80,10 @@ export function createSession(
   };
   const lanes = new Lanes(parts, bots);
 
-  function neededFrom(list: keyof History): number {
+  function neededFrom(list: keyof History): number[] {
     return lanes.all
       .filter(({ keeper }) => keeper.record.isFollowed)
-      .map(({ fills, keeper }) => (list === 'fills' ? fills.neededFrom : keeper.record.checkpoint.at))
-      .reduce((earliest, at) => Math.min(earliest, at), Number.POSITIVE_INFINITY);
+      .map(({ fills, keeper }) => (list === 'fills' ? fills.neededFrom : keeper.record.checkpoint.at));
   }
 
   lanes.restore(stored.work);

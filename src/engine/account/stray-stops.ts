@@ -21,16 +21,22 @@ export interface StrayStopDependencies {
 /** A stop carries no deadline, so one that was given up as lost can still turn up. This cancels it. */
 export class StrayStops {
   readonly #dependencies: StrayStopDependencies;
-  #lostMs: number;
+  readonly #createdMs: number;
+  #lostMs = Number.NEGATIVE_INFINITY;
   #isSweeping = false;
 
   constructor(dependencies: StrayStopDependencies) {
     this.#dependencies = dependencies;
-    // The session before this one may have lost one just now.
-    this.#lostMs = dependencies.clock.elapsedMs();
+    this.#createdMs = dependencies.clock.elapsedMs();
   }
 
-  get isOneAtLarge(): boolean {
+  /** Whether a lost stop may still turn up, so that the sweeps should be frequent. */
+  get isWatching(): boolean {
+    // The session before this one may have lost one just before it ended.
+    return this.hasLostOne || this.#dependencies.clock.elapsedMs() - this.#createdMs < WATCH_MS;
+  }
+
+  get hasLostOne(): boolean {
     return this.#dependencies.clock.elapsedMs() - this.#lostMs < WATCH_MS;
   }
 

@@ -6,7 +6,7 @@ import { spreadFlatten } from '../lane/flattening.js';
 import { backoffMs, Wakeup, within } from '../wakeup.js';
 import { watchHealth } from './health.js';
 import { poll } from './poller.js';
-import { CONNECTION, UNATTENDED } from './problems.js';
+import { CONNECTION, LISTS_UNREAD, UNATTENDED } from './problems.js';
 import { applyPush } from './pushes.js';
 import {
   type AccountSession,
@@ -115,7 +115,11 @@ export class AccountSupervisor {
     const problems = session?.problems.all ?? [];
     const starting = !session || session.link.phase === 'opening' ? 'starting' : null;
     const stopping = this.#isStopping ? 'stopping' : null;
-    const problem = stopping ?? this.#storeProblem ?? problems.find(({ bot }) => bot === null)?.message ?? starting;
+    const problem =
+      stopping ??
+      this.#storeProblem ??
+      problems.find(({ bot, code }) => bot === null && code !== LISTS_UNREAD)?.message ??
+      starting;
     return {
       ...idleStatus(this.#dependencies, problem),
       problems,

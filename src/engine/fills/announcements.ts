@@ -6,7 +6,7 @@ import type { Closing } from '../../position/change.js';
 import type { FoldStep } from '../../position/fold.js';
 import { isTraded, type TradedFact } from '../../position/sequence.js';
 import type { Note } from '../note.js';
-import { positionText, sizeText } from '../wording.js';
+import { positionText, unitsText } from '../wording.js';
 
 const CAUSES: Record<Closer, string> = {
   exit: 'An exit',
@@ -86,7 +86,7 @@ function announceFill(note: Note, instrument: string, fact: TradedFact, booking:
   const { source, side, exchangeOrderId, at } = fact;
   const price = booking.price ?? fact.price;
   const share = (amount: Decimal): string => amount.times(size).div(booking.size).toSignificantDigits(16).toFixed();
-  const traded = `${side === 'buy' ? 'bought' : 'sold'} ${sizeText(instrument, size)} of ${instrument}`;
+  const traded = `${side === 'buy' ? 'bought' : 'sold'} ${unitsText(instrument, size)} of ${instrument}`;
   note('outside_fill', source.alertId, `${CAUSES[source.closer]} ${traded} at ${shown(price)}.`, {
     cause: source.closer,
     exchangeOrderId,

@@ -8,7 +8,7 @@ import { compareIds, isTraded } from '../../position/sequence.js';
 import { isBridgeOrderId, isBridgeStopId } from '../ids.js';
 import type { Lane } from '../lane/lane.js';
 import { isUnsettled, type LookUpParts, lookUp } from '../orders/settling.js';
-import { applyStopFill, type StopFillParts } from '../orders/stop-reports.js';
+import { applyStopFill, type StopFillParts } from '../orders/stop-fills.js';
 import { orderSource, outsideSource, stopSource } from './facts.js';
 
 type Parts = LookUpParts & StopFillParts & Pick<Lane, 'store' | 'executions'>;
@@ -37,6 +37,8 @@ async function sourceOf(parts: Parts, fill: FillReport): Promise<Outcome<FillSou
   const known = earlier && isTraded(earlier) ? earlier.source : null;
   if (order && (known || order.averagePrice === null || order.state === 'partially_filled')) {
     const source = known ?? orderSource(order, executions.of(order)?.signal.stampedAt ?? null);
+    // With its id, the record can tell that a later report of the order is of the same fills.
+    if (order.exchangeOrderId === null) orders.update(order, { exchangeOrderId });
     // The order itself may not have heard of this fill. If it cannot be asked now, it is at the next audit.
     if (!isUnsettled(order) && order.state !== 'filled' && order.state !== 'canceled') await lookUp(parts, order);
     return succeeded(source);

@@ -1,9 +1,10 @@
-import { Decimal, decimal, shown, sum } from '../../domain/decimal.js';
+import { type Decimal, decimal, shown } from '../../domain/decimal.js';
 import type { Exchange } from '../../domain/exchange.js';
 import type { InstrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
 import { recordedPosition, TRAILING_MS } from '../../position/explain.js';
-import { compareIds, isTraded } from '../../position/sequence.js';
+import { isTraded } from '../../position/sequence.js';
+import { outflowsCountFrom, provenShortfall } from '../../position/write-off.js';
 import type { Balance } from '../account/balance.js';
 import type { Link } from '../account/link.js';
 import type { Problems } from '../account/problems.js';
@@ -26,17 +27,14 @@ export interface CoinDependencies {
   note: Note;
   /** Whether something of the bot's may rest on OKX, and so may have traded. */
   mayHaveOrders: () => boolean;
-  mayHaveStops: () => boolean;
-  refreshResting: () => Promise<Failure | null>;
+  /** Enters what the bot's orders and stops have traded. It fails if a stop may have fired unseen. */
+  lookForFills: (notBeforeMs?: number) => Promise<Failure | null>;
 }
 
 /** On spot the record is the position, since the wallet also holds the user's own coins. */
 export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSource {
   const { keeper, name, fills, balance, problems, exchange, link, note } = dependencies;
   const subject = { topic: 'coins', bot: keeper.key.bot, instrument: name.id } as const;
-  /** When the wallet last had all the bot's coins, and the last bill that some were written off for. */
-  let coveredAt = 0;
-  let writtenOffBillId = '';
 
   const isCurrent = (): boolean => !fills.isBehind && (link.isStreaming || !dependencies.mayHaveOrders());
   const shortfall = (): Decimal => decimal(keeper.state.position?.size ?? 0).minus(balance.of(name.baseCurrency).total);
@@ -50,9 +48,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
 
   /** A stop that may have fired must be in the record before coins are sold again. */
   async function read(notBeforeMs?: number): Promise<Failure | null> {
-    if (isCurrent()) return null;
-    const [failure] = await Promise.all([fills.catchUp(notBeforeMs), dependencies.refreshResting()]);
-    return dependencies.mayHaveStops() ? failure : null;
+    return isCurrent() ? null : dependencies.lookForFills(notBeforeMs);
   }
 
   /** The user may have sold or moved coins that the bot bought. A balance can be wrong, so only a fill or a bill proves it. */
@@ -63,9 +59,9 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     if (wallet?.ok && notBeforeMs !== undefined && shortfall().gt(0)) wallet = await balance.refresh();
     if (wallet && !wallet.ok) return wallet.failure;
     // A stop that has just fired also leaves the wallet short.
-    const failure = shortfall().gt(0) ? ((await fills.catchUp()) ?? (await writeOff())) : null;
+    const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff())) : null;
     if (shortfall().lte(0)) {
-      coveredAt = askedAt;
+      keeper.noteWallet({ coveredAt: askedAt });
       problems.clear(subject, keeper.state.position ? "the bot's coins are all there." : 'the position is closed.');
     } else if (askedAt - (keeper.folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0) >= TRAILING_MS) {
       const message = `the trading account shows ${shown(shortfall())} ${name.baseCurrency} less than the bot holds, and no sale or transfer explains it: check the account on OKX`;
@@ -75,38 +71,30 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
   }
 
   async function writeOff(): Promise<Failure | null> {
-    const since = Math.max(coveredAt - TRAILING_MS, keeper.state.position?.openedAt ?? 0);
-    const bills = shortfall().gt(0) ? await exchange.coinOutflows(name.baseCurrency, since) : null;
-    const { position } = keeper.state;
+    const held = keeper.state.position;
+    if (!held || shortfall().lte(0)) return null;
+    const bills = await exchange.coinOutflows(name.baseCurrency, outflowsCountFrom(held, keeper.wallet));
     const own = new Set(keeper.folded.steps.flatMap(({ fact }) => (isTraded(fact) ? fact.exchangeOrderId : [])));
-    const sales = fills.passedOver
-      .filter(({ side }) => side === 'sell')
-      .map((fill) => ({ ...fill, billId: fill.fillId, amount: fill.size }));
-    const [sold, billed] = [sales, bills?.ok ? bills.value : []].map((rows) =>
-      rows.filter(
-        ({ at, billId, clientOrderId, exchangeOrderId }) =>
-          at >= since &&
-          compareIds(billId, writtenOffBillId) > 0 &&
-          !isBridgeOrderId(clientOrderId) &&
-          !own.has(exchangeOrderId ?? ''),
-      ),
-    );
-    const left = Decimal.max(...[sold, billed].map((rows = []) => sum(rows.map(({ amount }) => amount))));
-    const gone = Decimal.min(left, shortfall());
-    if (position && gone.gt(0)) {
-      writtenOffBillId =
-        [...(sold ?? []), ...(billed ?? [])]
-          .map(({ billId }) => billId)
-          .sort(compareIds)
-          .at(-1) ?? '';
+    const isUsers = (row: { clientOrderId: string | null; exchangeOrderId: string | null }): boolean =>
+      !isBridgeOrderId(row.clientOrderId) && !own.has(row.exchangeOrderId ?? '');
+    const sales = fills.passedOver.filter((fill) => fill.side === 'sell' && isUsers(fill));
+    const { position } = keeper.state;
+    const proven =
+      position &&
+      provenShortfall(shortfall(), position, keeper.wallet, {
+        sales: sales.map(({ fillId, size, at }) => ({ billId: fillId, amount: size, at })),
+        bills: bills.ok ? bills.value.filter(isUsers) : [],
+      });
+    if (proven) {
       const now = exchange.market.now();
+      keeper.noteWallet({ writtenOffBillId: proven.billId });
       keeper.takeIn({
         kind: 'adjustment',
         key: `adjustment ${newId(now)}`,
         at: keeper.timeAfterAll(now),
         ...readingMark(keeper.folded, null),
         side: position.side,
-        size: decimal(position.size).minus(gone).toFixed(),
+        size: decimal(position.size).minus(proven.size).toFixed(),
         price: keeper.lastPrice?.toFixed() ?? null,
       });
       const [is, was] = [keeper.state.position, position].map((each) => positionText(name.id, each));
@@ -116,7 +104,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
         `The position is ${is}, not ${was}: coins that the bot bought were sold or moved by hand.`,
       );
     }
-    return bills && !bills.ok && shortfall().gt(0) ? bills.failure : null;
+    return !bills.ok && shortfall().gt(0) ? bills.failure : null;
   }
 
   return {

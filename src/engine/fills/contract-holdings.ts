@@ -7,7 +7,7 @@ import type { Link } from '../account/link.js';
 import type { Positions } from '../account/positions.js';
 import { newId } from '../ids.js';
 import type { Note } from '../note.js';
-import { Wakeup, within } from '../wakeup.js';
+import { Wakeup } from '../wakeup.js';
 import { positionText } from '../wording.js';
 import { readingMark } from './facts.js';
 import type { HoldingsSource, HoldingsView } from './holdings-source.js';
@@ -16,8 +16,6 @@ import type { RecordKeeper } from './keeper.js';
 /** OKX's list of fills may trail its positions, so a difference gets a few looks before it is adjusted. */
 const MAX_LOOKS = 3;
 const LOOK_DELAY_MS = 250;
-/** An exit must not wait for bookkeeping, which can be corrected later. */
-const FILLS_WAIT_MS = 1500;
 
 export interface ContractDependencies {
   keeper: RecordKeeper;
@@ -69,12 +67,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
         return null;
       }
       const before = keeper.state;
-      const isRead =
-        (await within(
-          clock,
-          FILLS_WAIT_MS,
-          dependencies.lookForFills().then((failed) => !failed),
-        )) === true;
+      const isRead = (await dependencies.lookForFills()) === null;
       if (keeper.state !== before && verdict().kind === 'agrees') return null;
       if (isRead) await new Wakeup(clock).wait(LOOK_DELAY_MS);
       else looks = MAX_LOOKS - 1;

@@ -2,12 +2,23 @@ import type { Clock } from '../../domain/clock.js';
 import type { FillReport } from '../../domain/exchange.js';
 import type { Fact, FillSource } from '../../domain/fact.js';
 import type { Failure, Outcome } from '../../domain/market.js';
+import { isEstimate } from '../../position/checkpoint.js';
 import type { History } from '../account/history.js';
+import { within } from '../wakeup.js';
 import { fillFact, fillKey } from './facts.js';
 import type { RecordKeeper } from './keeper.js';
 
 /** Each read of the list overlaps the last by this much, since a fill can be listed late. */
 const OVERLAP_MS = 60_000;
+
+/** An exit must not wait for bookkeeping, which can be corrected later. */
+const BRIEF_WAIT_MS = 1000;
+
+export const FILLS_UNREAD: Failure = {
+  kind: 'unavailable',
+  code: 'fills_unread',
+  message: 'a fill is not in the record yet',
+};
 
 export interface FillReaderDependencies {
   keeper: RecordKeeper;
@@ -26,6 +37,8 @@ export class FillReader {
   #behindMs: number | null;
   #readAt: number | null = null;
   #reading: Promise<unknown> = Promise.resolve();
+  /** The read that waits for the one under way. All who ask meanwhile share it. */
+  #next: { result: Promise<Failure | null>; notBeforeMs: number | undefined } | null = null;
 
   constructor(dependencies: FillReaderDependencies) {
     this.#dependencies = dependencies;
@@ -45,9 +58,7 @@ export class FillReader {
   /** From when the list is still needed. While the record holds an estimate, that is from the checkpoint. */
   get neededFrom(): number {
     const { record, folded } = this.#dependencies.keeper;
-    const estimate = folded.steps.find(
-      ({ fact, booking }) => booking && (fact.kind === 'adjustment' || fact.kind === 'order_total'),
-    );
+    const estimate = folded.steps.find(isEstimate);
     const readAt = Math.min(this.#readAt ?? 0, estimate?.fact.at ?? Number.POSITIVE_INFINITY);
     return estimate?.fact.kind === 'adjustment'
       ? record.checkpoint.at
@@ -65,9 +76,30 @@ export class FillReader {
 
   /** Safe to call while the lane is at work. `notBeforeMs` accepts a read that began after it. */
   catchUp(notBeforeMs?: number): Promise<Failure | null> {
-    const run = this.#reading.then(() => this.#read(notBeforeMs));
-    this.#reading = run.catch(() => {});
-    return run;
+    const waiting = this.#next;
+    if (waiting) {
+      const isFresh = notBeforeMs === undefined || waiting.notBeforeMs === undefined;
+      waiting.notBeforeMs = isFresh ? undefined : Math.max(notBeforeMs, waiting.notBeforeMs ?? notBeforeMs);
+      return waiting.result;
+    }
+    const result = this.#reading.then(() => {
+      const asked = this.#next?.notBeforeMs;
+      this.#next = null;
+      return this.#read(asked);
+    });
+    this.#next = { result, notBeforeMs };
+    this.#reading = result.catch(() => {});
+    return result;
+  }
+
+  /** As `catchUp`, for work that an exit may be waiting behind. A slow read goes on by itself. */
+  async catchUpBriefly(notBeforeMs?: number): Promise<Failure | null> {
+    const read = await within(
+      this.#dependencies.clock,
+      BRIEF_WAIT_MS,
+      this.catchUp(notBeforeMs).then((failure) => ({ failure })),
+    );
+    return read ? read.failure : FILLS_UNREAD;
   }
 
   async #read(notBeforeMs: number | undefined): Promise<Failure | null> {
@@ -77,7 +109,11 @@ export class FillReader {
       return null;
     }
     const behindMs = this.#behindMs;
-    const listing = await fills(notBeforeMs === undefined ? undefined : Math.max(notBeforeMs, behindMs ?? notBeforeMs));
+    const listing = await fills(
+      keeper.key.instrument,
+      this.neededFrom,
+      notBeforeMs === undefined ? undefined : Math.max(notBeforeMs, behindMs ?? notBeforeMs),
+    );
     if (!listing.ok) return listing.failure;
     const { rows, since, readAt } = listing.value;
     const isCovered = since <= this.neededFrom;

@@ -2,7 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Decimal } from '../../domain/decimal.js';
 import type { Fact } from '../../domain/fact.js';
 import type { Instrument } from '../../domain/instrument.js';
-import type { PositionRecord, PositionState, RecordKey, StoredPosition } from '../../domain/position-record.js';
+import type {
+  PositionRecord,
+  PositionState,
+  RecordKey,
+  StoredPosition,
+  WalletMark,
+} from '../../domain/position-record.js';
 import type { Units } from '../../position/arithmetic.js';
 import type { Closing } from '../../position/change.js';
 import { finalPart } from '../../position/checkpoint.js';
@@ -66,6 +72,10 @@ export class RecordKeeper {
     return this.#lastPrice;
   }
 
+  get wallet(): WalletMark {
+    return this.#record.wallet ?? { coveredAt: 0, writtenOffBillId: '' };
+  }
+
   has(key: string): boolean {
     return this.#facts.has(key);
   }
@@ -117,6 +127,12 @@ export class RecordKeeper {
     if (!this.#record.isFollowed) return;
     this.#saver.save('positions', this.#record);
     if (this.#facts.size > 0) this.#refold(undefined);
+  }
+
+  /** A write-off is stored at once. That the wallet is in order is stored with the next checkpoint. */
+  noteWallet(fields: Partial<WalletMark>): void {
+    this.#record.wallet = { ...this.wallet, ...fields };
+    if (fields.writtenOffBillId) this.#saver.save('positions', this.#record);
   }
 
   /** Widens the run-up and drawdown. They are written with the next checkpoint, not at every price. */

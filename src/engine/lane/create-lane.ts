@@ -2,25 +2,28 @@ import { decimal } from '../../domain/decimal.js';
 import { instrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
-import { openEntries, openOrders, openStops } from '../../domain/order-lists.js';
+import { openEntries } from '../../domain/order-lists.js';
 import type { Bot } from '../../domain/settings.js';
 import { wantsProtection } from '../../planning/resting.js';
 import { createAttribution } from '../fills/attribution.js';
 import { createCoinHoldings } from '../fills/coin-holdings.js';
 import { createContractHoldings } from '../fills/contract-holdings.js';
-import { FillReader } from '../fills/fill-reader.js';
+import { FILLS_UNREAD, FillReader } from '../fills/fill-reader.js';
 import type { HoldingsSource } from '../fills/holdings-source.js';
 import type { RecordChange, RecordKeeper } from '../fills/keeper.js';
 import { createNote, type Note } from '../note.js';
 import { OrderSet } from '../orders/order-set.js';
-import { refreshResting } from '../orders/settling.js';
 import { checkStops } from '../orders/stop-reports.js';
-import { Wakeup } from '../wakeup.js';
+import { Wakeup, within } from '../wakeup.js';
 import { Executions } from './executions.js';
 import type { AccountParts, Lane, Siblings } from './lane.js';
 import { afterOrderEnded } from './outcomes.js';
+import { catchUp } from './reads.js';
 import { ReconcileSchedule } from './schedule.js';
 import { hasWork, work } from './work.js';
+
+/** An exit waits at most this long for the orders and stops that could explain a changed position. */
+const LOOK_WAIT_MS = 1500;
 
 /** Puts a lane's parts together, and has each hear of the others' changes. */
 export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper, siblings: Siblings): Lane {
@@ -62,7 +65,7 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
     const { balance, problems, positions } = account;
     if (name.kind !== 'spot') {
       const lookForFills = async (): Promise<Failure | null> =>
-        (await Promise.all([fills.catchUp(), refreshResting(lane), checkStops(lane)]))[0];
+        ((await within(clock, LOOK_WAIT_MS, Promise.all([catchUp(lane), checkStops(lane)]))) ?? [FILLS_UNREAD])[0];
       return createContractHoldings({
         keeper,
         marginMode: bot.marginMode,
@@ -74,11 +77,26 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
         lookForFills,
       });
     }
-    const mayHaveStops = (): boolean =>
-      (keeper.state.position !== null && wantsProtection(bot)) || openStops(orders.all).length > 0;
-    const mayHaveOrders = (): boolean => mayHaveStops() || openOrders(orders.all).length > 0;
-    const parts = { keeper, name, fills, balance, problems, exchange, link, note };
-    return createCoinHoldings({ ...parts, mayHaveStops, mayHaveOrders, refreshResting: () => refreshResting(lane) });
+    const mayHaveOrders = (): boolean =>
+      (keeper.state.position !== null && wantsProtection(bot)) || orders.all.some(isOrderOpen);
+    async function lookForFills(notBeforeMs?: number): Promise<Failure | null> {
+      const failure = await catchUp(lane, notBeforeMs);
+      if (!failure) return null;
+      // Without the list, each stop can still answer for itself, except one that was given up as lost.
+      return account.strayStops.hasLostOne ? failure : checkStops(lane);
+    }
+    return createCoinHoldings({
+      keeper,
+      name,
+      fills,
+      balance,
+      problems,
+      exchange,
+      link,
+      note,
+      mayHaveOrders,
+      lookForFills,
+    });
   }
 
   function wake(): void {

@@ -3,11 +3,11 @@ import type { Execution } from '../../domain/execution.js';
 import type { Failure } from '../../domain/market.js';
 import { decide } from '../../planning/decide.js';
 import type { Task } from '../../planning/snapshot.js';
-import type { Action, Finish, Idle, Rest, Step, Wait } from '../../planning/step.js';
+import { type Action, type Finish, type Idle, isAction, type Rest, type Wait } from '../../planning/step.js';
 import { cancel, shrink } from '../orders/canceling.js';
 import { type Cause, sendOrder } from '../orders/sending.js';
+import { noteStopFact } from '../orders/stop-fills.js';
 import { amendStop, placeStop } from '../orders/stop-orders.js';
-import { noteStopFact } from '../orders/stop-reports.js';
 import type { TaskAttempts } from './attempts.js';
 import type { Lane } from './lane.js';
 import { announceWarnings } from './outcomes.js';
@@ -40,14 +40,14 @@ export async function runTask(lane: Lane, run: Run): Promise<Wait | Finish | Res
     const step = decide(snapshotOf(lane, task, attempts));
     if (!isAction(step)) return step;
     run.onAction?.(step);
+    // A stop that makes way for an order must be put back if that order does not go through.
+    const takesStop =
+      step.kind === 'amend_stop' || (step.kind === 'cancel' && step.orders.some(({ trigger }) => trigger));
+    if (takesStop && cause !== 'protection') lane.schedule.request({ isUrgent: true });
     await perform(lane, step, run);
     if (step.kind === 'send' && !attempts.setback) steps = 0;
   }
   throw new Error(`no end was reached in ${MAX_STEPS} steps`);
-}
-
-function isAction(step: Step): step is Action {
-  return step.kind !== 'wait' && step.kind !== 'finish' && step.kind !== 'rest' && step.kind !== 'idle';
 }
 
 async function perform(lane: Lane, action: Action, { cause, attempts }: Run): Promise<void> {
@@ -73,7 +73,7 @@ async function perform(lane: Lane, action: Action, { cause, attempts }: Run): Pr
       noteStopFact(lane, action.fact);
       return;
     case 'set_leverage':
-      attempts.tried.set('set_leverage', await setLeverage(lane, action.leverage, execution?.alertId ?? null));
+      attempts.noteChange('set_leverage', await setLeverage(lane, action.leverage, execution?.alertId ?? null));
       attempts.forgetReads();
       return;
     case 'send': {
@@ -87,20 +87,20 @@ async function perform(lane: Lane, action: Action, { cause, attempts }: Run): Pr
     case 'cancel': {
       const failures = await cancel(lane, action.orders, action.reason);
       for (const [index, { clientOrderId }] of action.orders.entries())
-        attempts.tried.set(`cancel ${clientOrderId}`, failures[index] ?? null);
+        attempts.noteChange(`cancel ${clientOrderId}`, failures[index] ?? null);
       if (action.orders.some(({ trigger }) => !trigger)) attempts.forgetReads();
       return;
     }
     case 'shrink':
-      attempts.tried.set(`shrink ${action.order.clientOrderId}`, await shrink(lane, action.order, action.size));
+      attempts.noteChange(`shrink ${action.order.clientOrderId}`, await shrink(lane, action.order, action.size));
       attempts.forgetReads();
       return;
     case 'place_stop':
-      attempts.tried.set(action.trial, await placeStop(lane, action.stop));
+      attempts.noteChange(action.trial, await placeStop(lane, action.stop));
       if (attempts.tried.get(action.trial)) attempts.forgetQuote();
       return;
     case 'amend_stop':
-      attempts.tried.set(`amend ${action.stop.clientOrderId}`, await amendStop(lane, action.stop, action.to));
+      attempts.noteChange(`amend ${action.stop.clientOrderId}`, await amendStop(lane, action.stop, action.to));
       return;
     default:
       action satisfies never;
@@ -127,20 +127,12 @@ function begin(
 }
 
 async function setLeverage(
-  {
-    recorder,
-    leverages,
-    note,
-    keeper,
-    balance,
-    holdings,
-    bot,
-    name,
-  }: Pick<Lane, 'recorder' | 'leverages' | 'note' | 'keeper' | 'balance' | 'holdings' | 'bot' | 'name'>,
+  parts: Pick<Lane, 'recorder' | 'leverages' | 'note' | 'keeper' | 'balance' | 'holdings' | 'bot' | 'name'>,
   leverage: Decimal,
   alertId: string | null,
 ): Promise<Failure | null> {
-  const { marginMode } = bot;
+  const { recorder, leverages, note, keeper, balance, holdings, name } = parts;
+  const { marginMode } = parts.bot;
   await recorder.durable();
   const outcome = await leverages.set(name.id, marginMode, leverage);
   if (!outcome.ok) return outcome.failure;

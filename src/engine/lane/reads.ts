@@ -3,13 +3,12 @@ import { openOrders } from '../../domain/order-lists.js';
 import type { Need } from '../../planning/snapshot.js';
 import { SHARED_READ_AGE_MS } from '../fills/holdings-source.js';
 import { isUnsettled, type LookUpParts, refreshResting } from '../orders/settling.js';
-import { checkStops, endSpentStops, type StopReportParts } from '../orders/stop-reports.js';
+import { checkStops, endSpentStops, refreshFired, type StopReportParts } from '../orders/stop-reports.js';
 import type { TaskAttempts } from './attempts.js';
 import type { Lane } from './lane.js';
 
-type CatchUpParts = LookUpParts & Pick<Lane, 'fills' | 'strayStops'>;
+type CatchUpParts = LookUpParts & StopReportParts;
 export type ReadParts = CatchUpParts &
-  StopReportParts &
   Pick<Lane, 'bot' | 'holdings' | 'leverages' | 'siblings' | 'openStops' | 'store' | 'clock' | 'isShared'>;
 
 /** Reads all of `needs` at once. `arrivalMs` is when the task came, and a read since then is as good as a new one. */
@@ -20,16 +19,21 @@ export async function readNeeds(
   arrivalMs: number,
 ): Promise<void> {
   await Promise.all(
-    needs.map(async (need) => attempts.tried.set(need, await readNeed(parts, need, attempts, arrivalMs))),
+    needs.map(async (need) => attempts.noteRead(need, await readNeed(parts, need, attempts, arrivalMs))),
   );
 }
 
-/** Enters what has traded without the bridge seeing it. */
-export async function catchUp(parts: CatchUpParts, notBeforeMs?: number): Promise<Failure | null> {
-  const askedAt = parts.exchange.market.now();
-  const [failure, unrefreshed] = await Promise.all([parts.fills.catchUp(notBeforeMs), refreshResting(parts)]);
-  if (!failure) endSpentStops(parts, askedAt);
-  return failure ?? unrefreshed;
+/** Enters what has traded without the bridge seeing it. Only an entry can afford to be patient with a slow list. */
+export async function catchUp(parts: CatchUpParts, notBeforeMs?: number, isPatient = false): Promise<Failure | null> {
+  const { fills, exchange } = parts;
+  const askedAt = exchange.market.now();
+  const [unlisted, ...unrefreshed] = await Promise.all([
+    isPatient ? fills.catchUp(notBeforeMs) : fills.catchUpBriefly(notBeforeMs),
+    refreshResting(parts),
+    refreshFired(parts),
+  ]);
+  if (!unlisted) endSpentStops(parts, askedAt);
+  return unlisted ?? unrefreshed.find(Boolean) ?? null;
 }
 
 async function readNeed(
@@ -70,9 +74,11 @@ async function readNeed(
       attempts.forgetQuote();
       return failureIn(made);
     }
-    case 'coins':
-      // Coins that the user has sold are written off first, but a sale does not depend on that.
-      return (await holdings.audit()) && failureIn(await balance.refresh());
+    case 'coins': {
+      // The audit reads the wallet and writes off what the user has sold. A sale needs only the first of those.
+      const failure = await holdings.audit();
+      return failure ? failureIn(await balance.refresh()) : null;
+    }
     case 'leverage':
       return failureIn(await parts.leverages.load([name.id], bot.marginMode));
     case 'other_instruments':
@@ -112,7 +118,7 @@ async function catchUpBot(parts: ReadParts): Promise<Failure | null> {
     .lanes()
     .filter((other) => other.fills.isBehind || (active.includes(other) && mayHaveTraded(other)));
   const failures = await Promise.all(
-    [...behind, ...(fills.isBehind ? [parts] : [])].map((each) => catchUp(each, startedMs - 1)),
+    [...behind, ...(fills.isBehind ? [parts] : [])].map((each) => catchUp(each, startedMs - 1, true)),
   );
   return failures.find(Boolean) ?? null;
 }

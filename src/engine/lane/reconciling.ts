@@ -1,5 +1,6 @@
 import type { Failure } from '../../domain/market.js';
 import type { Idle } from '../../planning/step.js';
+import { FILLS_UNREAD } from '../fills/fill-reader.js';
 import { SHARED_READ_AGE_MS } from '../fills/holdings-source.js';
 import { refreshResting } from '../orders/settling.js';
 import { checkStops } from '../orders/stop-reports.js';
@@ -11,8 +12,6 @@ import { catchUp, type ReadParts } from './reads.js';
 /** Failures in a row, about two seconds' worth, before a position without its stop is reported. */
 const TELL_USER_AFTER_FAILURES = 3;
 
-const FILLS_UNREAD: Failure = { kind: 'unavailable', code: 'fills_unread', message: 'a fill is not in the record yet' };
-
 /** Whether the lane has anything that the exchange could change. An adjustment counts, as it may prove wrong. */
 export function isActive({ keeper, orders }: Pick<Lane, 'keeper' | 'orders'>): boolean {
   const isAdjusted = keeper.folded.steps.findLast(({ booking }) => booking !== null)?.fact.kind === 'adjustment';
@@ -20,7 +19,7 @@ export function isActive({ keeper, orders }: Pick<Lane, 'keeper' | 'orders'>): b
 }
 
 /** Learns what no push has told, then has what rests on the exchange follow. After a failure it asks to be retried. */
-export async function reconcile(lane: Lane): Promise<void> {
+export async function reconcileLane(lane: Lane): Promise<void> {
   const { schedule, link, fills, keeper } = lane;
   const { isAudit } = schedule.take();
   const unread = link.outage ? null : await refresh(lane, isAudit);

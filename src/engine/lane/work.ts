@@ -1,8 +1,8 @@
 import type { Execution } from '../../domain/execution.js';
 import type { Reason } from '../../domain/reason.js';
 import { messageOf } from '../../domain/user-error.js';
-import { expectedPosition, nextTurn } from '../../planning/signals/arrival.js';
 import { positionFor } from '../../planning/signals/table.js';
+import { expectedPosition, nextTurn } from '../../planning/signals/turn.js';
 import { CONNECTION } from '../account/problems.js';
 import { SessionClosed } from '../account/recorder.js';
 import { isUnsettled, settle } from '../orders/settling.js';
@@ -12,7 +12,7 @@ import { flattenLane } from './flattening.js';
 import type { Lane } from './lane.js';
 import { endExecution, restExecution } from './outcomes.js';
 import { runTask } from './perform.js';
-import { reconcile } from './reconciling.js';
+import { reconcileLane } from './reconciling.js';
 
 const RETRY_FIRST_MS = 100;
 const RETRY_MOST_MS = 4000;
@@ -24,7 +24,7 @@ interface Head {
   of: object | null;
   attempts: TaskAttempts;
   failures: number;
-  waitEndsMs: number | null;
+  hasWaitedForTurn: boolean;
 }
 
 export function hasWork({
@@ -41,7 +41,7 @@ export function hasWork({
 /** Works until nothing is due: unsettled orders first, then flattens, urgent reconciling, and the queue. */
 export async function work(lane: Lane): Promise<void> {
   const { link, log, problems, bot, name } = lane;
-  const head: Head = { of: null, attempts: new TaskAttempts(), failures: 0, waitEndsMs: null };
+  const head: Head = { of: null, attempts: new TaskAttempts(), failures: 0, hasWaitedForTurn: false };
   do {
     try {
       const blocker = await takeGuardedTurn(lane, head).catch((error: unknown): Reason => {
@@ -71,7 +71,7 @@ async function takeGuardedTurn(lane: Lane, head: Head): Promise<Reason | null> {
   const blocker = await takeTurn(lane, head);
   // A large order that fills between its waits is not held up.
   if (blocker && lane.keeper.state.totals.profit !== totals.profit) head.failures = 0;
-  if (blocker && lane.schedule.due?.isUrgent) await reconcile(lane);
+  if (blocker && lane.schedule.due?.isUrgent) await reconcileLane(lane);
   return blocker;
 }
 
@@ -85,7 +85,7 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   if (flatten) return flattenLane(lane, flatten, focus(head, flatten));
 
   const [first] = executions.queue;
-  if (schedule.due && (schedule.due.isUrgent || !first)) await reconcile(lane);
+  if (schedule.due && (schedule.due.isUrgent || !first)) await reconcileLane(lane);
   if (!first || nextFlatten() || (link.phase === 'draining' && !executions.queue[0]?.progress)) return null;
 
   const execution = await awaitTurn(lane, head);
@@ -102,60 +102,41 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
 }
 
 function focus(head: Head, task: object): TaskAttempts {
-  if (head.of !== task) Object.assign(head, { of: task, attempts: new TaskAttempts(), failures: 0, waitEndsMs: null });
+  if (head.of !== task)
+    Object.assign(head, { of: task, attempts: new TaskAttempts(), failures: 0, hasWaitedForTurn: false });
   return head.attempts;
 }
 
 /** The execution to run, or null after a spell of waiting for an alert that should have come before it. */
 async function awaitTurn(
-  {
-    executions,
-    keeper,
-    holdings,
-    bot,
-    clock,
-    note,
-    wakeup,
-  }: Pick<Lane, 'executions' | 'keeper' | 'holdings' | 'bot' | 'clock' | 'note' | 'wakeup'>,
+  parts: Pick<Lane, 'executions' | 'keeper' | 'holdings' | 'bot' | 'clock' | 'note' | 'wakeup'>,
   head: Head,
 ): Promise<Execution | null> {
+  const { executions, keeper, holdings, bot, clock, note, wakeup } = parts;
   const [first] = executions.queue;
-  if (!first || first.progress || first.signal.format !== 'strategy') return first ?? null;
+  if (!first || first.progress) return first ?? null;
   const expected = expectedPosition(
     keeper.record.memory,
     keeper.state.position ?? positionFor(first.signal, holdings.view().holdings),
   );
-  const turn = nextTurn(executions.queue, expected);
+  const turn = nextTurn(executions.queue, expected, bot, clock.elapsedMs() - executions.arrivalMs(first));
   if (turn.kind === 'now') {
     executions.moveToFront(turn.index);
     return executions.queue[0] ?? null;
   }
-
   focus(head, first);
-  if (head.waitEndsMs === null) {
-    head.waitEndsMs = executions.arrivalMs(first) + bot.reorderWindowMs;
-    const message = `The alert starts from ${first.signal.prevMarketPosition}, but the strategy was last ${expected}: waiting up to ${bot.reorderWindowMs} ms for an alert that should come first.`;
-    if (head.waitEndsMs > clock.elapsedMs()) note('execution_waiting', first.alertId, message);
-  }
-  const leftMs = head.waitEndsMs - clock.elapsedMs();
-  if (leftMs <= 0) return first;
-  await wakeup.wait(Math.ceil(leftMs));
+  if (!head.hasWaitedForTurn) note('execution_waiting', first.alertId, turn.why);
+  head.hasWaitedForTurn = true;
+  await wakeup.wait(Math.ceil(turn.forMs));
   return null;
 }
 
 async function backOff(
-  {
-    flattens,
-    executions,
-    note,
-    problems,
-    link,
-    bot,
-    name,
-  }: Pick<Lane, 'flattens' | 'executions' | 'note' | 'problems' | 'link' | 'bot' | 'name'>,
+  parts: Pick<Lane, 'flattens' | 'executions' | 'note' | 'problems' | 'link' | 'bot' | 'name'>,
   head: Head,
   { code, message }: Reason,
 ): Promise<void> {
+  const { flattens, executions, note, problems, link, bot, name } = parts;
   const alertId = flattens.length > 0 ? null : (executions.queue[0]?.alertId ?? null);
   head.failures += 1;
   if (head.failures === 1)

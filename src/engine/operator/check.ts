@@ -30,6 +30,6 @@ async function readAll(parts: ReadParts & Pick<Lane, 'holdings'>, attempts: Task
   const needs: Need[] = balance.isCurrent ? ['quote'] : ['quote', 'balance'];
   const [unread] = await Promise.all([holdings.peek(), readNeeds(parts, needs, attempts, clock.elapsedMs())]);
   // Reading these two in earnest could change the records, so they are taken as they stand.
-  attempts.tried.set('coins', null).set('other_instruments', null);
+  for (const need of ['coins', 'other_instruments'] as const) attempts.noteRead(need, null);
   return unread ?? needs.map((need) => attempts.tried.get(need)).find(Boolean) ?? null;
 }

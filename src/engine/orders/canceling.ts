@@ -3,7 +3,7 @@ import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import type { Reason } from '../../domain/reason.js';
 import type { Lane } from '../lane/lane.js';
-import { orderText, sizeText } from '../wording.js';
+import { orderText, unitsText } from '../wording.js';
 import { type LookUpParts, lookUp, lookUpDelayMs, PUSH_WAIT_MS } from './settling.js';
 import { lookUpStop, type StopReportParts } from './stop-reports.js';
 
@@ -37,7 +37,7 @@ export async function cancel(
 export async function shrink(parts: Parts, order: Order, size: Decimal): Promise<Failure | null> {
   const { note, recorder, exchange, orders } = parts;
   const { clientOrderId, instrument } = order;
-  const message = `Shrinking the order to ${orderText(order)} to ${sizeText(instrument, size)}, as less of the position is left for it.`;
+  const message = `Shrinking the order to ${orderText(order)} to ${unitsText(instrument, size)}, as less of the position is left for it.`;
   note('order_shrunk', order.alertId, message, { clientOrderId, size: size.toFixed() });
   await recorder.durable();
   const refusal = await exchange.amendOrder({ instrument, clientOrderId, size: size.toFixed() });

@@ -8,6 +8,8 @@ export class OrderSet {
   readonly #onState: (order: Order) => void;
   /** When the bridge last canceled or shrank one, on the exchange's clock. */
   #lastCancelAt = 0;
+  /** When the exchange was last asked after all the stops. */
+  #stopsCheckedAt = 0;
 
   constructor(saver: Saver, onState: (order: Order) => void) {
     this.#saver = saver;
@@ -25,6 +27,10 @@ export class OrderSet {
 
   get lastCancelAt(): number {
     return this.#lastCancelAt;
+  }
+
+  get stopsCheckedAt(): number {
+    return this.#stopsCheckedAt;
   }
 
   get(clientOrderId: string | null): Order | undefined {
@@ -57,6 +63,10 @@ export class OrderSet {
 
   forget(order: Order): void {
     if (!isOrderOpen(order)) this.#orders.delete(order.clientOrderId);
+  }
+
+  noteStopsChecked(at: number): void {
+    this.#stopsCheckedAt = at;
   }
 
   noteCancel(now: number): void {

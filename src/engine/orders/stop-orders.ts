@@ -1,5 +1,6 @@
 import type { Placement, StopRequest } from '../../domain/exchange.js';
 import type { Order, Trigger } from '../../domain/order.js';
+import { STOP_UNKNOWN } from '../../planning/diff-stops.js';
 import type { StopIntent } from '../../planning/plan.js';
 import type { TrialFailure } from '../../planning/snapshot.js';
 import { newStopId } from '../ids.js';
@@ -9,7 +10,7 @@ import { addOrder, type DraftParts } from './drafts.js';
 
 type Parts = DraftParts & Pick<Lane, 'recorder' | 'note'>;
 
-/** Stores a stop and sends it once. One whose fate is unclear is no failure: it is looked up like any other. */
+/** Stores a stop and sends it once. One whose fate is unclear is looked up at the next try. */
 export async function placeStop(parts: Parts, intent: StopIntent): Promise<TrialFailure | null> {
   const { exchange, recorder, orders, note } = parts;
   const { trigger } = intent;
@@ -37,7 +38,7 @@ export async function placeStop(parts: Parts, intent: StopIntent): Promise<Trial
       note('order_unknown', alertId, `It is not known whether the stop was placed: ${placement.reason.message}.`, data);
       orders.update(stop, { deadline: exchange.market.now() });
       orders.setState(stop, 'unknown');
-      return { kind: 'unavailable', code: 'stop_unknown', message: 'OKX has not said yet whether a stop rests' };
+      return STOP_UNKNOWN;
   }
 }
 

@@ -7,7 +7,7 @@ import type { Stream } from './stream.js';
 import { pay, type Step } from './trading.js';
 
 /** A rate is published a little after its time. A time that has none by then was not a funding time. */
-const PUBLISHED_WITHIN_MS = 15 * 60_000;
+export const PUBLISHED_WITHIN_MS = 15 * 60_000;
 const MIN_ASKING_GAP_MS = 20_000;
 const INSTRUMENTS_AT_ONCE = 8;
 

@@ -18,7 +18,7 @@ import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Account, MarginMode } from '../../domain/settings.js';
 import { quoteAt } from './builtin-market.js';
 import { createCommands } from './commands.js';
-import { createFunding } from './funding.js';
+import { createFunding, PUBLISHED_WITHIN_MS } from './funding.js';
 import {
   leverageOf,
   openLedger,
@@ -98,6 +98,7 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
 
   return {
     market,
+    paymentLagMs: market.fundingRates ? PUBLISHED_WITHIN_MS : 0,
     subscribe: stream.subscribe,
     // The paper stream has no connection to go stale.
     dropStaleStream(): void {},

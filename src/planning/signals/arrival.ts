@@ -3,31 +3,8 @@ import type { Instrument } from '../../domain/instrument.js';
 import type { AlertMemory, OpenPosition, StrategyPosition } from '../../domain/position-record.js';
 import type { Warning } from '../../domain/reason.js';
 import type { Bot } from '../../domain/settings.js';
-import { type MarketPosition, moveOf, opposite, type Side, type Signal } from '../../domain/signal.js';
+import { moveOf, opposite, type Side, type Signal } from '../../domain/signal.js';
 import { followStrategy } from './strategy.js';
-
-/** How far down a queue to look for an alert that should have come first. */
-const REORDER_DEPTH = 100;
-
-export type Turn = { kind: 'now'; index: number } | { kind: 'wait' };
-
-/** Which of a queue's signals goes next, given the position that the next strategy alert should start from. */
-export function nextTurn(queue: readonly { signal: Signal }[], expected: MarketPosition): Turn {
-  const signals = queue.slice(0, REORDER_DEPTH).map(({ signal }) => signal);
-  const [head] = signals;
-  if (head?.format !== 'strategy' || head.prevMarketPosition === expected) return { kind: 'now', index: 0 };
-  const index = signals.findIndex(
-    (signal) =>
-      signal.format === 'strategy' && signal.prevMarketPosition === expected && signal.stampedAt <= head.stampedAt,
-  );
-  if (index > 0) return { kind: 'now', index };
-  return signals.some((signal) => signal.stampedAt > head.stampedAt) ? { kind: 'now', index: 0 } : { kind: 'wait' };
-}
-
-/** Where the next strategy alert should start from: the last one's position or, with none yet, what is held. */
-export function expectedPosition({ strategy }: AlertMemory, held: { side: Side } | null): MarketPosition {
-  return strategy?.position ?? held?.side ?? 'flat';
-}
 
 export interface Arrival {
   memory: AlertMemory;

@@ -1,0 +1,59 @@
+import type { PaymentReport } from '../../domain/exchange.js';
+import type { Failure } from '../../domain/market.js';
+import { isOrderOpen } from '../../domain/order.js';
+import { activeStops } from '../../domain/order-lists.js';
+import type { Listing } from '../account/history.js';
+import type { AccountParts, Lane } from '../lane/lane.js';
+import { isUnsettled } from '../orders/settling.js';
+import { paymentFact } from './facts.js';
+
+type LaneParts = Pick<Lane, 'keeper' | 'fills' | 'holdings' | 'orders' | 'name' | 'exchange'>;
+
+/**
+ * Enters the exchange's listed fills and payments in the records of these lanes, and moves their checkpoints on. It
+ * runs beside the lanes' own work, so that no alert waits for it.
+ */
+export async function readLists(
+  { history, clock }: Pick<AccountParts, 'history' | 'clock'>,
+  lanes: readonly LaneParts[],
+): Promise<Failure | null> {
+  const startedMs = clock.elapsedMs() - 1;
+  const [payments, ...failures] = await Promise.all([
+    lanes.some(hasPayments) ? history.payments() : null,
+    ...lanes.map(({ fills }) => fills.catchUp(startedMs)),
+  ]);
+  for (const lane of lanes) {
+    const paidThrough = hasPayments(lane)
+      ? payments?.ok && enterPayments(lane, payments.value)
+      : Number.POSITIVE_INFINITY;
+    if (paidThrough && lane.fills.readAt !== null) settle(lane, Math.min(lane.fills.readAt, paidThrough));
+  }
+  return failures.find(Boolean) ?? (payments?.ok === false ? payments.failure : null);
+}
+
+function hasPayments({ name }: Pick<Lane, 'name'>): boolean {
+  return name.term !== 'spot';
+}
+
+/** The time up to which the record now has all payments. Null where the listing began too late to tell. */
+function enterPayments(
+  { keeper, name, exchange }: LaneParts,
+  { rows, since, readAt }: Listing<PaymentReport>,
+): number | null {
+  const { checkpoint, marginMode } = keeper.record;
+  if (since > checkpoint.at) return null;
+  const own = (rows.get(name.id) ?? []).filter((row) => row.marginMode === marginMode && row.at > checkpoint.at);
+  keeper.takeIn(...own.map(paymentFact));
+  return readAt - (exchange.paymentLagMs ?? 0);
+}
+
+/** An order or stop that has not been asked after may yet report a total, which must still find its listed fills. */
+function settle({ keeper, orders }: LaneParts, readAt: number): void {
+  const unheardSince = [
+    ...orders.all.filter(isUnsettled).map(({ createdAt }) => createdAt),
+    ...activeStops(orders.all).map(({ createdAt }) => Math.max(createdAt, orders.stopsCheckedAt)),
+    ...orders.all.filter(({ state }) => state === 'triggered').map(({ createdAt }) => createdAt),
+  ];
+  const openIds = orders.all.filter(isOrderOpen).map(({ exchangeOrderId }) => exchangeOrderId);
+  keeper.settle(Math.min(readAt, ...unheardSince), openIds);
+}

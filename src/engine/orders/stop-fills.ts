@@ -1,0 +1,66 @@
+import { decimal, stored } from '../../domain/decimal.js';
+import type { OrderReport } from '../../domain/exchange.js';
+import type { StopFact } from '../../domain/fact.js';
+import { isOrderOpen, type Order, positionSideOf, type StopPurpose } from '../../domain/order.js';
+import { endsPosition, firedLeg } from '../../planning/stop-prices.js';
+import { addTotals, NO_TOTAL } from '../../position/arithmetic.js';
+import { isTraded } from '../../position/sequence.js';
+import { stopSource, totalFact } from '../fills/facts.js';
+import { newId } from '../ids.js';
+import type { Lane } from '../lane/lane.js';
+
+export type FactParts = Pick<Lane, 'keeper' | 'exchange'>;
+export type StopFillParts = FactParts & Pick<Lane, 'name' | 'orders'>;
+
+type Untimed<T> = T extends unknown ? Omit<T, 'key' | 'at' | 'positionId'> : never;
+
+/** Enters a fact about a stop of the present position. */
+export function noteStopFact({ keeper, exchange }: FactParts, fact: Untimed<StopFact>): void {
+  const { position } = keeper.state;
+  if (!position) return;
+  const now = exchange.market.now();
+  keeper.takeIn({ ...fact, key: `${fact.kind} ${newId(now)}`, at: keeper.timeAfterAll(now), positionId: position.id });
+}
+
+/** Takes in a report of the order that a stop has placed. `isLast` is false where it has placed another after it. */
+export function applyStopFill(parts: StopFillParts, stop: Order, report: OrderReport, isLast = true): void {
+  const { keeper, orders, exchange, name } = parts;
+  if (!stop.trigger || !isOrderOpen(stop)) return;
+  const purpose = firedLeg(stop.trigger, report.averagePrice);
+  orders.update(stop, { firedAt: stop.firedAt ?? exchange.market.now() });
+  orders.setState(stop, 'triggered');
+  if (purpose && report.filledSize.gt(0)) {
+    keeper.takeIn(totalFact(report, stopSource(stop, purpose)));
+    const totals = new Map(
+      keeper.folded.steps.flatMap(({ fact, progress }) =>
+        isTraded(fact) && progress && fact.source.clientOrderId === stop.clientOrderId
+          ? [[fact.exchangeOrderId, progress.counted]]
+          : [],
+      ),
+    );
+    const { size, price, fee, reportedProfit } = [...totals.values()].reduce(
+      (sum, each) => addTotals(name.kind, sum, each),
+      NO_TOTAL,
+    );
+    const { feeCurrency } = report;
+    orders.update(stop, {
+      purpose,
+      filledSize: size,
+      averagePrice: stored(decimal(price)),
+      fee,
+      feeCurrency,
+      profit: reportedProfit,
+    });
+  }
+  noteFired(parts, stop, purpose);
+  if (isLast && (report.state === 'filled' || report.state === 'canceled'))
+    orders.setState(stop, stop.averagePrice ? 'filled' : 'canceled');
+}
+
+export function noteFired(parts: FactParts, stop: Order, purpose: StopPurpose | null): void {
+  const { position, lastTrades } = parts.keeper.state;
+  const side = positionSideOf(stop);
+  const isOfPosition = position?.side === side && stop.followsTradeId === (lastTrades[side]?.id ?? null);
+  if (isOfPosition && purpose && endsPosition(purpose) && !position.firedStop)
+    noteStopFact(parts, { kind: 'stop_fired', purpose });
+}
