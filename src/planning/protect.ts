@@ -37,6 +37,7 @@ export function protect(snapshot: Snapshot): Action | Protection {
   }
 
   let alarm: Alarm | null = null;
+  let isStopDue = false;
   if (own && instrument && state.position) {
     const watch = watchedPrices(snapshot, instrument, own, state.position);
     const awaitsActivation = bot.trailingStop?.activationPercent && !state.position.isTrailingActive;
@@ -48,8 +49,12 @@ export function protect(snapshot: Snapshot): Action | Protection {
     if (isReached('loss', watch.stop)) return { kind: 'note', fact: { kind: 'stop_fired', purpose: 'stop_loss' } };
     if (watch.isTrailing || isReached('gain', watch.activation))
       return { kind: 'note', fact: { kind: 'stop_activated' } };
-    const [atOrBelow, atOrAbove] =
-      own.side === 'long' ? [watch.stop, watch.activation] : [watch.activation, watch.stop];
+    // No push tells of a stop that has fired and been refused, so the bridge asks when it sees the price get there.
+    isStopDue = isReached('loss', watch.restingStop);
+    const asking = isStopDue ? tryReading(attempts, 'stops') : null;
+    if (asking) return asking;
+    const loss = isStopDue ? null : (watch.stop ?? watch.restingStop);
+    const [atOrBelow, atOrAbove] = own.side === 'long' ? [loss, watch.activation] : [watch.activation, loss];
     if (atOrBelow || atOrAbove) alarm = { positionId: state.position.id, atOrBelow, atOrAbove };
   }
 
@@ -62,7 +67,7 @@ export function protect(snapshot: Snapshot): Action | Protection {
     if (purpose) return { kind: 'note', fact: { kind: 'stop_fired', purpose } };
   }
   const reading = isFillAwaited ? tryReading(attempts, 'fills') : null;
-  const failure = stops.failure ?? failureOf(attempts, ['quote']) ?? (isFillAwaited ? FILL_AWAITED : null);
+  const failure = stops.failure ?? failureOf(attempts, ['quote']) ?? (isFillAwaited || isStopDue ? FILL_AWAITED : null);
   return reading ?? { kind: 'protection', failure, isExposed: stops.isExposed, alarm };
 }
 
@@ -90,18 +95,23 @@ function watchedPrices(
   instrument: Instrument,
   own: Position,
   { isTrailingActive }: OpenPosition,
-): { stop: Decimal | null; activation: Decimal | null; isTrailing: boolean } {
+): { stop: Decimal | null; restingStop: Decimal | null; activation: Decimal | null; isTrailing: boolean } {
   const { orders, state, bot } = snapshot;
   // Spot coins in a resting exit can have no stop on OKX.
   const stop =
     instrument.kind === 'spot' && openExits(orders).length > 0 ? wantedStopLoss(snapshot, instrument, own) : null;
-  const resting = isTrailingActive || !bot.trailingStop?.activationPercent ? [] : activeStops(orders);
-  const trigger = resting.findLast(
-    (each) => each.state === 'live' && each.trigger?.kind === 'trailing' && !hasOutlived(each, state),
-  )?.trigger;
-  const activation = trigger?.kind === 'trailing' ? trigger.activationPrice : undefined;
+  const triggers = activeStops(orders).flatMap(
+    (each) => (each.state === 'live' && !hasOutlived(each, state) && each.trigger) || [],
+  );
+  const bracket = triggers.findLast((each) => each.kind === 'bracket');
+  const trigger =
+    isTrailingActive || !bot.trailingStop?.activationPercent
+      ? undefined
+      : triggers.findLast((each) => each.kind === 'trailing');
+  const activation = trigger?.activationPrice;
   return {
     stop: stop ? decimal(stop) : null,
+    restingStop: bracket?.stopLossPrice ? decimal(bracket.stopLossPrice) : null,
     activation: activation ? decimal(activation) : null,
     isTrailing: activation === null,
   };

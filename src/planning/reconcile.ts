@@ -13,7 +13,7 @@ import { type Action, cancelFailureOf, failureOf, type Idle, tryCanceling, tryRe
 export function reconcile(snapshot: Snapshot): Action | Idle {
   const { attempts, bot, state, outage } = snapshot;
   const orders = openOrders(snapshot.orders);
-  const limits = orders.flatMap((order) => (order.cancellation ? [] : (timeLimitOf(order, bot) ?? [])));
+  const limits = orders.flatMap((order) => (order.cancellation ? [] : (timeLimitOf(order, snapshot) ?? [])));
   const until = limits.length > 0 ? Math.min(...limits) : null;
   const unread = (failure: Failure | null): Idle => {
     const isExposed = wantsProtection(bot) && state.position !== null && openStops(snapshot.orders).length === 0;

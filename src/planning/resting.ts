@@ -89,15 +89,20 @@ export function isFillOverdue({ state, firedAt }: Order, { kind }: InstrumentNam
   return state === 'triggered' && now >= (firedAt ?? 0) + FILL_WAIT_MS[kind];
 }
 
-/** When a limit order's time is up. A partial exit that shrinks it does not change that. */
-export function timeLimitOf(order: Order, { limitOrderTtlSeconds }: Bot): number | null {
-  return limitOrderTtlSeconds === null ? null : order.createdAt + limitOrderTtlSeconds * 1000;
+/** When a limit order's time is up. It runs from its execution's first, so shrinking or replacing it changes nothing. */
+export function timeLimitOf(order: Order, { bot, orders }: Pick<Snapshot, 'bot' | 'orders'>): number | null {
+  const first =
+    orders.find(
+      ({ executionId, type }) => executionId !== null && executionId === order.executionId && type === 'limit',
+    ) ?? order;
+  return bot.limitOrderTtlSeconds === null ? null : first.createdAt + bot.limitOrderTtlSeconds * 1000;
 }
 
 /** Why a limit order should no longer rest, as far as the record and the time tell. */
-export function whyCanceled(order: Order, { bot, state, now }: Pick<Snapshot, 'bot' | 'state' | 'now'>): Reason | null {
+export function whyCanceled(order: Order, snapshot: Pick<Snapshot, 'bot' | 'state' | 'now' | 'orders'>): Reason | null {
+  const { bot, state, now } = snapshot;
   if (hasOutlived(order, state)) return POSITION_CLOSED;
   if (order.cancellation) return order.cancellation;
-  const isUp = now >= (timeLimitOf(order, bot) ?? Number.POSITIVE_INFINITY);
+  const isUp = now >= (timeLimitOf(order, snapshot) ?? Number.POSITIVE_INFINITY);
   return isUp ? { code: TIME_UP, message: `limitOrderTtlSeconds (${bot.limitOrderTtlSeconds}) passed` } : null;
 }

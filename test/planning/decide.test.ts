@@ -124,7 +124,7 @@ describe('a signal', () => {
     };
     expect(stepsOf(scene(start))).toEqual(['cancel last: replaced', 'shrink first to 5', 'sell 5', 'filled']);
     expect(stepsOf(scene({ ...start, attempts: failing('shrink first') })).slice(1, 3)).toEqual([
-      'cancel first: replaced',
+      'cancel first: too_large_to_rest',
       'sell 5',
     ]);
   });

@@ -78,8 +78,7 @@ test('one that OKX refuses while the bridge runs is finished too, and not armed 
   expect(eventsOf('trade_closed')).toMatchObject([{ data: { closedBy: 'stop_loss' } }]);
 });
 
-// A known fault: no push tells of the refusal, so the position has no stop until the next audit.
-test.fails('one that OKX refuses while the bridge runs is finished within 5 seconds', async () => {
+test('one that OKX refuses while the bridge runs is finished within 5 seconds', async () => {
   const story = await refusedWhileRunning();
   await story.wait(5000);
   expect(story.exchange.position(BTC)).toBe('0');

@@ -64,8 +64,7 @@ onOkx('one that OKX will not shrink gives way to the partial exit', async (start
   expect(service.exchange.orders().find(({ ordType }) => ordType === 'limit')).toMatchObject({ state: 'canceled' });
 });
 
-// A known fault: the exit ends as `canceled: replaced`, so nothing closes the last 2 contracts when its time is up.
-test.fails('one that OKX will not shrink still closes the rest when its time is up', async () => {
+test('one that OKX will not shrink still closes the rest when its time is up', async () => {
   const service = await startForTest({ bot: { limitOrderTtlSeconds: 900 } });
   const id = await refuseShrinking(service);
   await service.whileDown(() => {}, 901);

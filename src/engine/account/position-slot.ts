@@ -107,7 +107,9 @@ export class PositionSlot {
 
   /** A fill that no push told of. One read is made for it, and the position record tells if that read trails. */
   noteMissedFill(mark: Mark, nowMs: number): void {
-    if (relation(mark, this.#mark) !== 'included') this.invalidate(nowMs);
+    if (relation(mark, this.#mark) === 'included') return;
+    this.invalidate(nowMs);
+    this.#isFillOpening = false;
   }
 
   /** A pushed report, which may be an old one. */

@@ -3,10 +3,14 @@ import { isOrderOpen, type Order } from '../../domain/order.js';
 import { filledSize } from '../../domain/order-lists.js';
 import type { AlertMemory } from '../../domain/position-record.js';
 import { moveOf, type Signal } from '../../domain/signal.js';
+import { TOO_LARGE } from '../diff-exits.js';
 import type { Ending } from '../plan.js';
 import { TIME_UP } from '../resting.js';
 import type { Handling } from '../snapshot.js';
 import type { Finish, Rest } from '../step.js';
+
+/** Why a limit exit can be canceled while its execution still has something to close. */
+const CARRIED_ON = [TIME_UP, TOO_LARGE.code];
 
 /** With no `ending` an execution did all that it set out to. With one, any fill makes it partial. */
 export function finish(orders: readonly Order[], ending: Ending | null): Finish {
@@ -20,7 +24,8 @@ export function finishOf({ progress }: Handling, orders: readonly Order[]): Fini
   const last = orders.at(-1);
   if (!last || !progress) return null;
   if (isOrderOpen(last)) return { kind: 'rest', order: last };
-  const isSentAgain = last.purpose === 'exit' && (last.type === 'market' || last.cancellation?.code === TIME_UP);
+  const isSentAgain =
+    last.purpose === 'exit' && (last.type === 'market' || CARRIED_ON.includes(last.cancellation?.code ?? ''));
   if (last.state === 'canceled' && !isSentAgain) return finish(orders, cancellationOf(last));
   if (last.state === 'filled' && last.type === 'limit') {
     return finish(orders, progress.shortfall && { kind: 'end', status: 'denied', reason: progress.shortfall });

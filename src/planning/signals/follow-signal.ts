@@ -1,14 +1,11 @@
-import { decimal } from '../../domain/decimal.js';
 import { type Order, positionSideOf } from '../../domain/order.js';
 import { filledSize, openEntries, ordersOfExecution } from '../../domain/order-lists.js';
 import { isStrategyReversal, moveOf, opposite, type Signal } from '../../domain/signal.js';
 import type { Position } from '../../position/explain.js';
-import { close } from '../closing.js';
 import { expiry, unlisted } from '../controls/entry-blocks.js';
 import { type Ending, ending } from '../plan.js';
 import { hasOutlived } from '../resting.js';
 import { afterSetback } from '../setbacks.js';
-import { closeAtMarket, closeNeedsQuote, closesAll, planClose } from '../sizing/exit-plan.js';
 import type { Handling, Snapshot } from '../snapshot.js';
 import {
   type Action,
@@ -22,8 +19,9 @@ import {
   wait,
 } from '../step.js';
 import { arrive, sidesEndedBy } from './arrival.js';
+import { closePart } from './exiting.js';
 import { finish, finishOf } from './finish.js';
-import { open, type Turn } from './opening.js';
+import { open } from './opening.js';
 import { positionFor, positionToClose, sideClosedBy } from './table.js';
 import { builtinPrice, otherMarginMode, outOfStep, warn } from './warnings.js';
 
@@ -124,41 +122,6 @@ function begin({ bot, memory, state, instrument, hasBuiltinPrices }: Snapshot, s
     ...arrival,
     warnings: [...arrival.warnings, ...(hasBuiltinPrices ? [builtinPrice(signal)] : [])],
   };
-}
-
-/** One step toward closing `position`, or the part of it that the signal asks for. Null once that is done. */
-function closePart(
-  snapshot: Snapshot,
-  { execution, progress, orders, instrument }: Turn,
-  position: Position,
-): PartStep | null {
-  const { bot, quote, attempts } = snapshot;
-  const { signal } = execution;
-  const exits = orders.filter(({ purpose }) => purpose === 'exit');
-  const [first] = exits;
-  if (first) {
-    // A limit exit may have been shrunk since it was planned.
-    const whole = first.type === 'limit' ? first.size : progress.exitSize;
-    const rest = whole === null ? position.size : decimal(whole).minus(filledSize(exits));
-    const plan = closeAtMarket(instrument, position, 'exit', rest);
-    const isDone = rest.lt(position.size) && plan.order.size.lt(instrument.minSize);
-    return isDone ? null : close(snapshot, instrument, position, plan, progress);
-  }
-
-  if (!quote && closeNeedsQuote(signal, bot, instrument)) return read(attempts, 'quote');
-  const plan = planClose(signal, bot, {
-    instrument,
-    position,
-    quote: quote ?? null,
-    strategySize: progress.strategySize,
-  });
-  if (plan.kind === 'end') return plan;
-  // A fixed amount that happens to be the whole position must not grow if the position does.
-  const isWhole = plan.order.type === 'market' && closesAll(signal, bot);
-  return close(snapshot, instrument, position, plan, {
-    ...progress,
-    exitSize: isWhole ? null : plan.order.size.toFixed(),
-  });
 }
 
 function stillOpen(step: PartStep): PartStep {
