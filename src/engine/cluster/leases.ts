@@ -15,12 +15,28 @@ const UNFIT_MS = 10_000;
 /** At most once in this long, so that accounts do not go round and round while OKX is down for everyone. */
 const STAND_BACK_MS = 5 * 60_000;
 
+/** On both of the host's clocks: a sleep stops the monotonic one, and the other can be set back. */
+interface Moment {
+  elapsedMs: number;
+  at: number;
+}
+
+const OVER: Moment = { elapsedMs: Number.NEGATIVE_INFINITY, at: Number.NEGATIVE_INFINITY };
+
+function endOfLeaseFromNow(clock: Clock): Moment {
+  return { elapsedMs: clock.elapsedMs() + LEASE_MS, at: clock.now() + LEASE_MS };
+}
+
+function leftMs({ ends }: HeldLease, clock: Clock): number {
+  return Math.min(ends.elapsedMs - clock.elapsedMs(), ends.at - clock.now());
+}
+
 export interface HeldLease {
   account: Account;
   lease: Lease;
   supervisor: AccountSupervisor;
-  /** On this host's monotonic clock, counted from before the database was asked, so never later than the real end. */
-  endsMs: number;
+  /** Counted from before the database was asked, so never later than the real end. */
+  ends: Moment;
   /** When its supervisor was last seen able to trade. */
   fitMs: number;
   handingOver: Promise<void> | null;
@@ -66,7 +82,7 @@ export class Leases {
   async beat(report: InstanceReport): Promise<ClusterView> {
     const { cluster, clock } = this.#dependencies;
     const heldLeases = [...this.held.values()];
-    const askedMs = clock.elapsedMs();
+    const ends = endOfLeaseFromNow(clock);
     try {
       const view = await cluster.beat(
         report,
@@ -75,10 +91,10 @@ export class Leases {
       );
       const epochs = new Map(view.leases.map(({ name, epoch }) => [name, epoch]));
       for (const heldLease of heldLeases)
-        heldLease.endsMs = epochs.get(heldLease.lease.name) === heldLease.lease.epoch ? askedMs + LEASE_MS : askedMs;
+        heldLease.ends = epochs.get(heldLease.lease.name) === heldLease.lease.epoch ? ends : OVER;
       return view;
     } finally {
-      for (const heldLease of heldLeases) if (heldLease.endsMs <= clock.elapsedMs()) this.#drop(heldLease, 'lost');
+      for (const heldLease of heldLeases) if (leftMs(heldLease, clock) <= 0) this.#drop(heldLease, 'lost');
     }
   }
 
@@ -103,8 +119,9 @@ export class Leases {
     const unclaimed = free.filter((name) => askedMs - (this.#freeSinceMs.get(name) ?? askedMs) >= UNCLAIMED_MS);
     const most = Math.max(this.isStandingBack ? 0 : share - kept.length, unclaimed.length);
     if (free.length === 0 || most <= 0) return;
+    const ends = endOfLeaseFromNow(clock);
     for (const lease of await cluster.claim([...new Set([...unclaimed, ...free])], most, report.id, LEASE_MS))
-      this.#take(lease, askedMs);
+      this.#take(lease, ends);
   }
 
   /** Settles what is in flight, and then lets another instance have the account at once. */
@@ -128,17 +145,17 @@ export class Leases {
     }
   }
 
-  #take(lease: Lease, askedMs: number): void {
+  #take(lease: Lease, ends: Moment): void {
     const { accounts, clock, createSupervisor, onChange } = this.#dependencies;
     const account = accounts.find((each) => leaseName(each) === lease.name);
     if (!account) return;
-    const supervisor = createSupervisor(account, lease, () => heldLease.endsMs - clock.elapsedMs());
+    const supervisor = createSupervisor(account, lease, () => leftMs(heldLease, clock));
     const heldLease: HeldLease = {
       account,
       lease,
       supervisor,
-      endsMs: askedMs + LEASE_MS,
-      fitMs: askedMs,
+      ends,
+      fitMs: clock.elapsedMs(),
       handingOver: null,
     };
     this.held.set(lease.name, heldLease);
@@ -150,7 +167,7 @@ export class Leases {
   #drop(heldLease: HeldLease, change: 'handed over' | 'lost'): void {
     if (this.held.get(heldLease.lease.name) !== heldLease) return;
     this.held.delete(heldLease.lease.name);
-    heldLease.endsMs = Number.NEGATIVE_INFINITY;
+    heldLease.ends = OVER;
     heldLease.supervisor.abandon();
     this.#dependencies.onChange(heldLease.account, heldLease.handingOver ? 'handed over' : change);
   }
