@@ -78,6 +78,8 @@ export interface TakeoverFact extends Observed {
   kind: 'takeover';
   clientOrderId: string;
   held: Record<Side, DecimalText>;
+  /** What the reading said, where later fills and readings have shown that it trailed. */
+  reported?: Record<Side, DecimalText>;
 }
 
 /** The bot's position had this size, and no fill explained that. It does nothing once a late fill does. */
@@ -89,8 +91,16 @@ export interface AdjustmentFact extends Observed {
   price: DecimalText | null;
 }
 
+interface OfPosition {
+  positionId: string;
+  /** When that position was thought to have opened. A late fill can show it to be part of an older one. */
+  heldAt?: number;
+}
+
 /** Something happened to a stop of the position with this id. */
-export type StopFact = Keyed & { positionId: string } & (
+export type StopFact = Keyed &
+  OfPosition &
+  (
     | { kind: 'stop_fired'; purpose: StopPurpose }
     | { kind: 'stop_activated' }
     /** Null for a price that was left as it was. */

@@ -6,6 +6,7 @@ import type { PositionState } from '../domain/position-record.js';
 import type { Reason } from '../domain/reason.js';
 import type { Bot } from '../domain/settings.js';
 import type { Position } from '../position/explain.js';
+import { CLOCK_ERROR_MS } from '../position/sequence.js';
 import { marketSlice, type StopIntent } from './plan.js';
 import type { Snapshot } from './snapshot.js';
 import { activationPrice, hasReached, purposeOf, stopLossPrice, takeProfitPrice } from './stop-prices.js';
@@ -80,6 +81,9 @@ function triggersOf(ground: Ground, instrument: Instrument, position: Position):
 export function hasOutlived(order: Order, { lastTrades, position }: PositionState): boolean {
   const side = positionSideOf(order);
   if (order.trigger && position?.side !== side) return true;
+  // A fill that is listed late can show that the trade which the order was thought to follow never ended.
+  const heldFrom = position?.side === side ? Math.max(position.openedAt, lastTrades[side]?.closedAt ?? 0) : null;
+  if (heldFrom !== null && heldFrom < order.createdAt - CLOCK_ERROR_MS) return false;
   // An attached stop comes into being with its entry's fill, which may have opened the present position.
   return order.parentOrderId === null && order.followsTradeId !== (lastTrades[side]?.id ?? null);
 }

@@ -23,12 +23,18 @@ export function applyFact(state: PositionState, fact: Exclude<Fact, TradedFact>,
     case 'stop_fired':
     case 'stop_activated':
     case 'stop_moved':
-      return withoutMoney(position?.id === fact.positionId ? { ...state, position: afterStop(position, fact) } : state);
+      return withoutMoney(
+        position && isOfPosition(position, fact) ? { ...state, position: afterStop(position, fact) } : state,
+      );
     case 'pot_reset':
       return withoutMoney({ ...state, totals: { ...state.totals, potProfit: '0' } });
     case 'abandoned':
       return withoutMoney({ ...state, position: null, userSizes: EMPTY_STATE.userSizes });
   }
+}
+
+function isOfPosition({ id, openedAt }: OpenPosition, { positionId, heldAt }: StopFact): boolean {
+  return id === positionId || (heldAt !== undefined && openedAt < heldAt);
 }
 
 /** A bill does not name its side, so in long/short mode its size tells the bot's from the user's. */

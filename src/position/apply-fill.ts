@@ -50,8 +50,9 @@ export function applyFill(before: PositionState, fill: NewFill, units: Units): C
   const closedSize = held && held.side !== toward ? Decimal.min(fill.size, held.size) : ZERO;
   const rest = fill.size.minus(closedSize).minus(coinsPaid);
   const opens = rest.gt(0) && (source.by === 'entry' || held?.side === toward);
-  // An entry that crosses from one side to the other shares its fee between the two trades.
-  const closingFee = opens ? fee.times(closedSize).div(fill.size) : fee;
+  // An order that crosses to the other side shares its fee with the trade that it opens, which may be the user's.
+  const isFlipByHand = !opens && rest.gt(0) && source.by === 'outside';
+  const closingFee = opens || isFlipByHand ? fee.times(closedSize).div(fill.size) : fee;
   let profit = ZERO;
 
   if (held && closedSize.gt(0)) {
@@ -68,7 +69,7 @@ export function applyFill(before: PositionState, fill: NewFill, units: Units): C
   } else if (rest.gt(0) && source.by !== 'exit' && units.kind !== 'spot') {
     state = withUserFill(state, leg, toward, rest, source.by === 'stop');
   }
-  return { state, money: { lot: { size: fill.size, price }, profit, fee }, closings };
+  return { state, money: { lot: { size: fill.size, price }, profit, fee: isFlipByHand ? closingFee : fee }, closings };
 }
 
 function isOnLeg(position: OpenPosition, leg: Leg): boolean {

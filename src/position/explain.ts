@@ -17,6 +17,8 @@ export interface Reading {
   leverage: Decimal | null;
   /** The last trade that it includes. A list of positions has no row, and so no id, for a closed one. */
   tradeId: string | null;
+  /** Pushed fills were added to an earlier report, so it is wrong if that report trailed. */
+  isDerived?: boolean;
 }
 
 export interface Position {
@@ -55,6 +57,8 @@ export function lastFillMark(folded: Folded): string | null {
 /** Sets the record against the exchange's readings. `shownMark` is the last fill that a reading was seen to have. */
 export function explain(folded: Folded, readings: readonly Reading[], now: number, shownMark: string | null): Verdict {
   const { position } = folded.state;
+  const lastLeg = position?.leg ?? lastFill(folded)?.fact.leg;
+  if (readings.some((each) => each.leg === lastLeg && isStale(folded, each, now))) return { kind: 'trails' };
   const recanted = recantedAdjustment(folded, readings);
   if (recanted) return { kind: 'recants', key: recanted };
 
@@ -63,16 +67,20 @@ export function explain(folded: Folded, readings: readonly Reading[], now: numbe
   if (!side) return { kind: 'agrees' };
   const reading = readingOn(readings, side);
   const size = sizeOn(reading, side);
-  if (size.eq(position?.size ?? folded.state.userSizes[side])) return { kind: 'agrees' };
-
   const tradeId = reading?.tradeId ?? null;
-  if (last && now - last.fact.at < TRAILING_MS) {
-    const fillId = last.fact.tradeId;
-    const lacksIt =
-      tradeId !== null && fillId !== null ? compareIds(tradeId, fillId) < 0 : shownMark !== lastFillMark(folded);
-    if (lacksIt) return { kind: 'trails' };
-  }
+  const isRecent = last !== null && now - last.fact.at < TRAILING_MS;
+  const fillId = last?.fact.tradeId ?? null;
+  if (size.eq(position?.size ?? folded.state.userSizes[side])) return { kind: 'agrees' };
+  if (isRecent && (tradeId === null || fillId === null) && shownMark !== lastFillMark(folded))
+    return { kind: 'trails' };
   return position ? { kind: 'differs', side, size, tradeId } : { kind: 'agrees' };
+}
+
+/** The readings, with the record's size in each that shows a position which is known to be out of date. */
+export function withoutStale(folded: Folded, readings: readonly Reading[], now: number): Reading[] {
+  return readings.map((reading) =>
+    isStale(folded, reading, now) ? { ...reading, signedSize: recordedSize(folded.state, reading.leg) } : reading,
+  );
 }
 
 export function holdingsOf(folded: Folded, readings: readonly Reading[], verdict: Verdict): Holdings {
@@ -83,8 +91,10 @@ export function holdingsOf(folded: Folded, readings: readonly Reading[], verdict
   });
   const isUnconfirmed = verdict.kind === 'trails';
   const lastLeg = lastFill(folded)?.fact.leg;
+  const isBelieved = (leg: Leg, { side, size }: Position): boolean =>
+    !isUnconfirmed || leg !== lastLeg || size.eq(folded.state.userSizes[side]);
   const users = shown
-    .filter(({ leg, position: { side } }) => side !== position?.side && !(isUnconfirmed && leg === lastLeg))
+    .filter((each) => each.position.side !== position?.side && isBelieved(each.leg, each.position))
     .map((each) => each.position);
   const recorded = recordedPosition(folded.state);
   const size = verdict.kind === 'differs' ? verdict.size : recorded?.size;
@@ -96,6 +106,21 @@ export function recordedPosition({ position }: PositionState): Position | null {
   if (!position) return null;
   const entryPrice = decimal(position.entryPrice).toSignificantDigits(24);
   return { side: position.side, size: decimal(position.size), entryPrice, leverage: null };
+}
+
+/** Whether a reading shows by its trade id that it lacks a recent fill on its leg. It may have the right size by chance. */
+function isStale({ steps, state }: Folded, { leg, signedSize, tradeId, isDerived }: Reading, now: number): boolean {
+  const fill = steps.findLast(({ fact }) => isTraded(fact) && fact.leg === leg && fact.tradeId !== null)?.fact;
+  if (!fill || !isTraded(fill) || tradeId === null || now - fill.at >= TRAILING_MS) return false;
+  const order = compareIds(tradeId, fill.tradeId ?? '');
+  return order < 0 || (order === 0 && isDerived === true && !signedSize.eq(recordedSize(state, leg)));
+}
+
+/** All that the account holds on a leg, whoever's it is. Negative when short. */
+function recordedSize({ position, userSizes }: PositionState, leg: Leg): Decimal {
+  const sizeOf = (side: Side): Decimal =>
+    leg !== 'net' && leg !== side ? ZERO : decimal(position?.side === side ? position.size : userSizes[side]);
+  return sizeOf('long').minus(sizeOf('short'));
 }
 
 /** The last fill that changed the bot's position, unless an adjustment has since. */

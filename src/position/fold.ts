@@ -41,11 +41,13 @@ export function fold(checkpoint: Checkpoint, facts: Iterable<Fact>, units: Units
   const steps: FoldStep[] = [];
   let { state } = checkpoint;
   let isAsEarlier = true;
-  for (const fact of inSequence(facts)) {
-    const known: FoldStep | undefined = isAsEarlier ? earlier?.steps[steps.length] : undefined;
-    isAsEarlier = known?.fact === fact;
-    const step =
-      known && isAsEarlier ? known : takeStep(state, fact, units, (id) => orders.get(id) ?? progressAt(checkpoint, id));
+  const sequence = inSequence(facts);
+  for (const [index, fact] of sequence.entries()) {
+    const next = sequence[index + 1];
+    const known: FoldStep | undefined = isAsEarlier ? earlier?.steps[index] : undefined;
+    isAsEarlier = known?.fact === fact && (fact.kind !== 'penalty' || earlier?.steps[index + 1]?.fact === next);
+    const progressOf = (id: string): OrderProgress => orders.get(id) ?? progressAt(checkpoint, id);
+    const step = known && isAsEarlier ? known : takeStep(state, fact, next, units, progressOf);
     if (isTraded(fact) && step.progress) orders.set(fact.exchangeOrderId, step.progress);
     steps.push(step);
     state = step.state;
@@ -80,7 +82,14 @@ function progressAt({ counted, listed }: Checkpoint, exchangeOrderId: string): O
   return { counted: counted[exchangeOrderId] ?? NO_TOTAL, listed: listed[exchangeOrderId] ?? NO_TOTAL };
 }
 
-function takeStep(state: PositionState, fact: Fact, units: Units, progressOf: (id: string) => OrderProgress): FoldStep {
+function takeStep(
+  state: PositionState,
+  fact: Fact,
+  next: Fact | undefined,
+  units: Units,
+  progressOf: (id: string) => OrderProgress,
+): FoldStep {
+  if (isUsersPenalty(state, fact, next)) return stepOf(fact, state, withoutMoney(state), null);
   if (!isTraded(fact)) return stepOf(fact, state, applyFact(state, fact, units), null);
 
   // Listed fills and running totals tell of the same trades, so each counts only for what it adds to the other.
@@ -91,6 +100,12 @@ function takeStep(state: PositionState, fact: Fact, units: Units, progressOf: (i
   const added = isAllNew ? totalOf(fact) : totalBeyond(units.kind, total, before.counted);
   if (!added) return stepOf(fact, state, withoutMoney(state), { counted: before.counted, listed });
   return stepOf(fact, state, applyAdded(state, fact, added, before.counted, units), { counted: total, listed });
+}
+
+/** A penalty names no side, but it is placed just ahead of its liquidation, which does. */
+function isUsersPenalty({ position }: PositionState, fact: Fact, next: Fact | undefined): boolean {
+  if (fact.kind !== 'penalty' || !next || !isTraded(next) || next.source.closer !== 'liquidation') return false;
+  return next.leg !== 'net' && next.leg !== position?.side;
 }
 
 function applyAdded(

@@ -1,7 +1,7 @@
 import type { AdjustmentFact, Fact, FillFact, OrderTotalFact, PaymentFact, TakeoverFact } from '../domain/fact.js';
 
 /** How far the bridge's estimate of the exchange's clock may be out. */
-const CLOCK_ERROR_MS = 2000;
+export const CLOCK_ERROR_MS = 2000;
 /** A penalty that names no order belongs to a liquidation at most this far from it. */
 const PENALTY_REACH_MS = 60_000;
 /** Above every real trade id. */

@@ -15,7 +15,7 @@ const trailingStop = { percent: decimal(1), activationPercent: decimal(2) };
 const quoteAt = (price: number) => ({ bid: decimal(price), ask: decimal(price), last: decimal(price) });
 const afterTrade = {
   ...EMPTY_STATE,
-  lastTrades: { long: { id: 't', closedBy: 'stop_loss', closedAt: 0 } as const, short: null },
+  lastTrades: { long: { id: 't', closedBy: 'stop_loss', closedAt: STAMP } as const, short: null },
 };
 const DOWN = { kind: 'unavailable', code: 'okx_timeout', message: 'no answer' } as const;
 const failing = (...trials: Trial[]): Attempts => ({

@@ -85,6 +85,7 @@ async function keepRecords(session: ListParts, failures: number, isFirst: boolea
     ({ keeper, wasFollowedAtStart }) => keeper.record.isFollowed && (!isFirst || wasFollowedAtStart),
   );
   const failure = await readLists(session, followed);
+  if (!failure) await Promise.all(followed.map(({ holdings }) => holdings.reviewTakeovers()));
   if (!failure) problems.clear(LISTS, "OKX's lists of fills and payments can be read again.");
   else if (failures + 1 >= TELL_USER_AFTER_FAILURES && !problems.has(CONNECTION)) {
     const message = `OKX's lists of fills and payments cannot be read, so profit, the pot and the day's loss may lack funding and trades made by hand: ${failure.message}`;

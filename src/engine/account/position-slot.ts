@@ -76,6 +76,11 @@ export class PositionSlot {
     return this.#fills.at(-1)?.tradeId ?? this.#mark.tradeId;
   }
 
+  /** Whether fills have been added to the last report. */
+  get isDerived(): boolean {
+    return this.#fills.length > 0;
+  }
+
   invalidate(nowMs: number): void {
     this.#invalid = { mark: null };
     this.#newsMs = nowMs;

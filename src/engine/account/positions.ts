@@ -68,7 +68,14 @@ export class Positions {
       const slot = slots?.get(`${marginMode} ${leg}`);
       if (!slot) return [];
       const { signedSize, entryPrice, leverage } = slot.position;
-      return { leg, signedSize, entryPrice, leverage, tradeId: slot.tradeId?.toString() ?? null };
+      return {
+        leg,
+        signedSize,
+        entryPrice,
+        leverage,
+        tradeId: slot.tradeId?.toString() ?? null,
+        isDerived: slot.isDerived,
+      };
     });
   }
 

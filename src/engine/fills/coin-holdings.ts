@@ -112,6 +112,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     read,
     peek: async (): Promise<null> => null,
     audit,
+    reviewTakeovers: async (): Promise<void> => {},
     invalidate: (): void => (dependencies.mayHaveOrders() ? fills.markBehind() : undefined),
     hasNews: (): boolean => false,
   };

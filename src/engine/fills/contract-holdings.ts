@@ -1,8 +1,9 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Failure, Market } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
-import { explain, holdingsOf, lastFillMark, type Reading, type Verdict } from '../../position/explain.js';
+import { explain, holdingsOf, lastFillMark, type Reading, type Verdict, withoutStale } from '../../position/explain.js';
 import { compareIds } from '../../position/sequence.js';
+import { doubtfulTakeovers, revisedTakeovers } from '../../position/takeovers.js';
 import type { Link } from '../account/link.js';
 import type { Positions } from '../account/positions.js';
 import { newId } from '../ids.js';
@@ -10,7 +11,7 @@ import type { Note } from '../note.js';
 import { Wakeup } from '../wakeup.js';
 import { positionText } from '../wording.js';
 import { readingMark } from './facts.js';
-import type { HoldingsSource, HoldingsView } from './holdings-source.js';
+import { type HoldingsSource, type HoldingsView, SHARED_READ_AGE_MS } from './holdings-source.js';
 import type { RecordKeeper } from './keeper.js';
 
 /** OKX's list of fills may trail its positions, so a difference gets a few looks before it is adjusted. */
@@ -41,12 +42,16 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   const isConsistent = ({ kind }: Verdict): boolean => kind === 'agrees' || kind === 'trails';
   const invalidate = (): void => positions.invalidate(instrument, marginMode);
 
+  /** `readAt` is the earliest that the present readings can have been asked for. */
+  const reviseTakeovers = (readAt: number): void =>
+    keeper.revise(...revisedTakeovers(keeper.record.checkpoint, keeper.folded, readings(), readAt));
+
   function view(): HoldingsView {
     const [shown, judged] = [readings(), verdict()];
     const ids = shown.flatMap(({ tradeId }) => tradeId ?? []).sort(compareIds);
     const others = positions.readings(instrument, marginMode === 'cross' ? 'isolated' : 'cross');
     return {
-      holdings: holdingsOf(keeper.folded, shown, judged),
+      holdings: holdingsOf(keeper.folded, withoutStale(keeper.folded, shown, market.now()), judged),
       isConsistent: isConsistent(judged) && !positions.isInvalid(instrument),
       isStreamed: positions.isCurrent,
       holdsOtherMarginMode: others.some(({ signedSize }) => !signedSize.isZero()),
@@ -56,8 +61,11 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
 
   async function read(notBeforeMs?: number): Promise<Failure | null> {
     for (let looks = 1; ; looks++) {
+      const askedAt = market.now();
       const failure = await positions.ensure(instrument, looks === 1 ? notBeforeMs : undefined);
       if (failure) return failure;
+      // The first look may be at an old reading.
+      if (looks > 1 && !isConsistent(verdict())) reviseTakeovers(askedAt);
       const judged = verdict();
       // While streaming, a reading has the pushed fills added to it, so it proves nothing about the next read.
       if (judged.kind === 'agrees' && !link.isStreaming) shownMark = lastFillMark(keeper.folded);
@@ -104,6 +112,11 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     read,
     peek: (): Promise<Failure | null> => positions.ensure(instrument),
     audit: read,
+    async reviewTakeovers(): Promise<void> {
+      if (doubtfulTakeovers(keeper.record.checkpoint, keeper.folded).length === 0) return;
+      const readAt = market.now() - SHARED_READ_AGE_MS;
+      if (!(await positions.ensure(instrument, clock.elapsedMs() - SHARED_READ_AGE_MS))) reviseTakeovers(readAt);
+    },
     invalidate,
     hasNews(): boolean {
       if (!keeper.record.isFollowed) return false;

@@ -25,6 +25,8 @@ export interface HoldingsSource {
   peek(): Promise<Failure | null>;
   /** The routine check of all that no push would tell. */
   audit(notBeforeMs?: number): Promise<Failure | null>;
+  /** Call once the fills have been read: puts right a takeover whose reading trailed a trade by hand. */
+  reviewTakeovers(): Promise<void>;
   /** The next use reads, whatever the stream says. */
   invalidate(): void;
   /** Whether a pushed position is news that the record or its stops must follow. */

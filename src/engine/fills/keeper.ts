@@ -15,12 +15,10 @@ import { finalPart } from '../../position/checkpoint.js';
 import { advanced, type Folded, type FoldStep, fold } from '../../position/fold.js';
 import { widened } from '../../position/open-position.js';
 import { contractOf, tradeOf, unitsOf } from '../../position/record.js';
+import { TAKEOVER_REACH_MS } from '../../position/takeovers.js';
 import type { Saver } from '../account/change-set.js';
 import type { Note } from '../note.js';
 import { announceMoney, announceSideLeftOpen, announceTrade } from './announcements.js';
-
-/** The list of fills is read from this long before the bridge's own estimate of when it sent its first order. */
-const CLOCK_ERROR_MS = 5000;
 
 export interface RecordChange {
   before: PositionState;
@@ -90,9 +88,13 @@ export class RecordKeeper {
   }
 
   takeIn(...facts: Fact[]): void {
-    const fresh = facts.filter(({ key }) => !this.#facts.has(key));
-    if (fresh.length === 0) return;
-    for (const fact of fresh) {
+    this.revise(...facts.filter(({ key }) => !this.#facts.has(key)));
+  }
+
+  /** Each of these takes the place of any fact with its key. */
+  revise(...facts: Fact[]): void {
+    if (facts.length === 0) return;
+    for (const fact of facts) {
       this.#facts.set(fact.key, fact);
       this.#saver.save('facts', { ...this.key, key: fact.key, fact, booking: null });
     }
@@ -115,7 +117,7 @@ export class RecordKeeper {
     const record = this.#record;
     if (record.isFollowed) return;
     record.isFollowed = true;
-    record.checkpoint = { ...record.checkpoint, at: Math.max(record.checkpoint.at, now - CLOCK_ERROR_MS) };
+    record.checkpoint = { ...record.checkpoint, at: Math.max(record.checkpoint.at, now - TAKEOVER_REACH_MS) };
     this.#saver.save('positions', record);
   }
 

@@ -1,7 +1,9 @@
 import { decimal, stored } from '../../domain/decimal.js';
 import type { OrderReport } from '../../domain/exchange.js';
 import type { StopFact } from '../../domain/fact.js';
-import { isOrderOpen, type Order, positionSideOf, type StopPurpose } from '../../domain/order.js';
+import { isOrderOpen, type Order, type StopPurpose } from '../../domain/order.js';
+import type { OpenPosition } from '../../domain/position-record.js';
+import { hasOutlived } from '../../planning/resting.js';
 import { endsPosition, firedLeg } from '../../planning/stop-prices.js';
 import { addTotals, NO_TOTAL } from '../../position/arithmetic.js';
 import { isTraded } from '../../position/sequence.js';
@@ -14,12 +16,21 @@ export type StopFillParts = FactParts & Pick<Lane, 'name' | 'orders'>;
 
 type Untimed<T> = T extends unknown ? Omit<T, 'key' | 'at' | 'positionId'> : never;
 
-/** Enters a fact about a stop of the present position. */
-export function noteStopFact({ keeper, exchange }: FactParts, fact: Untimed<StopFact>): void {
-  const { position } = keeper.state;
+/** Enters a fact about a stop of a position, by default the present one. */
+export function noteStopFact(
+  { keeper, exchange }: FactParts,
+  fact: Untimed<StopFact>,
+  position: OpenPosition | null = keeper.state.position,
+): void {
   if (!position) return;
   const now = exchange.market.now();
-  keeper.takeIn({ ...fact, key: `${fact.kind} ${newId(now)}`, at: keeper.timeAfterAll(now), positionId: position.id });
+  keeper.takeIn({
+    ...fact,
+    key: `${fact.kind} ${newId(now)}`,
+    at: keeper.timeAfterAll(now),
+    positionId: position.id,
+    heldAt: position.openedAt,
+  });
 }
 
 /** Takes in a report of the order that a stop has placed. `isLast` is false where it has placed another after it. */
@@ -58,9 +69,12 @@ export function applyStopFill(parts: StopFillParts, stop: Order, report: OrderRe
 }
 
 export function noteFired(parts: FactParts, stop: Order, purpose: StopPurpose | null): void {
-  const { position, lastTrades } = parts.keeper.state;
-  const side = positionSideOf(stop);
-  const isOfPosition = position?.side === side && stop.followsTradeId === (lastTrades[side]?.id ?? null);
-  if (isOfPosition && purpose && endsPosition(purpose) && !position.firedStop)
-    noteStopFact(parts, { kind: 'stop_fired', purpose });
+  const { folded } = parts.keeper;
+  // Its fill may seem to have closed the position, until a late fill shows that there was more.
+  const fill = folded.steps.find(({ fact }) => isTraded(fact) && fact.source.clientOrderId === stop.clientOrderId);
+  const state = fill?.before ?? folded.state;
+  // An attached stop is never taken to have outlived its side, so the trade that it follows must tell.
+  const isOfPosition = !hasOutlived({ ...stop, parentOrderId: null }, state);
+  if (isOfPosition && purpose && endsPosition(purpose) && !folded.state.position?.firedStop)
+    noteStopFact(parts, { kind: 'stop_fired', purpose }, state.position);
 }

@@ -8,6 +8,8 @@ export interface Exposure {
   /** On this instrument. */
   positionSize: Decimal;
   pendingNotional: Decimal;
+  /** That position is the user's, so an entry that takes it over gives the bot one more. */
+  isUsers?: boolean;
   /** Instruments other than this one. */
   otherPositions: number;
   /** Realised after fees and funding since 00:00 UTC, in this instrument's settlement currency. */
@@ -38,7 +40,7 @@ export function riskDenial(
 
   const dailyLoss = dailyLossDenial(limits, instrument, exposure.dayProfit);
   if (dailyLoss) return dailyLoss;
-  const isNew = exposure.positionSize.isZero() && exposure.pendingNotional.isZero();
+  const isNew = (exposure.positionSize.isZero() || exposure.isUsers) && exposure.pendingNotional.isZero();
   if (maxOpenPositions !== null && isNew && exposure.otherPositions >= maxOpenPositions) {
     return denied(`the bot has ${exposure.otherPositions} open already, counting resting entries`, 'maxOpenPositions');
   }

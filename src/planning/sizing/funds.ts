@@ -57,6 +57,7 @@ export function exposureOf(
   return {
     positionSize: position?.size ?? ZERO,
     pendingNotional: sum(pendingLots(orders).map(({ size, price }) => notional(instrument, size, price))),
+    isUsers: position !== null && snapshot.state.position === null,
     otherPositions: others.count,
     dayProfit: dayProfitOf(snapshot, others),
   };
