@@ -7,7 +7,7 @@ import type { Mix } from './mix.js';
 import { createRandom, type Random } from './random.js';
 
 export const SPOT = 'ETH-USDT';
-export const INVERSE = 'BTC-USD-SWAP';
+export const DATED = 'BTC-USD-351228';
 
 /** Alerts trade whole units, each worth 500 dollars at the start. `size` is in the unit of the instrument's orders. */
 export const UNITS: Record<string, { size: string; coins: string | null }> = {
@@ -15,7 +15,8 @@ export const UNITS: Record<string, { size: string; coins: string | null }> = {
   'ETH-USDT-SWAP': { size: '2', coins: '0.2' },
   'SOL-USDT-SWAP': { size: '5', coins: '5' },
   'XRP-USDT-SWAP': { size: '10', coins: '1000' },
-  [INVERSE]: { size: '5', coins: null },
+  'BTC-USD-SWAP': { size: '5', coins: null },
+  [DATED]: { size: '5', coins: null },
   [SPOT]: { size: '0.2', coins: '0.2' },
 };
 
@@ -26,7 +27,7 @@ const SURROUNDINGS = { directory: import.meta.dirname, environment: {}, forceDry
 
 function drawBot({ chance, pick }: Random, mix: Mix, instruments: string[]) {
   const hasSpot = instruments.includes(SPOT);
-  const isAllUsdt = !instruments.includes(INVERSE);
+  const isAllUsdt = instruments.every((id) => id.includes('-USDT'));
   const sometimes = <T>(isOn: boolean, probability: number, value: T) =>
     chance(probability) && isOn ? value : undefined;
   const distance = () => ({ percent: pick([1, 2, 4]), basis: hasSpot ? 'price' : pick(['price', 'pnl']) });
@@ -39,9 +40,9 @@ function drawBot({ chance, pick }: Random, mix: Mix, instruments: string[]) {
     lateExits: sometimes(true, 0.3, 'execute'),
     stopLoss: sometimes(mix.hasStops, 0.8, distance()),
     takeProfit: sometimes(mix.hasStops, 0.5, distance()),
-    trailingStop: sometimes(mix.hasStops && !hasSpot, 0.35, {
+    trailingStop: sometimes(mix.hasStops && !hasSpot, mix.isPyramiding ? 0.7 : 0.35, {
       percent: pick([1, 3]),
-      activationPercent: pick([undefined, 1]),
+      activationPercent: pick([undefined, 0.1, 0.1, 1]),
     }),
     risk: sometimes(mix.hasRiskLimits, 1, {
       maxOrderNotional: sometimes(isAllUsdt, 0.4, 1250),

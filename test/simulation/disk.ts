@@ -24,7 +24,7 @@ export function createDisk(world: World) {
   const strikes = (rate: number) => world.isStormy() && random.chance(rate);
 
   function failure(how: string): DatabaseError {
-    world.count(`store ${how}`);
+    world.trouble(`store ${how}`);
     return new DatabaseError(DISK_FAILURE);
   }
 
@@ -34,7 +34,7 @@ export function createDisk(world: World) {
     return (listener) =>
       sharing.listen((message) => {
         if (life.isOver || life.isCutOff()) return;
-        if (strikes(mix.cluster?.newsLossRate ?? 0)) world.count('news lost');
+        if (strikes(mix.cluster?.newsLossRate ?? 0)) world.trouble('news lost');
         else life.clock.after(travelMs(), () => listener(message));
       });
   }
@@ -70,6 +70,7 @@ export function createDisk(world: World) {
       life.mayFreeze('before a write');
       if (life.isFrozen) await awake(life);
       const trouble = spell();
+      if (trouble === 'locked') world.trouble('wait for a locked store');
       if (trouble === 'locked') await pause(LOCK_WAIT_MS);
       if (trouble === 'locked' || trouble === 'unreadable') throw failure(trouble);
       const result = await database.write(async (sql) => {

@@ -2,6 +2,7 @@ import type { AlertView, EventView } from '../../src/domain/audit.js';
 import type { PositionView, Status } from '../../src/domain/bridge.js';
 import type { Order as StoredOrder } from '../../src/domain/order.js';
 import type { Store } from '../../src/domain/store.js';
+import type { Trade } from '../../src/domain/trade.js';
 import { createStore } from '../../src/store/store.js';
 import type { Order } from '../stand-in/records.js';
 import type { Host } from './host.js';
@@ -30,6 +31,8 @@ export interface Evidence extends World, Pick<Sender, 'receipts'> {
   logged: { alert: Alert; view: AlertView }[];
   events: EventView[];
   placed: Placed[];
+  /** The closed ones, oldest first. */
+  trades: Trade[];
 }
 
 /** Calls `expect` once for each case that it applies to. */
@@ -60,7 +63,8 @@ export async function gatherEvidence(
     placed.push({ order, stored, alert, script });
   }
   const events = await store.eventsAfter(0, 100_000);
-  return { ...world, ...given, statuses, positions, store, logged, placed, events };
+  const trades = (await store.trades({ limit: 500 })).items.toReversed();
+  return { ...world, ...given, trades, statuses, positions, store, logged, placed, events };
 }
 
 export function positionOf({ positions }: Evidence, instrument: string): PositionView | undefined {

@@ -11,6 +11,9 @@ import { START } from './timeline.js';
 import { createVenue, redact } from './venue.js';
 import type { World } from './world.js';
 
+/** Long enough for the bridge to tell from a correction of its clock. */
+const SLEEPS_MS = [3500, 7000, 14_000];
+
 /** What all hosts share. */
 export interface Surroundings {
   disk: Disk;
@@ -21,6 +24,7 @@ export interface Surroundings {
 export interface Host {
   name: string;
   suffer(mishap: Mishap): void;
+  sleep(forMs: number): void;
   /** Null where no process is listening, or it died or failed before it had answered. A frozen one answers late. */
   ask<T>(question: (engine: Engine) => Promise<T>): Promise<T | null>;
 }
@@ -64,7 +68,7 @@ export function startHost(world: World, { disk, network, streams }: Surroundings
 
     const venue = createVenue(world, life, {
       connection: network(life),
-      subscribe: (listener) => streams(life, listener),
+      stream: streams(life),
       log,
     });
     const watcher = world.leases?.watch(name);
@@ -93,7 +97,7 @@ export function startHost(world: World, { disk, network, streams }: Surroundings
     if (!running) return;
     const { engine, life, death } = running;
     const askedAt = timeline.now();
-    world.count('clean stop', name);
+    world.trouble('clean stop', name, 10_000);
     const cancel = timeline.after(10_000, () => {
       if (!life.hasBeenFrozenSince(askedAt)) log.error('the engine did not stop within ten seconds');
     });
@@ -105,7 +109,12 @@ export function startHost(world: World, { disk, network, streams }: Surroundings
   }
 
   boot();
-  for (let count = 0; count < mix.restarts; count++) timeline.at(random.between(START, world.calmAt), terminate);
+  for (let count = 0; count < mix.restarts; count++) timeline.at(world.drawMoment(random), terminate);
+  for (let count = 0; count < mix.sleeps; count++) {
+    timeline.at(world.drawMoment(random), () => current.sleep(random.pick(SLEEPS_MS)));
+  }
+  const { idle } = mix;
+  if (idle?.isAsleep) timeline.at(START + idle.afterMs, () => current.sleep(idle.forMs));
   return {
     name,
     suffer(mishap) {
@@ -114,6 +123,7 @@ export function startHost(world: World, { disk, network, streams }: Surroundings
       else if (mishap === 'freeze') current.freeze('between callbacks');
       else current.cutOff();
     },
+    sleep: (forMs) => current.sleep(forMs),
     async ask(question) {
       if (!running) return null;
       const { engine, life, death } = running;

@@ -21,6 +21,8 @@ export interface Life {
   /** The same, but not counted as a crash. */
   end(): void;
   freeze(where: string): void;
+  /** A freeze in which its timers and its monotonic clock stand still, while its wall clock runs on. */
+  sleep(forMs: number): void;
   /** Freezes it now and then, at a point where that does the most harm. */
   mayFreeze(where: string): void;
   /** From the database only. */
@@ -45,10 +47,13 @@ export function createLife(
   const bornAt = timeline.now();
   const held: (() => void)[] = [];
   let [wakesAt, reconnectsAt] = [0, 0];
+  /** All its sleeps, the whole of a present one included, and when the last one ends. */
+  let slept = { forMs: 0, until: 0 };
+  const elapsedMs = () => Math.max(timeline.now(), slept.until) - bornAt - slept.forMs;
 
   function drawAbsence(what: string): number {
     const forMs = random.pick(ABSENCES_MS);
-    world.count(what, `${name} for ${forMs} ms`);
+    world.trouble(what, `${name} for ${forMs} ms`, forMs);
     return timeline.now() + forMs;
   }
 
@@ -65,10 +70,17 @@ export function createLife(
     isCutOff: () => world.isStormy() && timeline.now() < reconnectsAt,
     clock: {
       now: () => timeline.now() + host.clockOffsetMs,
-      elapsedMs: () => timeline.now() - bornAt,
+      elapsedMs,
       after(delayMs: number, act: () => void) {
         let isCanceled = false;
-        const cancel = timeline.after(delayMs, () => life.whenAwake(() => isCanceled || act()));
+        const dueMs = elapsedMs() + delayMs;
+        const arm = (): (() => void) => timeline.after(dueMs - elapsedMs(), () => life.whenAwake(ring));
+        let cancel = arm();
+        function ring(): void {
+          if (isCanceled) return;
+          if (elapsedMs() < dueMs) cancel = arm();
+          else act();
+        }
         return () => {
           isCanceled = true;
           cancel();
@@ -80,7 +92,7 @@ export function createLife(
       else if (!life.isOver) act();
     },
     crash(where: string) {
-      if (!life.isOver) world.count(`crash ${where}`, name);
+      if (!life.isOver) world.trouble(`crash ${where}`, name);
       life.end();
     },
     end() {
@@ -92,7 +104,14 @@ export function createLife(
       if (life.isOver || life.isFrozen) return;
       life.isFrozen = true;
       wakesAt = drawAbsence(`frozen ${where}`);
-      world.freezes.push({ from: timeline.now(), to: wakesAt });
+      timeline.at(wakesAt, wake);
+    },
+    sleep(forMs: number) {
+      if (life.isOver || life.isFrozen) return;
+      life.isFrozen = true;
+      wakesAt = timeline.now() + forMs;
+      slept = { forMs: slept.forMs + forMs, until: wakesAt };
+      world.trouble('host asleep', `${name} for ${forMs} ms`, forMs);
       timeline.at(wakesAt, wake);
     },
     mayFreeze(where: string) {

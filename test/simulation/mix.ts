@@ -1,4 +1,5 @@
 import { createRandom } from './random.js';
+import { START } from './timeline.js';
 
 export type Mix = ReturnType<typeof drawMix>;
 
@@ -25,14 +26,34 @@ function drawCluster(seed: number) {
   };
 }
 
+/** The moment that comes `offsetMs` into a run, not counting its idle gap. */
+export function momentOf({ idle }: Mix, offsetMs: number): number {
+  return START + offsetMs + (idle && offsetMs >= idle.afterMs ? idle.forMs : 0);
+}
+
 /** Which features and faults a seed has. Most have only some, so that every check has seeds to which it applies. */
 export function drawMix(seed: number) {
   const { chance, pick, between } = createRandom(seed, 'mix');
-  const [isPlain, isCalm, isCrowded] = [chance(0.25), chance(0.12), chance(0.35)];
+  const isPyramiding = chance(0.25);
+  // How soon the bridge reacts can be judged only away from faults.
+  const [isPlain, isCalm] = isPyramiding ? [false, chance(0.5)] : [chance(0.25), chance(0.12)];
+  const isCrowded = isPyramiding || chance(0.35);
   const feature = (probability: number) => chance(isCrowded ? Math.sqrt(probability) : probability) && !isPlain;
   const fault = (probability: number, ...levels: number[]) => (chance(probability) && !isCalm ? pick(levels) : 0);
+  const durationMs = between(8, 30) * 1000;
   return {
-    durationMs: between(8, 30) * 1000,
+    durationMs,
+    /**
+     * A gap in the middle of the run. Checkpoints trail by five minutes, so after the shorter ones they pass through
+     * the first half's facts while the second half trades.
+     */
+    idle: chance(0.06)
+      ? {
+          afterMs: between(2, durationMs / 2000 - 1) * 2000 - 1,
+          forMs: pick([296_000, 310_000, 370_000, 400_000]),
+          isAsleep: chance(0.2),
+        }
+      : null,
     latencyMs: pick([2, 10, 50, 150]),
     syncMs: pick([0, 0, 1, 8]),
     hasStream: chance(0.7),
@@ -40,6 +61,8 @@ export function drawMix(seed: number) {
     hasSpot: chance(0.4),
     isLongShort: chance(0.25),
     hasSmallCap: chance(0.15),
+    /** Strategies mostly add and take part off, so that stops and resting orders see their position change. */
+    isPyramiding,
     hasSwaps: chance(0.35),
     hasResends: chance(0.5),
     hasLateAlerts: feature(0.25),
@@ -48,7 +71,12 @@ export function drawMix(seed: number) {
     hasStops: feature(0.6),
     hasRiskLimits: feature(0.35),
     hasOperator: feature(0.25),
-    hasHandTrades: feature(0.3),
+    hasHandTrades: feature(0.4),
+    /** Among the trades by hand, the user opens positions, turns them round, and takes or locks the bot's coins. */
+    hasOwnPositions: chance(0.6),
+    hasMovedStops: feature(0.4),
+    /** Funding, and a dated future's settlements. */
+    hasPayments: chance(0.5),
     hasPriceJumps: feature(0.6),
     /** Prices move and the user acts just after an order or a stop has changed, when the bridge is busiest. */
     hasRaces: feature(0.5),
@@ -58,8 +86,12 @@ export function drawMix(seed: number) {
     requestFaultRate: fault(0.65, 0.02, 0.08, 0.2),
     orderFaultRate: fault(0.6, 0.15, 0.4),
     shortFillRate: fault(0.35, 0.15, 0.5),
-    /** How far the lists of positions and fills trail the trades. */
-    readLagMs: fault(0.2, 50, 400),
+    entryRefusalRate: fault(0.15, 0.3),
+    stopFailureRate: fault(0.4, 0.5, 1),
+    /** How far reads of the positions trail the trades, and how far the lists of fills and bills do. */
+    positionLagMs: fault(0.25, 50, 400, 2500, 8000),
+    listLagMs: fault(0.25, 50, 400, 3000, 6000),
+    sleeps: fault(0.15, 1, 2),
     outages: fault(0.3, 1, 2),
     crashRateAtWrites: fault(0.45, 0.01, 0.04),
     crashRateAtRequests: fault(0.45, 0.005, 0.02),

@@ -3,6 +3,7 @@ import type { Connection } from '../../src/exchange/okx/connection.js';
 import type { Reply } from '../../src/exchange/okx/reply.js';
 import type { Fields } from '../stand-in/parameters.js';
 import { answer, type Call } from '../stand-in/routes.js';
+import { SPOT } from './bots.js';
 import { type Life, never } from './life.js';
 import type { PlannedFault } from './planned-faults.js';
 import { createRandom } from './random.js';
@@ -61,11 +62,6 @@ export function createNetwork(world: World) {
   const strikes = (rate: number) => world.isStormy() && random.chance(rate);
   const travelMs = () => random.between(Math.ceil(mix.latencyMs / 4), mix.latencyMs);
 
-  const pastPositions = [{ at: 0, rows: account.positions() }];
-  account.onChange(({ kind }) => {
-    if (kind === 'position' && mix.readLagMs > 0) pastPositions.push({ at: timeline.now(), rows: account.positions() });
-  });
-
   function drawFault({ method, path }: Call): Fault | null {
     const rate = Math.max(mix.requestFaultRate, method === 'POST' ? mix.orderFaultRate : 0);
     const fault = outage() ?? (strikes(rate) ? random.pick(FAULTS) : null);
@@ -83,7 +79,7 @@ export function createNetwork(world: World) {
     const { register, shortFills } = account.parts.orders;
     const order = shortFills.splice(0).length === 0 && register.find('', String(clOrdId));
     if (!order) return reply;
-    world.count('short fill');
+    world.trouble('short fill');
     if (rest === 'canceled' && isEntry(order)) witness.cutShort.add(order.instrument.instId);
     timeline.after(random.between(5, 1500), () => {
       if (register.isOpen(order) && !order.px) account.fill(order.ordId);
@@ -91,18 +87,22 @@ export function createNetwork(world: World) {
     return reply;
   }
 
-  function trailing({ path }: Call, rows: Fields[] | undefined): Fields[] | undefined {
-    const asOf = timeline.now() - mix.readLagMs;
-    if (mix.readLagMs === 0) return rows;
-    if (path === 'account/positions') return pastPositions.findLast(({ at }) => at <= asOf)?.rows;
-    return path === 'trade/fills' ? rows?.filter(({ ts }) => Number(ts) <= asOf) : rows;
+  function refusalOf({ instId, clOrdId, side, posSide, reduceOnly }: Fields): Reply | null {
+    const closes = instId === SPOT ? side === 'sell' : reduceOnly || posSide === (side === 'sell' ? 'long' : 'short');
+    if (closes || !strikes(mix.entryRefusalRate)) return null;
+    world.count('entry refused');
+    witness.cutShort.add(String(instId));
+    const row = { clOrdId, ordId: '', sCode: '51004', sMsg: 'The order exceeds the limit of the position tier.' };
+    return { kind: 'answered', status: 200, code: '1', message: '', rows: [row] as never };
   }
 
   function carryOut(call: Call): Reply {
     const isOrder = call.method === 'POST' && /^trade\/(order|batch-orders)$/.test(call.path);
+    const refusal = isOrder && refusalOf([call.body].flat()[0] as Fields);
+    if (refusal) return refusal;
     const { status, body } =
       isOrder && strikes(mix.shortFillRate) ? fillInPart(call, [call.body].flat()[0] as Fields) : answer(account, call);
-    return { kind: 'answered', status, code: body.code, message: body.msg, rows: trailing(call, body.data) as never };
+    return { kind: 'answered', status, code: body.code, message: body.msg, rows: body.data as never };
   }
 
   function carryAsPlanned(call: Call, plan: PlannedFault, reply: (answer: Reply) => void): void {
@@ -121,12 +121,12 @@ export function createNetwork(world: World) {
   function carry(call: Call, name: string, reply: (answer: Reply) => void): void {
     const plan = world.planned?.faultFor(`${call.method} ${call.path}`);
     if (plan) {
-      world.count('planned fault', name);
+      world.trouble('planned fault', name);
       carryAsPlanned(call, plan, reply);
       return;
     }
     const fault = drawFault(call);
-    if (fault) world.count(fault, name);
+    if (fault) world.trouble(fault, name);
     const delayIf = (delaying: Fault) => (fault === delaying ? random.between(200, LONGEST_DELAY_MS) : 0);
     const isDoubtful = MAYBE_CARRIED_OUT.includes(fault);
     const substitute = fault && SUBSTITUTES[fault];

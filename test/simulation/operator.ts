@@ -1,6 +1,5 @@
 import type { Host } from './host.js';
 import { createRandom } from './random.js';
-import { START } from './timeline.js';
 import type { World } from './world.js';
 
 export interface Command {
@@ -14,7 +13,8 @@ export interface Command {
 /** Pauses, resumes and flattens bots, one command at a time. The result fills as they are given. */
 export function startOperator(world: World, hosts: readonly Host[]): Command[] {
   const { timeline, mix, settings } = world;
-  const { between, pick } = createRandom(world.seed, 'operator');
+  const random = createRandom(world.seed, 'operator');
+  const { between, pick } = random;
   const commands: Command[] = [];
 
   async function giveCommand(): Promise<void> {
@@ -35,6 +35,6 @@ export function startOperator(world: World, hosts: readonly Host[]): Command[] {
     timeline.after(between(100, 12_000), giveCommand);
   }
 
-  if (mix.hasOperator) timeline.at(between(START + 2000, world.calmAt), giveCommand);
+  if (mix.hasOperator) timeline.at(world.drawMoment(random, 2000), giveCommand);
   return commands;
 }

@@ -3,6 +3,9 @@ import { CONTROL_CHECKS } from './checks/controls.js';
 import { LEASE_CHECKS } from './checks/leases.js';
 import { PROTECTION_CHECKS } from './checks/protection.js';
 import { RECORD_CHECKS } from './checks/records.js';
+import { RESTING_CHECKS } from './checks/resting.js';
+import { STOP_CHANGE_CHECKS } from './checks/stop-changes.js';
+import { TRADE_CHECKS } from './checks/trades.js';
 import { createDisk } from './disk.js';
 import { type Evidence, gatherEvidence } from './evidence.js';
 import { startHost } from './host.js';
@@ -15,7 +18,16 @@ import { createStreams } from './stream.js';
 import { watchForSpin } from './watchdog.js';
 import { createWorld, drawSetup, type World } from './world.js';
 
-export const CHECKS = { ...ALERT_CHECKS, ...RECORD_CHECKS, ...PROTECTION_CHECKS, ...CONTROL_CHECKS, ...LEASE_CHECKS };
+export const CHECKS = {
+  ...ALERT_CHECKS,
+  ...RECORD_CHECKS,
+  ...PROTECTION_CHECKS,
+  ...TRADE_CHECKS,
+  ...RESTING_CHECKS,
+  ...STOP_CHANGE_CHECKS,
+  ...CONTROL_CHECKS,
+  ...LEASE_CHECKS,
+};
 
 /** The last delayed request has arrived by the first look, and the bridge has the rest to put everything right. */
 const LOOKS_AFTER_CALM_MS = [LONGEST_DELAY_MS + 4000, 35_000, 90_000];

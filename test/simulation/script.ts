@@ -1,9 +1,8 @@
 import { type Decimal, decimal } from '../../src/domain/decimal.js';
 import type { Bot } from '../../src/domain/settings.js';
 import { SPOT, UNITS } from './bots.js';
-import type { Mix } from './mix.js';
+import { type Mix, momentOf } from './mix.js';
 import { createRandom, type Random } from './random.js';
-import { START } from './timeline.js';
 
 /** Longer than any run. */
 export const LONG_MAX_LAG_SECONDS = 600;
@@ -21,6 +20,8 @@ export interface Alert {
   opensAtMost: Decimal;
   /** Null closes all there is. */
   closes: Decimal | null;
+  /** A strategy's partial exit closes this share of a position that is not the size of its own. */
+  closesShare: Decimal | null;
   isLimit: boolean;
   /** It is sent just before the alert of the same bar that should come first. */
   isEarly: boolean;
@@ -39,10 +40,11 @@ export interface Script {
 const sideOf = (units: number) => (units === 0 ? 'flat' : units > 0 ? 'long' : 'short');
 
 /** An entry, an add, a partial exit, a full exit or a reversal. */
-function nextUnits({ between, pick }: Random, held: number, canShort: boolean): number {
+function nextUnits({ between, chance, pick }: Random, mix: Mix, held: number, canShort: boolean): number {
   const size = between(1, 3);
   const sign = Math.sign(held);
   if (held === 0) return canShort ? pick([size, -size]) : size;
+  if (mix.isPyramiding && chance(0.8)) return Math.abs(held) > 1 && chance(0.5) ? held - sign : held + sign * size;
   return pick([0, held + sign * size, sign * between(0, Math.abs(held) - 1), canShort ? -sign * size : 0]);
 }
 
@@ -76,12 +78,12 @@ function drawScript(random: Random, mix: Mix, bot: Bot, instrument: string): Scr
   const bars = Array.from({ length: between(2, 7) }, () => between(1, mix.durationMs / 2000 - 1) * 2000);
   let held = 0;
   for (const [index, bar] of bars.sort((a, b) => a - b).entries()) {
-    const to = nextUnits(random, held, instrument !== SPOT);
+    const to = nextUnits(random, mix, held, instrument !== SPOT);
     const isSameSide = held * to > 0;
     const opens = isSameSide ? Math.max(0, Math.abs(to) - Math.abs(held)) : Math.abs(to);
     const last = alerts.at(-1);
     const isSameBar = bars[index - 1] === bar;
-    const stampedAt = last && isSameBar ? last.stampedAt + pick([0, 0, 1]) : START + bar;
+    const stampedAt = last && isSameBar ? last.stampedAt + pick([0, 0, 1]) : momentOf(mix, bar);
     const maxLag = mix.hasShortMaxLag ? pick([2, 5, 15]) : LONG_MAX_LAG_SECONDS;
     const isLimit = format === 'universal' && mix.hasLimitOrders && chance(0.6);
     const label = `${instrument}#${index}`;
@@ -112,6 +114,7 @@ function drawScript(random: Random, mix: Mix, bot: Bot, instrument: string): Scr
         format === 'strategy' && !hasSizeFields && opens > 0 ? Math.abs(to - held) : opens,
       ),
       closes: isSameSide && opens === 0 ? decimal(size).times(Math.abs(held - to)) : null,
+      closesShare: format === 'strategy' && isSameSide ? decimal(held - to).div(held) : null,
       isLimit,
       isEarly,
     });

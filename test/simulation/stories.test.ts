@@ -1,9 +1,11 @@
 /** Faults that the seeds once found, each told step by step. `end` also applies the simulation's own checks. */
 import { describe, expect, test } from 'vitest';
+import { decimal } from '../../src/domain/decimal.js';
 import { BTC, limit } from '../support/alerts.js';
 import { SPOT } from './bots.js';
 import { startStory } from './story.js';
 
+const ETH = 'ETH-USDT-SWAP';
 const ORDER = 'POST trade/order';
 const STOP = 'POST trade/order-algo';
 const FOREVER = Number.POSITIVE_INFINITY;
@@ -60,7 +62,7 @@ describe('trades by hand', () => {
   });
 
   test('an outside fill waits for the list of fills to show the close after it', async () => {
-    const story = await startStory({ instrument: BTC, readLagMs: 400 });
+    const story = await startStory({ instrument: BTC, positionLagMs: 400, listLagMs: 400 });
     await story.trade('ENTER_LONG', '2');
     await story.wait(3000);
     // When the exit fills, the list has the add already, and will lack the exit for another 400 ms.
@@ -110,13 +112,166 @@ describe('trades by hand', () => {
   });
 });
 
+describe("the user's share", () => {
+  test('a flip by hand charges the bot for the part that closed its position', async () => {
+    const story = await startStory({ instrument: BTC, hasStream: true });
+    await story.trade('ENTER_LONG', '2');
+    story.tradeByHand('sell', '6');
+
+    // A fee of 0.5 to open, and a third of 1.5.
+    expect(await story.end()).toMatchObject({ trades: ['long 2 by manual'], positions: [], profit: '-1' });
+  });
+
+  test("the penalty for a liquidation of the user's other side is not the bot's", async () => {
+    const story = await startStory({ instrument: BTC, hasStream: true, isLongShort: true });
+    await story.trade('ENTER_LONG', '2');
+    story.tradeByHand('sell', '1', { posSide: 'short' });
+    await story.wait(1000);
+    const { ledger, orders } = story.exchange.parts;
+    for (const held of ledger.openPositions().filter(({ posSide }) => posSide === 'short'))
+      orders.liquidate(held, 'full_liquidation', held.size.abs(), decimal(7));
+
+    expect(await story.end()).toMatchObject({ positions: ['long 2'], profit: '-0.5' });
+  });
+
+  test("an entry onto the user's position counts against maxOpenPositions", async () => {
+    const bot = { instruments: [BTC, ETH], risk: { maxOpenPositions: 1 } };
+    const story = await startStory({ instrument: BTC, bot });
+    await story.trade('ENTER_LONG', '2', { instrument: ETH });
+    story.tradeByHand('buy', '1');
+    await story.trade('ENTER_LONG', '2');
+
+    expect(await story.end()).toMatchObject({ outcomes: ['filled', 'denied: risk_limit'], positions: ['long 2'] });
+  });
+});
+
+describe('a takeover whose reading missed a trade by hand', () => {
+  test('is priced at the fill that took the position over', async () => {
+    const story = await startStory({ instrument: BTC, bot: { stopLoss }, positionLagMs: 8000 });
+    await story.wait(20_000);
+    story.tradeByHand('buy', '3');
+    await story.wait(7000);
+    await story.trade('ENTER_LONG', '1');
+    story.setPrice('50800');
+
+    expect(await story.end()).toMatchObject({ positions: ['long 4'], stops: ['sell 4 at 49000'] });
+  });
+
+  test('leaves no trade that never was', async () => {
+    const story = await startStory({ instrument: BTC, positionLagMs: 8000 });
+    story.tradeByHand('sell', '4');
+    await story.wait(3000);
+    // The bot believes that it opens a long, but it buys back half of the user's short.
+    await story.trade('ENTER_LONG', '2');
+    story.tradeByHand('sell', '2');
+    await story.wait(1000);
+    story.tradeByHand('buy', '4');
+
+    expect(await story.end()).toMatchObject({ trades: ['short 6 by manual'], positions: [] });
+  });
+
+  test('is not revised from a read that was made while it still trailed', async () => {
+    const story = await startStory({ instrument: BTC, positionLagMs: 8000 });
+    await story.trade('ENTER_LONG', '1');
+    story.tradeByHand('buy', '1');
+    story.tradeByHand('sell', '2');
+    await story.wait(16_000);
+    await story.trade('ENTER_LONG', '1');
+
+    const end = await story.end();
+    expect(end).toMatchObject({
+      trades: ['long 2 by manual'],
+      outsideFills: ['buy 1', 'sell 2'],
+      positions: ['long 1'],
+    });
+    expect(end.eventsOf('trade_closed')).toHaveLength(1);
+  });
+});
+
+test('a stop that fired still ends its position when a late fill joins that to the trade before', async () => {
+  const story = await startStory({ instrument: BTC, bot: { stopLoss }, positionLagMs: 2500, listLagMs: 6000 });
+  await story.trade('ENTER_LONG', '2');
+  await story.wait(4000);
+  story.tradeByHand('buy', '1');
+  // The bridge believes that this closes the long, and that the entry opens another.
+  await story.send('EXIT_LONG', '2');
+  await story.trade('ENTER_LONG', '2');
+  story.setPriceAndFailStops('48900', null);
+  story.setPrice('50000');
+
+  expect(await story.end()).toMatchObject({ trades: ['long 5 by stop_loss'], positions: [], stops: [] });
+});
+
+test('a stop that seemed to close all still ends its position when a late fill shows more', async () => {
+  const story = await startStory({ instrument: BTC, bot: { stopLoss }, hasStream: true, listLagMs: 6000 });
+  await story.trade('ENTER_LONG', '2');
+  story.delayPushes(900, (push) => push.kind !== 'order' || push.order.side === 'buy');
+  story.tradeByHand('buy', '1');
+  story.setPrice('48900');
+  story.setPrice('50000');
+
+  expect(await story.end()).toMatchObject({ trades: ['long 3 by stop_loss'], positions: [], stops: [] });
+});
+
+test('an instance that has slept gives no order a deadline beyond its lease', async () => {
+  const cluster = {
+    clockOffsetsMs: [0],
+    databaseOffsetMs: 0,
+    databaseLatencyMs: 0,
+    mishaps: [],
+    freezeRate: 0,
+    newsLossRate: 0,
+  };
+  const story = await startStory({ instrument: BTC, cluster });
+  await story.wait(5100);
+  story.sleep(3500);
+  await story.wait(3500);
+  await story.trade('ENTER_LONG', '2');
+
+  expect(await story.end()).toMatchObject({ fills: ['buy 2'], outcomes: ['filled'] });
+});
+
 describe('reads that trail', () => {
+  test.each([false, true])(
+    "the bot's own earlier position is not taken for the user's (long/short: %s)",
+    async (isLongShort) => {
+      const story = await startStory({ instrument: BTC, isLongShort, positionLagMs: 8000 });
+      await story.trade('ENTER_LONG', '2');
+      await story.wait(9000);
+      await story.trade('ENTER_SHORT', '1');
+      // Reads still show the first long.
+      await story.trade('ENTER_LONG', '3');
+      await story.trade('EXIT_LONG');
+
+      expect(await story.end()).toMatchObject({
+        outcomes: ['filled', 'filled', 'filled', 'filled'],
+        trades: ['long 2 by exit', 'short 1 by exit', 'long 3 by exit'],
+      });
+    },
+  );
+
+  test('a read from before an adjustment does not undo it', async () => {
+    const story = await startStory({ instrument: BTC, hasStream: true, positionLagMs: 8000, listLagMs: 6000 });
+    await story.trade('ENTER_LONG', '1');
+    await story.wait(9000);
+    await story.trade('ENTER_LONG', '2');
+    story.tradeByHand('buy', '4');
+    await story.wait(3000);
+    story.setPrice('51000');
+    story.kill();
+
+    const end = await story.end();
+    expect(end).toMatchObject({ positions: ['long 7'], profit: '-1.75' });
+    expect(end.eventsOf('position_adjusted').filter(({ message }) => message.includes('is long 1 '))).toEqual([]);
+  });
+
   test('a read that trails the last fill before a restart is not believed', async () => {
     const story = await startStory({
       instrument: BTC,
       bot: { multipleEntries: false },
       hasStream: true,
-      readLagMs: 1000,
+      positionLagMs: 1000,
+      listLagMs: 1000,
     });
     await story.trade('ENTER_LONG', '2');
     await story.wait(3000);
@@ -135,7 +290,7 @@ describe('reads that trail', () => {
   });
 
   test('a read that trails an opening fill is not taken as flat', async () => {
-    const story = await startStory({ instrument: BTC, hasStream: true, readLagMs: 1000 });
+    const story = await startStory({ instrument: BTC, hasStream: true, positionLagMs: 1000, listLagMs: 1000 });
     // Both alerts wait for OKX, so the entry fills too close to the first read of the positions to be put in order.
     story.inject('GET account/config', { replyAfterMs: 3000 });
     await story.send('ENTER_LONG', '3');

@@ -11,6 +11,7 @@ import { gatherEvidence, profitOf } from './evidence.js';
 import { startHost } from './host.js';
 import type { Mix } from './mix.js';
 import { createNetwork } from './network.js';
+import { setPriceAndFailStops } from './outside.js';
 import { createPlannedFaults } from './planned-faults.js';
 import { judge } from './run.js';
 import { type Alert, LONG_MAX_LAG_SECONDS, type Script } from './script.js';
@@ -26,18 +27,30 @@ const SETTLING_MS = 90_000;
 const NOT_FOR_STORIES = "the position is the strategy's";
 
 /** Nothing goes wrong by chance: each feature and rate that is left out here is off. */
-const QUIET: Partial<Mix> = { durationMs: 0, latencyMs: 10, readLagMs: 0, hostClockOffsetMs: 0, restartDelaysMs: [20] };
+const QUIET: Partial<Mix> = {
+  durationMs: 0,
+  latencyMs: 10,
+  positionLagMs: 0,
+  listLagMs: 0,
+  idle: null,
+  syncMs: 0,
+  hostClockOffsetMs: 0,
+  restartDelaysMs: [20],
+};
 
 type Action = 'ENTER_LONG' | 'ENTER_SHORT' | 'EXIT_LONG' | 'EXIT_SHORT';
 
 export interface StoryOptions {
   instrument: string;
+  /** Makes its host the one instance on a shared database. */
+  cluster?: Mix['cluster'];
   /** Keys as in the settings file. */
   bot?: object;
   hasStream?: boolean;
   isLongShort?: boolean;
-  /** How far the lists of positions and fills trail the trades. */
-  readLagMs?: number;
+  /** How far reads of the positions trail the trades, and how far the lists of fills and bills do. */
+  positionLagMs?: number;
+  listLagMs?: number;
 }
 
 /** `size` is in contracts, or in coins on spot. An exit without one closes all. */
@@ -54,6 +67,7 @@ function alertOf({ timeline }: World, script: Script, action: Action, size?: str
     opens,
     opensAtMost: opens,
     closes: size && action.startsWith('EXIT') ? decimal(size) : null,
+    closesShare: null,
     isLimit: fields.orderType === 'limit',
     isEarly: false,
   };
@@ -74,7 +88,15 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
       },
       accountOptions: {},
       scriptsOf: (bots) =>
-        bots.map((built) => ({ bot: built, instrument, format: 'universal', alerts: [], finalPosition: ZERO })),
+        bots.flatMap((built) =>
+          (built.instruments as string[]).map((id) => ({
+            bot: built,
+            instrument: id,
+            format: 'universal',
+            alerts: [],
+            finalPosition: ZERO,
+          })),
+        ),
       planned,
     },
     process.env.TRACE ? console.log : undefined,
@@ -82,7 +104,6 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
   onTestFinished(watchForSpin(STORY));
   onTestFinished(() => world.database.close());
   const { account, timeline, witness } = world;
-  const script = world.scripts[0] as Script;
   const surroundings = { disk: createDisk(world), network: createNetwork(world), streams: createStreams(world) };
   const host = startHost(world, surroundings, 0);
   const receipts = new Map<Alert, Receipt[]>();
@@ -95,6 +116,7 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
 
   /** Returns once the alert is stored, which is before it has traded. */
   async function send(action: Action, size?: string, fields?: Fields): Promise<void> {
+    const script = world.scripts.find((each) => each.instrument === (fields?.instrument ?? instrument)) as Script;
     const alert = alertOf(world, script, action, size, fields);
     script.alerts.push(alert);
     const delivery = { body: Buffer.from(alert.body), isDemoPath: false, source: null };
@@ -104,10 +126,12 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
   }
 
   function tradeByHand(side: 'buy' | 'sell', size: string, fields?: Fields): void {
-    const before = witness.position(instrument).abs();
+    const { heldIn } = witness.stretchesOf(instrument);
+    const direction = side === 'buy' ? 'long' : 'short';
+    const before = heldIn(direction);
     account.tradeByHand(instrument, side, size, fields);
     witness.meddledWith.add(instrument);
-    if (witness.position(instrument).abs().gt(before)) witness.enlargedByHand.add(instrument);
+    if (heldIn(direction).gt(before)) witness.enlargedByHand.add(instrument);
   }
 
   /** Lets everything settle, holds the bridge to the simulation's checks, and says how things stand. */
@@ -126,6 +150,8 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
       stops: account.openAlgos().map(({ side, sz, slTriggerPx }) => `${side} ${sz} at ${slTriggerPx}`),
       /** In the admin API, as `long 2`. */
       positions: evidence.positions.map(({ side, size }) => `${side} ${size}`),
+      /** In the store, as `long 2 by exit`. */
+      trades: evidence.trades.map(({ side, size, closedBy }) => `${side} ${size} by ${closedBy}`),
       profit: profitOf(evidence, BOT, 'USDT'),
       /** Of each alert, in the audit log. */
       outcomes: evidence.logged.flatMap(({ view }) => view.executions.map(outcomeOf)),
@@ -140,6 +166,9 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
     inject: planned.inject,
     delayPushes: planned.delayPushes,
     setPrice: (price: string) => account.setPrice(instrument, price),
+    /** Any stop that this fires fills only `size`, or is refused if that is null. */
+    setPriceAndFailStops: (price: string, size: string | null) => setPriceAndFailStops(world, instrument, price, size),
+    sleep: host.sleep,
     /** Sends an alert, and lets a second pass, which is enough to trade it and place its stops. */
     trade: (...alert: Parameters<typeof send>) => send(...alert).then(() => wait(1000)),
     /** Does not wait for the answer. */

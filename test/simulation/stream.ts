@@ -1,11 +1,11 @@
 import type { Push } from '../../src/domain/exchange.js';
 import { readBalance, readOrder, readPositions } from '../../src/exchange/okx/account-rows.js';
+import { createSleepCheck } from '../../src/exchange/okx/sleep-check.js';
 import { balanceOf } from '../stand-in/reads.js';
 import type { Position } from '../stand-in/records.js';
 import { orderPush, positionRow } from '../stand-in/rows.js';
 import type { Life } from './life.js';
 import { createRandom } from './random.js';
-import { START } from './timeline.js';
 import type { World } from './world.js';
 
 /** How long the adapter trusts a stream that sends no frame. */
@@ -26,13 +26,14 @@ function describe(push: Push): string {
 /** The account's stream as the adapter hands it on: cut, silent, late, repeated and out of order. */
 export function createStreams(world: World) {
   const { account, mix, timeline } = world;
-  const { between, chance, pick } = createRandom(world.seed, 'stream');
-  const breaks = Array.from({ length: mix.streamBreaks }, () => between(START, world.calmAt));
+  const random = createRandom(world.seed, 'stream');
+  const { between, chance, pick } = random;
+  const breaks = Array.from({ length: mix.streamBreaks }, () => world.drawMoment(random));
   const strikes = () => world.isStormy() && chance(mix.pushDisorderRate);
 
-  function subscribe(life: Life, listener: (push: Push) => void): () => void {
+  function subscribe(life: Life, listener: (push: Push) => void) {
     /** Null while nothing gets through. A push is lost with the connection that it was sent on. */
-    let connection: { lastArrivalAt: number } | null = null;
+    let connection: { lastArrivalAt: number; hasSlept(): boolean } | null = null;
     let changed: { positions: Set<Position>; currencies: Set<string> } | null = null;
     let isSubscribed = true;
     const after = (delayMs: number, act: () => void) => life.clock.after(delayMs, () => isSubscribed && act());
@@ -45,11 +46,15 @@ export function createStreams(world: World) {
     function send(push: Push): void {
       const sentOn = connection;
       if (!sentOn) return;
-      const deliver = (delayMs: number) => after(delayMs, () => connection === sentOn && tell(push));
+      const deliver = (delayMs: number) =>
+        after(delayMs, () => {
+          dropIfStale();
+          if (connection === sentOn) tell(push);
+        });
       sentOn.lastArrivalAt = Math.max(sentOn.lastArrivalAt, timeline.now() + between(1, mix.latencyMs));
       const inTurnMs = sentOn.lastArrivalAt - timeline.now() + (world.planned?.pushDelayMs(push) ?? 0);
       const [isLate, isRepeated] = [strikes(), strikes()];
-      if (isLate) world.count('push reordered');
+      if (isLate) world.trouble('push reordered');
       if (isRepeated) world.count('push repeated');
       deliver(inTurnMs + (isLate ? between(1, LONGEST_PUSH_DELAY_MS) : 0));
       if (isRepeated) deliver(inTurnMs + between(0, 6000));
@@ -69,16 +74,23 @@ export function createStreams(world: World) {
     }
 
     function connect(): void {
-      connection = { lastArrivalAt: 0 };
+      connection = { lastArrivalAt: 0, hasSlept: createSleepCheck(life.clock) };
       tell({ kind: 'stream', isUp: true });
       sendSnapshots(connection);
+    }
+
+    function dropIfStale(): void {
+      if (!connection?.hasSlept()) return;
+      connection = null;
+      tell({ kind: 'stream', isUp: false });
+      after(pick([100, 1000]), connect);
     }
 
     function breakOff(): void {
       if (!connection) return;
       connection = null;
       const isSilent = chance(0.5);
-      world.count(isSilent ? 'stream silent' : 'stream cut');
+      world.trouble(isSilent ? 'stream silent' : 'stream cut');
       after(isSilent ? SILENCE_MS : between(0, mix.latencyMs), () => {
         tell({ kind: 'stream', isUp: false });
         after(pick([100, 1000, 6000]), connect);
@@ -104,11 +116,22 @@ export function createStreams(world: World) {
     tell({ kind: 'stream', isUp: false });
     if (mix.hasStream) after(mix.latencyMs * 3, connect);
     for (const at of breaks) if (at > timeline.now()) after(at - timeline.now(), breakOff);
-    return () => {
+    function unsubscribe(): void {
       isSubscribed = false;
+      connection = null;
       stopListening();
-    };
+    }
+    return { unsubscribe, dropIfStale };
   }
 
-  return subscribe;
+  return (life: Life) => {
+    let latest: ReturnType<typeof subscribe> | null = null;
+    return {
+      subscribe(listener: (push: Push) => void): () => void {
+        latest = subscribe(life, listener);
+        return latest.unsubscribe;
+      },
+      dropIfStale: () => latest?.dropIfStale(),
+    };
+  };
 }

@@ -1,4 +1,4 @@
-import type { Exchange, Venue } from '../../src/domain/exchange.js';
+import type { Venue } from '../../src/domain/exchange.js';
 import type { Log } from '../../src/domain/log.js';
 import { type Market, succeeded } from '../../src/domain/market.js';
 import type { Connection } from '../../src/exchange/okx/connection.js';
@@ -11,6 +11,7 @@ import { createOkxClock } from '../../src/exchange/okx/okx-clock.js';
 import type { RateLimits } from '../../src/exchange/okx/rate-limit.js';
 import { createRest } from '../../src/exchange/okx/rest.js';
 import type { Life } from './life.js';
+import type { Streams } from './stream.js';
 import type { World } from './world.js';
 
 const PERMIT = { spend() {}, giveBack() {} };
@@ -26,7 +27,7 @@ export const redact = (text: string) => text;
 export function createVenue(
   world: World,
   life: Life,
-  { connection, subscribe, log }: { connection: Connection; subscribe: Exchange['subscribe']; log: Log },
+  { connection, stream, log }: { connection: Connection; stream: ReturnType<Streams>; log: Log },
 ): Venue {
   const { clock } = life;
   const rest = createRest({ connection, limits: NO_LIMITS, redact, measureClock: null });
@@ -58,8 +59,11 @@ export function createVenue(
     rest,
     limits: NO_LIMITS,
     measureClock: okxClock.measure,
-    dropStaleStream: okxClock.measureIfSlept,
+    dropStaleStream() {
+      okxClock.measureIfSlept();
+      stream.dropIfStale();
+    },
   };
-  const exchange = { ...createOkxExchange({ market, session, log, redact }), subscribe };
+  const exchange = { ...createOkxExchange({ market, session, log, redact }), subscribe: stream.subscribe };
   return { market, open: () => exchange };
 }

@@ -1,8 +1,11 @@
 import { type Decimal, sum, ZERO } from '../../src/domain/decimal.js';
 import type { Account } from '../stand-in/account.js';
+import type { Instrument } from '../stand-in/instruments.js';
 import type { Fill, Order } from '../stand-in/records.js';
 import { SPOT } from './bots.js';
 import type { Script } from './script.js';
+import { createStopWitness } from './stop-witness.js';
+import { createStretches, type Effect, type Stretches } from './stretches.js';
 
 /** The tag of an order that is the user's own business: spot, the other margin mode, or a limit far from the price. */
 export const PRIVATE = 'private';
@@ -23,16 +26,36 @@ export function isEntry(order: Order): boolean {
 
 /** The true history of the account, taken from the exchange and not from the bridge. */
 export function createWitness(account: Account, scripts: readonly Script[], trace: ((line: string) => void) | null) {
-  const positions = new Map<string, Decimal>();
-  /** In long/short mode, what is still open on the side that the bot has turned away from. It is the user's. */
-  const otherSides = new Map<string, Decimal>();
-  const fills: (Fill & { instrument: string; before: Decimal; after: Decimal; otherSide: Decimal })[] = [];
+  const { context, ledger, orders, bills } = account.parts;
+  const byInstrument = new Map(
+    scripts.map(({ instrument }) => [instrument, createStretches(context.instruments.get(instrument) as Instrument)]),
+  );
+  /** All but those of the user's private orders. */
+  const fills: (Fill & Effect & { instrument: string })[] = [];
+  /** Entries that rested when a position of their side closed. */
+  const outlivedEntries: { order: Order; closedAt: number; isByTakenCoins: boolean }[] = [];
+  /** Spells in which the bot's resting exits came to more than was held. */
+  const excessExits: { instrument: string; from: number; to: number | null }[] = [];
+  /** When the user sold or moved coins of the bot's. From then on the wallet has none of the user's own. */
+  const coinsTaken: number[] = [];
+  let billsSeen = 0;
   /** What all the bots had as each entry arrived, that entry included. */
   const exposuresAtEntry = new Map<Order, Map<string, Exposure>>();
   /** The coins that the bot's stops and sales could sell between them, each time that may have changed. */
   const spotOffers: { at: number; offers: { id: string; size: Decimal }[]; held: Decimal }[] = [];
   const prices = scripts.map(({ instrument }) => ({ instrument, at: 0, price: priceOf(instrument) }));
-  const position = (instrument: string) => positions.get(instrument) ?? ZERO;
+  const position = (instrument: string) => stretchesOf(instrument).position();
+
+  /** The account tells of no payment, so the bills are caught up with before each use. */
+  function stretchesOf(instrument: string): Stretches {
+    for (const bill of bills.all.slice(billsSeen)) {
+      const script = scripts.find((each) => each.instrument === bill.slot?.instrument.instId);
+      if (!bill.order && script && script.bot.marginMode === bill.slot?.tdMode)
+        byInstrument.get(script.instrument)?.notePayment(bill);
+    }
+    billsSeen = bills.all.length;
+    return byInstrument.get(instrument) as Stretches;
+  }
 
   function priceOf(instrument: string): Decimal {
     return account.parts.context.instruments.get(instrument)?.last ?? ZERO;
@@ -44,19 +67,36 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
     return { position: position(instrument), pending };
   }
 
-  function noteFill(order: Order, fill: Fill): void {
-    const { instId: instrument, base } = order.instrument;
-    const change = order.side === 'buy' ? fill.size : fill.size.neg();
-    let [before, otherSide] = [position(instrument), otherSides.get(instrument) ?? ZERO];
-    const sign = { long: 1, short: -1, net: 0 }[order.posSide];
-    if (before.times(sign).lt(0) || otherSide.times(sign).gt(0)) {
-      if (!order.clOrdId) return void otherSides.set(instrument, otherSide.plus(change));
-      [before, otherSide] = [otherSide, before];
+  /** `change` may close the bot's position. */
+  function watchForClose(instrument: Instrument, change: (stretches: Stretches) => void, order: Order | null): void {
+    const stretches = stretchesOf(instrument.instId);
+    const held = stretches.current();
+    change(stretches);
+    if (!held?.end) return;
+    for (const entry of orders.register.open(instrument)) {
+      if (!isEntry(entry) || !entry.px || (entry.side === 'buy') !== (held.direction === 'long')) continue;
+      outlivedEntries.push({ order: entry, closedAt: account.now(), isByTakenCoins: order === null });
     }
-    const after = before.plus(change).plus(instrument === SPOT && fill.feeCcy === base ? fill.fee : ZERO);
-    positions.set(instrument, after);
-    otherSides.set(instrument, otherSide);
-    fills.push({ ...fill, instrument, before, after, otherSide });
+  }
+
+  function noteFill(order: Order, fill: Fill): void {
+    const avgPx = ledger.position(order)?.avgPx ?? fill.price;
+    const note = ({ noteFill }: Stretches) =>
+      fills.push({ ...fill, ...noteFill(fill, avgPx), instrument: order.instrument.instId });
+    watchForClose(order.instrument, note, order);
+  }
+
+  function noteExits(listed: Instrument): void {
+    const instrument = listed.instId;
+    const exits = orders.register.open(listed).filter((order) => order.clOrdId && order.px && !isEntry(order));
+    const isExcess = (['long', 'short'] as const).some((direction) => {
+      const own = exits.filter(({ side }) => (side === 'sell') === (direction === 'long'));
+      const offered = sum(own.map(({ quantity, accFillSz }) => quantity.minus(accFillSz)));
+      return own.length > 0 && offered.gt(stretchesOf(instrument).heldIn(direction));
+    });
+    const spell = excessExits.find((each) => each.instrument === instrument && each.to === null);
+    if (isExcess && !spell) excessExits.push({ instrument, from: account.now(), to: null });
+    if (!isExcess && spell) spell.to = account.now();
   }
 
   function noteOrder(order: Order, fill: Fill | null): void {
@@ -65,14 +105,15 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
       exposuresAtEntry.set(order, new Map(scripts.map((script) => [script.instrument, exposureIn(script.instrument)])));
     }
     if (fill && order.tag !== PRIVATE) noteFill(order, fill);
+    noteExits(order.instrument);
     trace?.(
-      `okx   ${instrument} order ${order.ordId} ${order.clOrdId || order.algoClOrdId || order.tag || order.category} ${order.side} ${order.accFillSz}/${order.sz} at ${order.px ?? 'market'} ${order.state}; position ${position(instrument)}`,
+      `okx   ${instrument} order ${order.ordId} ${order.clOrdId || order.algoClOrdId || order.tag || order.category} ${order.posSide} ${order.side} ${order.accFillSz}/${order.sz} at ${order.px ?? 'market'} ${order.state}; position ${position(instrument)}`,
     );
   }
 
   function noteSpotOffer(): void {
-    const { orders, algos } = account.parts;
-    const stops = algos.register.open().filter(({ instrument }) => instrument.instId === SPOT);
+    if (coinsTaken.length > 0) return;
+    const stops = account.parts.algos.register.open().filter(({ instrument }) => instrument.instId === SPOT);
     const sales = orders.register
       .open()
       .filter(({ instrument, side, clOrdId }) => instrument.instId === SPOT && side === 'sell' && clOrdId);
@@ -91,13 +132,29 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
       trace?.(`okx   ${change.instrument.instId} price ${change.instrument.last}`);
     }
     if (change.kind === 'algo') {
-      const { instrument, algoClOrdId, sz, state } = change.algo;
-      trace?.(`okx   ${instrument.instId} stop ${algoClOrdId} of ${sz} ${state}`);
+      const { instrument, algoClOrdId, sz, state, slTriggerPx, tpTriggerPx, activePx } = change.algo;
+      trace?.(
+        `okx   ${instrument.instId} stop ${algoClOrdId} of ${sz} at ${slTriggerPx}/${tpTriggerPx}/${activePx} ${state}`,
+      );
     }
   });
 
   return {
     fills,
+    stretchesOf,
+    stops: createStopWitness(account, stretchesOf),
+    outlivedEntries,
+    excessExits,
+    coinsTaken,
+    /** `take` sells or moves all of the user's coins, and maybe some of the bot's. */
+    takeCoins(take: () => void): void {
+      const spot = context.instruments.get(SPOT) as Instrument;
+      coinsTaken.push(account.now());
+      take();
+      watchForClose(spot, ({ noteCoinsLeft }) => noteCoinsLeft(ledger.wallet(spot.base).cash, account.now()), null);
+    },
+    /** The ids of the user's orders that locked the bot's coins for a while. */
+    coinLocks: new Set<string>(),
     exposuresAtEntry,
     spotOffers,
     position,

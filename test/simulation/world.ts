@@ -7,12 +7,16 @@ import { openSharedSqlite } from '../../src/store/sqlite/shared.js';
 import { type Account, type AccountOptions, createAccount } from '../stand-in/account.js';
 import { type BotSections, drawBots, SPOT, settingsOf, UNITS } from './bots.js';
 import { createLeaseWitness, type LeaseWitness } from './lease-witness.js';
-import { drawMix, type Mix } from './mix.js';
+import { drawMix, type Mix, momentOf } from './mix.js';
 import type { PlannedFaults } from './planned-faults.js';
-import { createRandom } from './random.js';
+import { createRandom, type Random } from './random.js';
 import { drawScripts, type Script } from './script.js';
 import { createTimeline, START, type Timeline } from './timeline.js';
 import { createWitness, type Witness } from './witness.js';
+
+export const START_BALANCES = { USDT: '1000000', BTC: '20', ETH: '10' };
+/** The longest that one lost request, or a crash, holds the bridge up. */
+const TROUBLE_MS = 15_000;
 
 /** What a world is made from: drawn from a seed, or written out by a story. */
 export interface Setup {
@@ -38,14 +42,19 @@ export interface World {
   database: Database;
   /** Null where one process has the database to itself. */
   leases: LeaseWitness | null;
-  freezes: { from: number; to: number }[];
+  /** When faults may have held the bridge up, in the order in which they began. */
+  troubles: { from: number; to: number }[];
   /** No new fault begins, and no price moves, from this time on. */
   calmAt: number;
   isStormy(): boolean;
+  /** A moment before the calm, at least `earliestMs` into the run, and outside its idle gap. */
+  drawMoment(random: Random, earliestMs?: number): number;
   /** Null unless the run is traced, so that `trace?.(…)` costs nothing. */
   trace: ((line: string) => void) | null;
   /** Counts a fault or an act, for the report of what a batch of seeds has covered. */
   count(what: string, detail?: string): void;
+  /** Counts a fault that holds the bridge up: for `forMs`, and for as long as it takes to get over one. */
+  trouble(what: string, detail?: string, forMs?: number): void;
   counts: Map<string, number>;
   /** What the bridge itself has called a fault of its own. */
   internalErrors: string[];
@@ -85,7 +94,9 @@ export async function createWorld(setup: Setup, write?: (line: string) => void):
   const trace = write ? createTracer(timeline, write) : null;
   const account = createAccount({
     now: timeline.now,
-    balances: { USDT: '1000000', BTC: '20', ETH: '10' },
+    balances: START_BALANCES,
+    positionLagMs: mix.positionLagMs,
+    listLagMs: mix.listLagMs,
     posMode: mix.isLongShort ? 'long_short_mode' : 'net_mode',
     ...setup.accountOptions,
   });
@@ -96,17 +107,24 @@ export async function createWorld(setup: Setup, write?: (line: string) => void):
   await migrate(database);
   for (const part of [mix, bots, account.rules]) trace?.(JSON.stringify(part));
 
-  const calmAt = START + mix.durationMs + 2000;
+  const calmAt = momentOf(mix, mix.durationMs + 2000);
   const counts = new Map<string, number>();
+  const troubles: World['troubles'] = [];
+  function count(what: string, detail = ''): void {
+    counts.set(what, (counts.get(what) ?? 0) + 1);
+    trace?.(`!! ${what} ${detail}`);
+  }
   return {
     ...{ seed, mix, settings, scripts, timeline, account, database, calmAt, trace, counts, planned },
     witness: createWitness(account, scripts, trace),
     leases: cluster && createLeaseWitness(timeline, cluster.databaseOffsetMs),
-    freezes: [],
+    troubles,
     isStormy: () => timeline.now() < calmAt,
-    count(what, detail = '') {
-      counts.set(what, (counts.get(what) ?? 0) + 1);
-      trace?.(`!! ${what} ${detail}`);
+    drawMoment: (random, earliestMs = 0) => momentOf(mix, random.between(earliestMs, mix.durationMs + 1999)),
+    count,
+    trouble(what, detail, forMs = 0) {
+      count(what, detail);
+      troubles.push({ from: timeline.now(), to: timeline.now() + forMs + TROUBLE_MS });
     },
     internalErrors: [],
   };

@@ -1,5 +1,5 @@
 import type { AlertView } from '../../../src/domain/audit.js';
-import { sum } from '../../../src/domain/decimal.js';
+import { Decimal, sum } from '../../../src/domain/decimal.js';
 import { isExecutionOpen } from '../../../src/domain/execution.js';
 import { SPOT } from '../bots.js';
 import type { Check, Evidence } from '../evidence.js';
@@ -69,17 +69,23 @@ export const ALERT_CHECKS: Record<string, Check> = {
   },
 
   'no alert trades twice'(evidence, expect) {
-    const { logged, placed, scripts } = evidence;
+    const { logged, placed, scripts, witness } = evidence;
     for (const { alert } of logged) {
       const own = placed.filter((each) => each.alert === alert);
       const filled = (purpose: string) =>
         sum(own.flatMap(({ order, stored }) => (stored?.purpose === purpose ? order.accFillSz : [])));
       const [opened, closed] = [filled('entry'), filled('exit')];
-      const isTracked = scripts.some((script) => script.alerts.includes(alert) && cameInOrder(evidence, script));
+      const script = scripts.find(({ alerts }) => alerts.includes(alert)) as Script;
+      // Where the user happens to hold what a later alert of the same bar starts from, that one goes first.
+      const isTracked = cameInOrder(evidence, script) && !witness.enlargedByHand.has(script.instrument);
       const most = isTracked ? alert.opens : alert.opensAtMost;
       if (opened.gt(0)) expect(opened.lte(most), () => `${alert.label} opened ${opened}, not ${most}`);
       if (alert.closes && closed.gt(0)) {
-        expect(closed.lte(alert.closes), () => `${alert.label} closed ${closed}, not ${alert.closes}`);
+        const sizes = witness.fills.flatMap(({ instrument, before, ts }) =>
+          instrument === script.instrument && ts >= alert.stampedAt - script.bot.reorderWindowMs ? before.abs() : [],
+        );
+        const allowed = Decimal.max(alert.closes, Decimal.max(0, ...sizes).times(alert.closesShare ?? 0));
+        expect(closed.lte(allowed.plus('1e-12')), () => `${alert.label} closed ${closed}, not ${allowed}`);
       }
     }
   },
@@ -130,6 +136,7 @@ export const ALERT_CHECKS: Record<string, Check> = {
       const [last, previous] = alerts.toReversed();
       if (format !== 'strategy' || !finalPosition.isZero() || last?.stampedAt === previous?.stampedAt) continue;
       if (!logged.some(({ alert }) => alert === last) || witness.enlargedByHand.has(instrument)) continue;
+      if (instrument === SPOT && witness.coinLocks.size > 0) continue;
       const held = witness.position(instrument);
       expect(held.abs().lte(slackOf(script)), () => `${instrument} is ${held}`);
     }

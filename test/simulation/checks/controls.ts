@@ -3,6 +3,7 @@ import { SPOT, UNITS } from '../bots.js';
 import type { Check, Evidence, Placed } from '../evidence.js';
 import { LONGEST_PUSH_DELAY_MS, SILENCE_MS } from '../stream.js';
 import { isEntry } from '../witness.js';
+import { AUDIT_MS, dueAfter } from './timing.js';
 
 /** A limit entry lies up to 0.4% from the price, and the spread adds a tick. */
 const PRICE_SLACK = '0.995';
@@ -37,7 +38,7 @@ function plannedAt({ events, mix, leases }: Evidence, { order }: Placed): number
 function newsDelayMs({ mix }: Evidence): number {
   const hasSlowReplies = mix.requestFaultRate > 0 || mix.outages > 0;
   const streamMs = (mix.streamBreaks > 0 ? SILENCE_MS : 0) + (mix.pushDisorderRate > 0 ? LONGEST_PUSH_DELAY_MS : 0);
-  return mix.latencyMs * 12 + 100 + mix.readLagMs + streamMs + (hasSlowReplies ? 10_000 : 0);
+  return mix.latencyMs * 12 + 100 + mix.positionLagMs + mix.listLagMs + streamMs + (hasSlowReplies ? 10_000 : 0);
 }
 
 export const CONTROL_CHECKS: Record<string, Check> = {
@@ -64,12 +65,24 @@ export const CONTROL_CHECKS: Record<string, Check> = {
     }
   },
 
-  'no entry passes maxOpenPositions'({ placed, witness }, expect) {
+  'no entry passes maxOpenPositions'(evidence, expect) {
+    const { placed, witness } = evidence;
+    /** No limit keeps an exit from taking the user's position over. */
+    const isJustTakenOver = (id: string, at: number) =>
+      witness
+        .stretchesOf(id)
+        .all.some(({ isTakenOver, openedAt }) => isTakenOver && openedAt < at && at <= dueAfter(evidence, openedAt));
     for (const { order, script, alert } of placed) {
       const { risk, instruments } = script.bot;
-      if (!isEntry(order) || risk.maxOpenPositions === null || instruments.length < 2) continue;
-      const held = [...(witness.exposuresAtEntry.get(order) ?? [])].filter(
-        ([id, { position, pending }]) => instruments.includes(id) && (position.abs().gt(SPOT_DUST) || pending.gt(0)),
+      const exposures = witness.exposuresAtEntry.get(order);
+      const here = exposures?.get(script.instrument);
+      if (!exposures || !here || risk.maxOpenPositions === null || instruments.length < 2) continue;
+      const isAdd = here.position.abs().gt(SPOT_DUST) || here.pending.gt(order.sz);
+      if (isAdd && (instruments as string[]).some((id) => witness.enlargedByHand.has(id))) continue;
+      const held = [...exposures].filter(
+        ([id, { position, pending }]) =>
+          instruments.includes(id) &&
+          (pending.gt(0) || (position.abs().gt(SPOT_DUST) && !isJustTakenOver(id, order.cTime))),
       );
       expect(held.length <= risk.maxOpenPositions, () => `${alert?.label} made it ${held.length}`);
     }
@@ -80,17 +93,16 @@ export const CONTROL_CHECKS: Record<string, Check> = {
       const { risk, instruments } = entry.script.bot;
       if (!risk.maxDailyLoss || instruments.includes(SPOT)) continue;
       const decidedAt = plannedAt(evidence, entry);
-      const fills = evidence.witness.fills.filter(
-        (fill) => instruments.includes(fill.instrument) && fill.ts <= decidedAt,
-      );
-      // Of the fills that it may not have heard of yet, the bridge is allowed to know the gains only.
-      const known = fills.filter(
-        ({ ts, pnl, fee, order }) =>
-          pnl.plus(fee).gt(0) ||
-          ts < decidedAt - newsDelayMs(evidence) ||
-          (order.clOrdId !== '' && !order.px && order.instrument === entry.order.instrument),
-      );
-      const loss = sum(known.map(({ pnl, fee }) => pnl.plus(fee))).neg();
+      const earnings = (instruments as string[]).flatMap((id) => evidence.witness.stretchesOf(id).earnings);
+      // Of what it may not have heard of yet, the bridge is allowed to know the gains only.
+      const known = earnings.filter(({ at, amount, order }) => {
+        if (at > decidedAt) return false;
+        const isOwnMarketOrder = order?.clOrdId && !order.px && order.instrument === entry.order.instrument;
+        if (amount.gt(0) || isOwnMarketOrder) return true;
+        const isBilled = !order || order.penalty.gt(0);
+        return decidedAt > (isBilled ? dueAfter(evidence, at + AUDIT_MS) : at + newsDelayMs(evidence));
+      });
+      const loss = sum(known.map(({ amount }) => amount)).neg();
       expect(loss.lt(risk.maxDailyLoss), () => `${entry.alert?.label} was sent after a loss of ${loss}`);
     }
   },
@@ -113,7 +125,10 @@ export const CONTROL_CHECKS: Record<string, Check> = {
       const last = commands.findLast(
         (each) => each.bot === bot.name && (each.kind === 'resume' || (each.kind === 'flatten' && each.confirmedAt)),
       );
-      if (last?.kind !== 'flatten') continue;
+      if (last?.kind !== 'flatten' || (instrument === SPOT && witness.coinLocks.size > 0)) continue;
+      // A paused bot still exits, and an exit's fill takes the user's position over.
+      const stretch = witness.stretchesOf(instrument).current();
+      if (stretch?.isTakenOver && stretch.openedAt > last.givenAt && stretch.closedSize.gt(0)) continue;
       const [held, orders] = [
         witness.position(instrument),
         account.openOrders(instrument).filter((order) => order.clOrdId),

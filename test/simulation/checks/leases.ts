@@ -1,7 +1,5 @@
 import type { Check } from '../evidence.js';
-import { START } from '../timeline.js';
-
-const seconds = (at: number) => `${(at - START) / 1000} s`;
+import { seconds } from './timing.js';
 
 export const LEASE_CHECKS: Record<string, Check> = {
   'no write is committed under a lease that has run out'({ leases }, expect) {

@@ -4,22 +4,24 @@ import type { Instrument } from '../../stand-in/instruments.js';
 import type { Algo } from '../../stand-in/records.js';
 import { SPOT } from '../bots.js';
 import { type Check, type Evidence, positionOf } from '../evidence.js';
-import type { Script } from '../script.js';
+import type { Leg } from '../stop-witness.js';
+import { movedPrices } from './stop-changes.js';
 
 interface Covered {
   /** Negative when short. */
   size: Decimal;
   entryPrice: Decimal;
+  /** The exchange's, which need not be the bot's where an exit took the position over. */
+  leverage: string;
 }
 
-function coveredOn(evidence: Evidence, { bot }: Script, instrument: Instrument): Covered {
-  const { ledger, orders } = evidence.account.parts;
+function coveredOn(evidence: Evidence, bot: Bot, instrument: Instrument): Covered {
+  const { orders } = evidence.account.parts;
   if (instrument.instId !== SPOT) {
-    const own = evidence.witness.position(instrument.instId);
-    const held = ledger
-      .positionsOn(instrument)
-      .find(({ tdMode, size }) => tdMode === bot.marginMode && size.times(own).gt(0));
-    return { size: held?.size ?? ZERO, entryPrice: held?.avgPx ?? ZERO };
+    const { position, current } = evidence.witness.stretchesOf(instrument.instId);
+    const posSide = (evidence.mix.isLongShort && current()?.direction) || 'net';
+    const leverage = evidence.account.leverage(instrument.instId, bot.marginMode, posSide);
+    return { size: position(), entryPrice: current()?.entryPrice ?? ZERO, leverage };
   }
   // The exchange keeps no spot position, and other checks hold the bot's to its fills. A resting sale has its coins.
   const { size = '0', entryPrice = '0' } = positionOf(evidence, SPOT) ?? {};
@@ -28,25 +30,32 @@ function coveredOn(evidence: Evidence, { bot }: Script, instrument: Instrument):
   return {
     size: free.lt(instrument.minSz) ? ZERO : free.minus(free.mod(instrument.lotSz)),
     entryPrice: decimal(entryPrice),
+    leverage: '1',
   };
 }
 
 /** The price at which the position has gained `percent`, which is negative for a loss. */
-function priceOfGain(bot: Bot, instrument: Instrument, { size, entryPrice }: Covered, { percent, basis }: Distance) {
+function priceOfGain(instrument: Instrument, { size, entryPrice, leverage }: Covered, { percent, basis }: Distance) {
   const rise = percent.div(100).times(size.isNeg() ? -1 : 1);
   if (basis === 'price') return entryPrice.times(rise.plus(1));
   // An inverse long gains face * (1/entry - 1/price) on a margin of face / entry / leverage.
   return instrument.isInverse
-    ? entryPrice.div(ONE.minus(rise.div(bot.leverage)))
-    : entryPrice.times(rise.div(bot.leverage).plus(1));
+    ? entryPrice.div(ONE.minus(rise.div(leverage)))
+    : entryPrice.times(rise.div(leverage).plus(1));
 }
 
-function complaintAbout(bot: Bot, instrument: Instrument, covered: Covered, stops: Algo[]): string | null {
+function complaintAbout(evidence: Evidence, bot: Bot, instrument: Instrument, covered: Covered): string | null {
+  const stops = evidence.account.parts.algos.register.open(instrument);
   const { stopLoss, takeProfit, trailingStop } = bot;
   const isAt = (price: string, distance: Distance | null) =>
     distance === null
       ? price === ''
-      : price !== '' && priceOfGain(bot, instrument, covered, distance).minus(price).abs().lte(instrument.tickSz);
+      : price !== '' && priceOfGain(instrument, covered, distance).minus(price).abs().lte(instrument.tickSz);
+  function isInPlace(stop: Algo, leg: Leg, distance: Distance | null): boolean {
+    const stretch = evidence.witness.stretchesOf(instrument.instId).current();
+    const { prices, isBinding } = movedPrices(evidence, instrument.instId, stretch, leg, Number.POSITIVE_INFINITY);
+    return prices.includes(stop[leg]) || (!isBinding && isAt(stop[leg], distance));
+  }
   const loss = stopLoss && { ...stopLoss, percent: stopLoss.percent.neg() };
   const activation = trailingStop?.activationPercent
     ? { percent: trailingStop.activationPercent, basis: 'price' as const }
@@ -56,7 +65,7 @@ function complaintAbout(bot: Bot, instrument: Instrument, covered: Covered, stop
       name: 'stop-loss and take-profit',
       isWanted: Boolean(stopLoss || takeProfit),
       resting: stops.filter(({ callbackRatio }) => !callbackRatio),
-      isRight: (stop: Algo) => isAt(stop.slTriggerPx, loss) && isAt(stop.tpTriggerPx, takeProfit),
+      isRight: (stop: Algo) => isInPlace(stop, 'slTriggerPx', loss) && isInPlace(stop, 'tpTriggerPx', takeProfit),
     },
     {
       name: 'trailing stop',
@@ -79,13 +88,13 @@ function complaintAbout(bot: Bot, instrument: Instrument, covered: Covered, stop
 
 function protectionCheck(isOpen: boolean): Check {
   return (evidence, expect) => {
-    const { context, algos } = evidence.account.parts;
+    const { context } = evidence.account.parts;
     for (const script of evidence.scripts) {
       const { bot } = script;
       const instrument = context.instruments.get(script.instrument) as Instrument;
-      const covered = coveredOn(evidence, script, instrument);
+      const covered = coveredOn(evidence, bot, instrument);
       if (covered.size.isZero() === isOpen || !(bot.stopLoss || bot.takeProfit || bot.trailingStop)) continue;
-      const complaint = complaintAbout(bot, instrument, covered, algos.register.open(instrument));
+      const complaint = complaintAbout(evidence, bot, instrument, covered);
       expect(complaint === null, () => `${script.instrument}: ${complaint}`);
     }
   };

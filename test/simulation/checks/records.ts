@@ -1,7 +1,6 @@
-import { type Decimal, decimal, sum, ZERO } from '../../../src/domain/decimal.js';
-import { instrumentName } from '../../../src/domain/instrument.js';
+import { type Decimal, decimal, sum } from '../../../src/domain/decimal.js';
 import { SPOT } from '../bots.js';
-import { type Check, type Evidence, positionOf, profitOf } from '../evidence.js';
+import { type Check, positionOf } from '../evidence.js';
 import { START } from '../timeline.js';
 import { PRIVATE } from '../witness.js';
 
@@ -11,19 +10,6 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
     .minus(truth ?? 0)
     .abs()
     .lt('1e-9');
-
-/** On spot nothing is realised until coins are sold, so those still held count at what they cost. */
-function paidOn(evidence: Evidence, instrument: string): { paid: Decimal; slack: Decimal } {
-  const { witness } = evidence;
-  const fills = witness.fills.filter((fill) => fill.instrument === instrument);
-  if (instrument !== SPOT) return { paid: sum(fills.map(({ pnl, fee }) => pnl.plus(fee))), slack: ZERO };
-  const cash = fills.map(({ size, price, order, fee, feeCcy }) =>
-    size.times(order.side === 'buy' ? price.neg() : price).plus(feeCcy === 'USDT' ? fee : 0),
-  );
-  const { size = '0', entryPrice = '0' } = positionOf(evidence, instrument) ?? {};
-  const dust = witness.position(instrument).minus(size).abs();
-  return { paid: sum(cash).plus(decimal(size).times(entryPrice)), slack: dust.times(witness.priceOf(SPOT)).times(2) };
-}
 
 export const RECORD_CHECKS: Record<string, Check> = {
   'an order on the exchange is in the audit log with its true fill'({ placed, logged }, expect) {
@@ -53,8 +39,8 @@ export const RECORD_CHECKS: Record<string, Check> = {
   },
 
   'a stop-out, liquidation or trade by hand is in the audit log once'({ witness, events }, expect) {
-    for (const { order, instrument } of witness.fills) {
-      if (order.clOrdId) continue;
+    for (const { order, instrument, isTheBots } of witness.fills) {
+      if (order.clOrdId || !isTheBots) continue;
       const told = events.filter(({ type, data }) => type === 'outside_fill' && data.exchangeOrderId === order.ordId);
       const size = sum(told.map(({ data }) => String(data.size)));
       expect(
@@ -80,22 +66,6 @@ export const RECORD_CHECKS: Record<string, Check> = {
     }
   },
 
-  "a bot's realised profit is what the exchange paid it"(evidence, expect) {
-    for (const { name, instruments } of evidence.settings.bots) {
-      for (const currency of ['USDT', 'BTC']) {
-        const own = (instruments as string[]).filter((id) => instrumentName(id).settleCurrency === currency);
-        const parts = own.map((id) => paidOn(evidence, id));
-        const [paid, slack] = [sum(parts.map((part) => part.paid)), sum(parts.map((part) => part.slack))];
-        const shown = profitOf(evidence, name, currency);
-        if (paid.isZero() && shown === '0') continue;
-        expect(
-          paid.minus(shown).abs().lte(slack.plus('1e-9')),
-          () => `${name} shows ${shown} ${currency}, and was paid ${paid}`,
-        );
-      }
-    }
-  },
-
   "the user's own coins are never sold"({ witness }, expect) {
     for (const { instrument, order, after } of witness.fills) {
       if (instrument === SPOT && order.side === 'sell')
@@ -118,9 +88,10 @@ export const RECORD_CHECKS: Record<string, Check> = {
     }
   },
 
-  "the user's own orders are left alone"({ account }, expect) {
+  "the user's own orders are left alone"({ account, witness }, expect) {
     for (const { tag, state, ordId } of account.orders()) {
-      if (tag === PRIVATE) expect(state !== 'canceled', () => `order ${ordId} was canceled`);
+      if (tag === PRIVATE && !witness.coinLocks.has(ordId))
+        expect(state !== 'canceled', () => `order ${ordId} was canceled`);
     }
   },
 
