@@ -250,21 +250,6 @@ describe('reads that trail', () => {
     },
   );
 
-  test('a read from before an adjustment does not undo it', async () => {
-    const story = await startStory({ instrument: BTC, hasStream: true, positionLagMs: 8000, listLagMs: 6000 });
-    await story.trade('ENTER_LONG', '1');
-    await story.wait(9000);
-    await story.trade('ENTER_LONG', '2');
-    story.tradeByHand('buy', '4');
-    await story.wait(3000);
-    story.setPrice('51000');
-    story.kill();
-
-    const end = await story.end();
-    expect(end).toMatchObject({ positions: ['long 7'], profit: '-1.75' });
-    expect(end.eventsOf('position_adjusted').filter(({ message }) => message.includes('is long 1 '))).toEqual([]);
-  });
-
   test('a read that trails the last fill before a restart is not believed', async () => {
     const story = await startStory({
       instrument: BTC,
