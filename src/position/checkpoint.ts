@@ -8,9 +8,14 @@ const ESTIMATE_STANDS_MS = 30 * 60_000;
 const MANY_FACTS = 300;
 const BUSY_LISTED_WITHIN_MS = 30_000;
 
+export function hasManyFacts({ steps }: Folded): boolean {
+  return steps.length > MANY_FACTS;
+}
+
 /** How far the checkpoint can move, once the exchange's lists have been read at `readAt`: nothing before it will change. */
-export function finalPart({ steps }: Folded, readAt: number): { count: number; at: number } {
-  const isBusy = steps.length > MANY_FACTS;
+export function finalPart(folded: Folded, readAt: number): { count: number; at: number } {
+  const { steps } = folded;
+  const isBusy = hasManyFacts(folded);
   let at = readAt - (isBusy ? BUSY_LISTED_WITHIN_MS : LISTED_WITHIN_MS);
   const waiting = isBusy
     ? undefined

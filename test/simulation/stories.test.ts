@@ -350,3 +350,18 @@ test('a clean stop ends although a flatten waits', async () => {
   expect(end).toMatchObject({ fills: ['buy 2', 'sell 2'], outcomes: ['filled', 'partial: paused'], positions: [] });
   expect(end.eventsOf('flatten_ended')).toHaveLength(1);
 });
+
+test('a busy record stays small while the list of fills cannot be read', async () => {
+  const story = await startStory({ instrument: BTC, hasStream: true });
+  await story.wait(3000);
+  const mend = story.inject('GET trade/fills', { answer: 'gateway page' }, FOREVER);
+  for (let round = 0; round < 200; round++) {
+    await story.trade('ENTER_LONG', '1');
+    await story.trade('EXIT_LONG');
+  }
+  const work = await story.storedWork();
+  mend();
+
+  expect(work.positions[0]?.facts.length).toBeLessThan(350);
+  expect((await story.end()).trades).toHaveLength(200);
+});

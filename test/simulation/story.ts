@@ -3,6 +3,7 @@ import type { EventType } from '../../src/domain/audit.js';
 import type { Receipt } from '../../src/domain/bridge.js';
 import { decimal, ZERO } from '../../src/domain/decimal.js';
 import type { Engine } from '../../src/engine/engine.js';
+import { createStore } from '../../src/store/store.js';
 import type { Fields } from '../stand-in/parameters.js';
 import { outcomeOf } from '../support/summaries.js';
 import { SPOT } from './bots.js';
@@ -169,6 +170,7 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
     /** Any stop that this fires fills only `size`, or is refused if that is null. */
     setPriceAndFailStops: (price: string, size: string | null) => setPriceAndFailStops(world, instrument, price, size),
     sleep: host.sleep,
+    storedWork: () => createStore(world.database).openWork({ account: 'main', mode: 'live' }),
     /** Sends an alert, and lets a second pass, which is enough to trade it and place its stops. */
     trade: (...alert: Parameters<typeof send>) => send(...alert).then(() => wait(1000)),
     /** Does not wait for the answer. */

@@ -2,12 +2,13 @@ import type { PaymentReport } from '../../domain/exchange.js';
 import type { Failure } from '../../domain/market.js';
 import { isOrderOpen } from '../../domain/order.js';
 import { activeStops } from '../../domain/order-lists.js';
+import { hasManyFacts } from '../../position/checkpoint.js';
 import type { Listing } from '../account/history.js';
 import type { AccountParts, Lane } from '../lane/lane.js';
 import { isUnsettled } from '../orders/settling.js';
 import { paymentFact } from './facts.js';
 
-type LaneParts = Pick<Lane, 'keeper' | 'fills' | 'holdings' | 'orders' | 'name' | 'exchange'>;
+type LaneParts = Pick<Lane, 'keeper' | 'fills' | 'holdings' | 'orders' | 'name' | 'exchange' | 'link'>;
 
 /**
  * Enters the exchange's listed fills and payments in the records of these lanes, and moves their checkpoints on. It
@@ -26,9 +27,15 @@ export async function readLists(
     const paidThrough = hasPayments(lane)
       ? payments?.ok && enterPayments(lane, payments.value)
       : Number.POSITIVE_INFINITY;
-    if (paidThrough && lane.fills.readAt !== null) settle(lane, Math.min(lane.fills.readAt, paidThrough));
+    const tradedThrough = fillsKnownThrough(lane);
+    if (paidThrough && tradedThrough !== null) settle(lane, Math.min(tradedThrough, paidThrough));
   }
   return failures.find(Boolean) ?? (payments?.ok === false ? payments.failure : null);
+}
+
+/** A busy record cannot wait for a list that keeps failing, so the pushes of an unbroken stream stand in for it. */
+function fillsKnownThrough({ keeper, fills, link, exchange }: LaneParts): number | null {
+  return hasManyFacts(keeper.folded) && link.isStreaming && !fills.isBehind ? exchange.market.now() : fills.readAt;
 }
 
 function hasPayments({ name }: Pick<Lane, 'name'>): boolean {
