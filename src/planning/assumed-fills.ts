@@ -19,7 +19,7 @@ const FEE_RATES = {
   spot: { market: decimal('0.001'), limit: decimal('0.0008') },
 };
 
-export function unitsOf(instrument: Instrument): Units {
+export function listedUnitsOf(instrument: Instrument): Units {
   return { ...instrument, contract: contractOf(instrument) };
 }
 
@@ -45,7 +45,7 @@ export function withFill(snapshot: Snapshot, order: Order, price: Decimal): Snap
   const held = [holdings.own, ...holdings.users].find((each) => each?.side === side);
   const size = order.reduceOnly ? Decimal.min(unfilledSize([order]), held?.size ?? 0) : unfilledSize([order]);
   const fill = fillOf(instrument, order, { size, price, at: now });
-  const change = applyFill({ ...snapshot.state, position: believed(snapshot) }, fill, unitsOf(instrument));
+  const change = applyFill({ ...snapshot.state, position: believed(snapshot) }, fill, listedUnitsOf(instrument));
   const { profit = ZERO, fee = ZERO } = change.money ?? {};
   const state = { ...change.state, totals: addProfit(change.state.totals, profit.minus(fee), now) };
   const recorded = recordedPosition(state);

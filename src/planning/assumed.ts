@@ -2,7 +2,7 @@ import type { Decimal } from '../domain/decimal.js';
 import { type Order, positionSideOf } from '../domain/order.js';
 import { draftOrder } from '../domain/order-draft.js';
 import { applyFact } from '../position/apply-fact.js';
-import { unitsOf, withChanged, withFill } from './assumed-fills.js';
+import { listedUnitsOf, withChanged, withFill } from './assumed-fills.js';
 import { rebalanced } from './assumed-money.js';
 import type { Handling, Snapshot, Trial } from './snapshot.js';
 import type { Action, Send } from './step.js';
@@ -22,7 +22,7 @@ export function assume(snapshot: Snapshot, action: Action): Snapshot {
     case 'note': {
       if (!state.position || !instrument) return snapshot;
       const fact = { ...action.fact, key: '', at: snapshot.now, positionId: state.position.id };
-      return { ...snapshot, state: applyFact(state, fact, unitsOf(instrument)).state };
+      return { ...snapshot, state: applyFact(state, fact, listedUnitsOf(instrument)).state };
     }
     case 'set_leverage':
       return rebalanced(snapshot, withLeverage(snapshot, action.leverage));

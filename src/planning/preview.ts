@@ -8,7 +8,7 @@ import { assume } from './assumed.js';
 import { assumeFilled, assumePrice } from './assumed-prices.js';
 import { decide } from './decide.js';
 import type { Handling, Snapshot } from './snapshot.js';
-import type { Finish, Idle, Rest, Send, Wait } from './step.js';
+import { type Finish, type Idle, isAction, type Rest, type Send, type Wait } from './step.js';
 
 /** More orders than this for one signal are not listed one by one. */
 const MAX_ORDERS = 100;
@@ -27,7 +27,7 @@ export function preview(start: Snapshot, execution: Handling): Preview {
   function run(): Wait | Finish | Rest | Idle {
     for (let steps = 0; steps < MAX_STEPS; steps++) {
       const step = decide(snapshot);
-      if (step.kind === 'wait' || step.kind === 'finish' || step.kind === 'rest' || step.kind === 'idle') return step;
+      if (!isAction(step)) return step;
       const action =
         step.kind === 'send' && sent.length + 1 >= MAX_ORDERS
           ? { ...step, order: { ...step.order, size: step.wholeSize } }

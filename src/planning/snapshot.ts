@@ -117,5 +117,3 @@ export interface Snapshot {
   otherInstruments: OtherInstruments | undefined;
   isPaused: boolean;
 }
-
-export const NO_ATTEMPTS: Attempts = { tried: new Map(), setback: null, refusals: {}, firstRefusedAt: null };

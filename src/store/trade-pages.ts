@@ -2,7 +2,7 @@ import type { Mode } from '../domain/settings.js';
 import type { Page, PageQuery } from '../domain/store.js';
 import type { Trade } from '../domain/trade.js';
 import type { Sql } from './database.js';
-import { tradeOf } from './formats/earlier-records.js';
+import { tradeInRow } from './formats/earlier-records.js';
 import { type Condition, pageOf, readCursor, rowsToFetch, where } from './paging.js';
 import type { RecordRow } from './rows.js';
 
@@ -28,5 +28,5 @@ export async function readTradePage(sql: Sql, query: PageQuery & { mode?: Mode }
     [...values, ...cursor, rowsToFetch(query)],
   );
   const { items, next } = pageOf(rows, query.limit, (row) => [row.closed_at, row.ordinal]);
-  return { items: items.map(tradeOf), next };
+  return { items: items.map(tradeInRow), next };
 }

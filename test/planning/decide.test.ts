@@ -3,12 +3,12 @@ import { decimal } from '../../src/domain/decimal.js';
 import type { Remedy } from '../../src/domain/exchange.js';
 import { assume } from '../../src/planning/assumed.js';
 import { decide } from '../../src/planning/decide.js';
-import { type Attempts, NO_ATTEMPTS, type Snapshot, type Trial } from '../../src/planning/snapshot.js';
+import type { Attempts, Snapshot, Trial } from '../../src/planning/snapshot.js';
 import type { Action } from '../../src/planning/step.js';
 import { EMPTY_STATE } from '../../src/position/change.js';
 import { makeBot } from '../alert/fixtures.js';
 import { STAMP, strategy, universal } from './fixtures.js';
-import { restingEntry, restingExit, SPOT, scene, stepsOf, stop } from './snapshots.js';
+import { NO_ATTEMPTS, restingEntry, restingExit, SPOT, scene, stepsOf, stop } from './snapshots.js';
 
 const stopLoss = { percent: decimal(2), basis: 'price' } as const;
 const trailingStop = { percent: decimal(1), activationPercent: decimal(2) };

@@ -8,13 +8,15 @@ import type { Signal } from '../../src/domain/signal.js';
 import { assume } from '../../src/planning/assumed.js';
 import { decide } from '../../src/planning/decide.js';
 import { NO_OTHER_INSTRUMENTS } from '../../src/planning/sizing/funds.js';
-import { NO_ATTEMPTS, type Snapshot } from '../../src/planning/snapshot.js';
+import type { Attempts, Snapshot } from '../../src/planning/snapshot.js';
 import type { Step } from '../../src/planning/step.js';
 import { EMPTY_STATE } from '../../src/position/change.js';
 import { recordedPosition } from '../../src/position/explain.js';
 import { opened } from '../../src/position/open-position.js';
 import { makeBot } from '../alert/fixtures.js';
 import { makeInstrument, NO_MEMORY, STAMP } from './fixtures.js';
+
+export const NO_ATTEMPTS: Attempts = { tried: new Map(), setback: null, refusals: {}, firstRefusedAt: null };
 
 export const SPOT = { ...makeInstrument({ contractValue: '1' }), ...instrumentName('BTC-USDT') };
 

@@ -33,7 +33,7 @@ export async function placeStop(parts: Parts, intent: StopIntent): Promise<Trial
       note('order_rejected', alertId, `The stop was not placed: ${placement.reason.message}.`, data);
       orders.setState(stop, 'rejected');
       if (placement.remedy === 'reread_instrument') await exchange.market.instrument(instrument, true);
-      return failureOf(placement);
+      return trialFailureOf(placement);
     case 'unknown':
       note('order_unknown', alertId, `It is not known whether the stop was placed: ${placement.reason.message}.`, data);
       orders.update(stop, { deadline: exchange.market.now() });
@@ -73,7 +73,7 @@ export async function amendStop(
   return null;
 }
 
-function failureOf({ remedy, reason }: Placement & { kind: 'refused' }): TrialFailure {
+function trialFailureOf({ remedy, reason }: Placement & { kind: 'refused' }): TrialFailure {
   const isPassing = remedy === 'retry' || remedy === 'reread_position' || remedy === 'reread_price';
   return { kind: isPassing ? 'unavailable' : 'refused', ...reason, remedy };
 }

@@ -21,7 +21,7 @@ import {
 } from './ledger.js';
 import { fundsOf } from './margin.js';
 
-function tradeOf(order: PaperOrder, fill: PaperFill): Fill {
+function fillOf(order: PaperOrder, fill: PaperFill): Fill {
   const tradeId = order.origin === 'liquidation' ? null : BigInt(fill.id);
   return { tradeId, size: decimal(fill.size), price: decimal(fill.price), at: order.updatedAt };
 }
@@ -42,7 +42,7 @@ export function orderReport(order: PaperOrder): OrderReport {
     fee: decimal(fill?.fee ?? 0),
     feeCurrency: fill?.feeCurrency ?? null,
     profit: decimal(fill?.profit ?? 0),
-    lastFill: fill && tradeOf(order, fill),
+    lastFill: fill && fillOf(order, fill),
     origin: order.origin,
     stopId: order.stopId,
     updatedAt: order.updatedAt,
@@ -51,7 +51,7 @@ export function orderReport(order: PaperOrder): OrderReport {
 
 export function fillReport(order: PaperOrder, fill: PaperFill): FillReport {
   return {
-    ...tradeOf(order, fill),
+    ...fillOf(order, fill),
     fillId: String(fill.id),
     instrument: order.instrument,
     exchangeOrderId: order.id,

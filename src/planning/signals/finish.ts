@@ -53,9 +53,10 @@ export function memoryAfterEntry(memory: AlertMemory, endedAs: EndStatus, orders
 }
 
 function cancellationOf(order: Order): Ending {
+  const byOkx = order.reduceOnly ? 'by OKX because its position had closed' : 'by OKX';
   const reason =
     order.type === 'limit'
-      ? { code: 'canceled_outside', message: 'the limit order was canceled by hand or by OKX' }
+      ? { code: 'canceled_outside', message: `the limit order was canceled by hand, or ${byOkx}` }
       : { code: 'not_filled', message: 'OKX canceled what it could not fill inside its price band' };
   return { kind: 'end', status: 'canceled', reason: order.cancellation ?? reason };
 }

@@ -35,7 +35,7 @@ export function executionOf(row: RecordRow): Execution {
   };
 }
 
-export function tradeOf(row: RecordRow): Trade {
+export function tradeInRow(row: RecordRow): Trade {
   const trade = recordOf<Lacking<Trade, 'funding'>>(row);
   return { ...trade, funding: trade.funding ?? null };
 }
