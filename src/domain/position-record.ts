@@ -130,6 +130,8 @@ export interface PositionRecord extends RecordKey {
   /** By position id, from the prices seen between fills. */
   swings: Record<string, Swing>;
   wallet?: WalletMark;
+  /** When a stop was last given up as lost. It has no deadline, so it may still arrive and fire. */
+  stopLostAt?: number;
   memory: AlertMemory;
   /** The last execution to place an order, which stops are listed under. */
   lastExecution: { id: string; alertId: string } | null;

@@ -18,6 +18,9 @@ const FILL_AWAITED: Failure = {
   message: 'a stop has fired, and OKX has not listed its fill yet',
 };
 
+/** A position whose stop fired this long ago, with no fill to show for it, counts as unprotected. */
+const FILL_LATE_MS = 10_000;
+
 /** The position's protection once all that can be tried has been. */
 export interface Protection {
   kind: 'protection';
@@ -30,9 +33,11 @@ export interface Protection {
 export function protect(snapshot: Snapshot): Action | Protection {
   const { instrument, state, attempts, bot, quote } = snapshot;
   const { own } = snapshot.holdings;
-  const isFillAwaited = openStops(snapshot.orders).some((stop) => stop.state === 'triggered');
+  const fired = openStops(snapshot.orders).filter((stop) => stop.state === 'triggered');
+  const isFillAwaited = fired.length > 0;
+  const isFillLate = own !== null && fired.some(({ firedAt }) => snapshot.now - (firedAt ?? 0) >= FILL_LATE_MS);
   if (own && state.position?.firedStop) {
-    if (isFillAwaited) return tryReading(attempts, 'fills') ?? outcome(FILL_AWAITED, false);
+    if (isFillAwaited) return tryReading(attempts, 'fills') ?? outcome(FILL_AWAITED, isFillLate);
     return finishStop(snapshot, own, state.position.firedStop);
   }
 
@@ -68,7 +73,7 @@ export function protect(snapshot: Snapshot): Action | Protection {
   }
   const reading = isFillAwaited ? tryReading(attempts, 'fills') : null;
   const failure = stops.failure ?? failureOf(attempts, ['quote']) ?? (isFillAwaited || isStopDue ? FILL_AWAITED : null);
-  return reading ?? { kind: 'protection', failure, isExposed: stops.isExposed, alarm };
+  return reading ?? { kind: 'protection', failure, isExposed: stops.isExposed || isFillLate, alarm };
 }
 
 function outcome(failure: Failure, isExposed: boolean): Protection {

@@ -2,7 +2,7 @@ import { Decimal, type DecimalText, roundDown } from '../domain/decimal.js';
 import type { Instrument, InstrumentName } from '../domain/instrument.js';
 import { closingSide, type Order, positionSideOf, type Trigger } from '../domain/order.js';
 import { openExits, unfilledSize } from '../domain/order-lists.js';
-import type { PositionState } from '../domain/position-record.js';
+import type { PositionRecord, PositionState } from '../domain/position-record.js';
 import type { Reason } from '../domain/reason.js';
 import type { Bot } from '../domain/settings.js';
 import type { Position } from '../position/explain.js';
@@ -16,6 +16,9 @@ const MAX_SLICES = 50;
 
 /** How long a stop that has fired may go without a fill or an order to show for it. On spot a second sale would be of the user's coins. */
 const FILL_WAIT_MS = { spot: 30 * 60_000, linear: 10_000, inverse: 10_000 } as const;
+
+/** A stop that was given up as lost is expected to turn up within this long, if at all. */
+export const LOST_STOP_WATCH_MS = 60_000;
 
 export const TIME_UP = 'time_up';
 export const POSITION_CLOSED: Reason = { code: 'position_closed', message: 'its position has closed' };
@@ -88,7 +91,17 @@ export function hasOutlived(order: Order, { lastTrades, position }: PositionStat
   return order.parentOrderId === null && order.followsTradeId !== (lastTrades[side]?.id ?? null);
 }
 
-/** Whether a stop that has fired must be taken to have closed nothing more. */
+/** Whether a stop that was given up as lost may have sold something after the fills were last read. */
+export function mayLostStopHaveFired({ stopLostAt, checkpoint }: PositionRecord, fillsReadAt: number | null): boolean {
+  return stopLostAt !== undefined && Math.max(checkpoint.at, fillsReadAt ?? 0) < stopLostAt + LOST_STOP_WATCH_MS;
+}
+
+/** Whether a stop's order is the only one that it placed. It matters on spot, where a second sale would be of the user's coins. */
+export function isOnlyOrderOf(stop: Order, orderSize: Decimal | null, { kind }: InstrumentName): boolean {
+  return kind !== 'spot' || orderSize === null || Decimal.max(orderSize, stop.filledSize).gte(stop.size);
+}
+
+/** Whether the wait for a fired stop's fill is over. */
 export function isFillOverdue({ state, firedAt }: Order, { kind }: InstrumentName, now: number): boolean {
   return state === 'triggered' && now >= (firedAt ?? 0) + FILL_WAIT_MS[kind];
 }

@@ -3,7 +3,7 @@ import type { Leg } from '../domain/exchange.js';
 import type { TakeoverFact } from '../domain/fact.js';
 import type { Checkpoint } from '../domain/position-record.js';
 import { type Reading, TRAILING_MS } from './explain.js';
-import type { Folded } from './fold.js';
+import type { Folded, FoldStep } from './fold.js';
 import { CLOCK_ERROR_MS, compareIds, isTraded } from './sequence.js';
 
 /** The reading behind a takeover can be this old: it may trail, and the order may wait for other reads after it. */
@@ -43,8 +43,8 @@ export function revisedTakeovers(
     const held = history[index]?.held;
     if (fact.kind !== 'takeover' || !held) continue;
     const reported = fact.reported ?? fact.held;
-    const near = history.filter(({ at }) => isInReach(at, fact));
-    // A later takeover may have been given the record's word, which was wrong from this one on.
+    const near = history.filter(({ at, held }, step) => isInReach(at, fact) && fitsRecord(held, folded.steps[step]));
+    // A later takeover may have copied its size from the record, so it inherits this one's error.
     isExplained ||= doubtful.includes(fact) && near.some((each) => each.held && isSame(each.held, reported));
     if (isExplained && !isSame(held, fact.held)) revised.push({ ...fact, held, reported });
   }
@@ -88,6 +88,12 @@ function heldBeforeEach(
       return { at, held: sizes.long.lt(0) || sizes.short.gt(0) ? null : { long, short } };
     })
     .reverse();
+}
+
+/** A size that was worked out backwards is in doubt where the bot is known to have held another. */
+function fitsRecord(held: Held | null, step: FoldStep | undefined): boolean {
+  const position = step?.before.position;
+  return !position || (held !== null && decimal(held[position.side]).eq(position.size));
 }
 
 function isInReach(at: number, takeover: TakeoverFact): boolean {

@@ -2,12 +2,10 @@ import type { Clock } from '../../domain/clock.js';
 import type { Exchange, StopReport } from '../../domain/exchange.js';
 import { isOrderOpen } from '../../domain/order.js';
 import type { Store } from '../../domain/store.js';
+import { LOST_STOP_WATCH_MS } from '../../planning/resting.js';
 import { isBridgeStopId } from '../ids.js';
 import type { Recorder } from './recorder.js';
 import type { SharedRead } from './shared-read.js';
-
-/** A stop that was given up as lost is looked for more often, for this long. */
-const WATCH_MS = 60_000;
 
 export interface StrayStopDependencies {
   account: string;
@@ -21,23 +19,18 @@ export interface StrayStopDependencies {
 /** A stop carries no deadline, so one that was given up as lost can still turn up. This cancels it. */
 export class StrayStops {
   readonly #dependencies: StrayStopDependencies;
-  readonly #createdMs: number;
-  #lostMs = Number.NEGATIVE_INFINITY;
+  #lostMs: number;
   #isSweeping = false;
 
   constructor(dependencies: StrayStopDependencies) {
     this.#dependencies = dependencies;
-    this.#createdMs = dependencies.clock.elapsedMs();
+    // The session before this one may have lost one just before it ended.
+    this.#lostMs = dependencies.clock.elapsedMs();
   }
 
   /** Whether a lost stop may still turn up, so that the sweeps should be frequent. */
   get isWatching(): boolean {
-    // The session before this one may have lost one just before it ended.
-    return this.hasLostOne || this.#dependencies.clock.elapsedMs() - this.#createdMs < WATCH_MS;
-  }
-
-  get hasLostOne(): boolean {
-    return this.#dependencies.clock.elapsedMs() - this.#lostMs < WATCH_MS;
+    return this.#dependencies.clock.elapsedMs() - this.#lostMs < LOST_STOP_WATCH_MS;
   }
 
   noteLost(): void {

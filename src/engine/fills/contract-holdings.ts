@@ -60,12 +60,12 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   }
 
   async function read(notBeforeMs?: number): Promise<Failure | null> {
-    for (let looks = 1; ; looks++) {
+    for (let looks = 1, isRead = false; ; looks++) {
       const askedAt = market.now();
       const failure = await positions.ensure(instrument, looks === 1 ? notBeforeMs : undefined);
       if (failure) return failure;
-      // The first look may be at an old reading.
-      if (looks > 1 && !isConsistent(verdict())) reviseTakeovers(askedAt);
+      // Only a reading that was taken after the fills were read can be set against them.
+      if (isRead && !isConsistent(verdict())) reviseTakeovers(askedAt);
       const judged = verdict();
       // While streaming, a reading has the pushed fills added to it, so it proves nothing about the next read.
       if (judged.kind === 'agrees' && !link.isStreaming) shownMark = lastFillMark(keeper.folded);
@@ -75,7 +75,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
         return null;
       }
       const before = keeper.state;
-      const isRead = (await dependencies.lookForFills()) === null;
+      isRead = (await dependencies.lookForFills()) === null;
       if (keeper.state !== before && verdict().kind === 'agrees') return null;
       if (isRead) await new Wakeup(clock).wait(LOOK_DELAY_MS);
       else looks = MAX_LOOKS - 1;

@@ -108,7 +108,7 @@ export class RecordKeeper {
     this.#refold(this.#folded);
   }
 
-  update(fields: Partial<Pick<PositionRecord, 'memory' | 'lastExecution' | 'marginMode'>>): void {
+  update(fields: Partial<Pick<PositionRecord, 'memory' | 'lastExecution' | 'marginMode' | 'stopLostAt'>>): void {
     this.#saver.save('positions', Object.assign(this.#record, fields));
   }
 

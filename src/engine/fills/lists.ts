@@ -54,7 +54,7 @@ function enterPayments(
   return readAt - (exchange.paymentLagMs ?? 0);
 }
 
-/** An order or stop that has not been asked after may yet report a total, which must still find its listed fills. */
+/** Holds the checkpoint back for any order or stop that may yet report a total, which must find its listed fills. */
 function settle({ keeper, orders }: LaneParts, readAt: number): void {
   const unheardSince = [
     ...orders.all.filter(isUnsettled).map(({ createdAt }) => createdAt),

@@ -4,7 +4,7 @@ import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { openEntries } from '../../domain/order-lists.js';
 import type { Bot } from '../../domain/settings.js';
-import { wantsProtection } from '../../planning/resting.js';
+import { mayLostStopHaveFired, wantsProtection } from '../../planning/resting.js';
 import { createAttribution } from '../fills/attribution.js';
 import { createCoinHoldings } from '../fills/coin-holdings.js';
 import { createContractHoldings } from '../fills/contract-holdings.js';
@@ -83,7 +83,7 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
       const failure = await catchUp(lane, notBeforeMs);
       if (!failure) return null;
       // Without the list, each stop can still answer for itself, except one that was given up as lost.
-      return account.strayStops.hasLostOne ? failure : checkStops(lane);
+      return mayLostStopHaveFired(keeper.record, fills.readAt) ? failure : checkStops(lane);
     }
     return createCoinHoldings({
       keeper,

@@ -23,16 +23,15 @@ export async function readNeeds(
   );
 }
 
-/** Enters what has traded without the bridge seeing it. Only an entry can afford to be patient with a slow list. */
+/** Enters what has traded without the bridge seeing it. Unless `isPatient`, it leaves a slow list to go on alone. */
 export async function catchUp(parts: CatchUpParts, notBeforeMs?: number, isPatient = false): Promise<Failure | null> {
-  const { fills, exchange } = parts;
-  const askedAt = exchange.market.now();
+  const { fills } = parts;
   const [unlisted, ...unrefreshed] = await Promise.all([
     isPatient ? fills.catchUp(notBeforeMs) : fills.catchUpBriefly(notBeforeMs),
     refreshResting(parts),
     refreshFired(parts),
   ]);
-  if (!unlisted) endSpentStops(parts, askedAt);
+  if (fills.readAt !== null) endSpentStops(parts, fills.readAt);
   return unlisted ?? unrefreshed.find(Boolean) ?? null;
 }
 

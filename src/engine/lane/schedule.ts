@@ -7,6 +7,8 @@ const RETRY_FIRST_MS = 250;
 const RETRY_MOST_MS = 5000;
 /** A stop that OKX refuses outright is tried this seldom, since each try is written to the audit log. */
 const REFUSED_RETRY_MOST_MS = 5 * 60_000;
+/** OKX may take a moment to act on a price, so retries go by the one that set off an alarm for this long. */
+const ALARM_KEPT_MS = 2500;
 
 export interface Due {
   /** Also ask the exchange after every order and stop. */
@@ -22,7 +24,7 @@ export class ReconcileSchedule {
   #retry: { failures: number; atMs: number } | null = null;
   #until: number | null = null;
   #alarm: Alarm | null = null;
-  #alarmPrice: { positionId: string; price: Decimal } | null = null;
+  #alarmPrice: { positionId: string; price: Decimal; seenMs: number } | null = null;
 
   constructor(clock: Clock) {
     this.#clock = clock;
@@ -62,7 +64,8 @@ export class ReconcileSchedule {
     this.#retry = failure && { failures, atMs: this.#clock.elapsedMs() + delayMs };
     this.#until = until;
     this.#alarm = alarm;
-    if (hasSeenAlarm) this.#alarmPrice = null;
+    const isRecent = this.#clock.elapsedMs() - (this.#alarmPrice?.seenMs ?? 0) < ALARM_KEPT_MS;
+    if (hasSeenAlarm && !(failure && isRecent)) this.#alarmPrice = null;
   }
 
   noteTime(now: number): void {
@@ -76,7 +79,7 @@ export class ReconcileSchedule {
     const alarm = this.#alarm;
     if (!alarm || !(alarm.atOrBelow?.gte(price) || alarm.atOrAbove?.lte(price))) return false;
     this.#alarm = null;
-    this.#alarmPrice = { positionId: alarm.positionId, price };
+    this.#alarmPrice = { positionId: alarm.positionId, price, seenMs: this.#clock.elapsedMs() };
     this.request({ isUrgent: true });
     return true;
   }

@@ -3,7 +3,7 @@ import type { OrderReport } from '../../domain/exchange.js';
 import type { StopFact } from '../../domain/fact.js';
 import { isOrderOpen, type Order, type StopPurpose } from '../../domain/order.js';
 import type { OpenPosition } from '../../domain/position-record.js';
-import { hasOutlived } from '../../planning/resting.js';
+import { hasOutlived, isOnlyOrderOf } from '../../planning/resting.js';
 import { endsPosition, firedLeg } from '../../planning/stop-prices.js';
 import { addTotals, NO_TOTAL } from '../../position/arithmetic.js';
 import { isTraded } from '../../position/sequence.js';
@@ -33,8 +33,8 @@ export function noteStopFact(
   });
 }
 
-/** Takes in a report of the order that a stop has placed. `isLast` is false where it has placed another after it. */
-export function applyStopFill(parts: StopFillParts, stop: Order, report: OrderReport, isLast = true): void {
+/** Takes in a report of the order that a stop has placed. `isLast`, where that is known, says that it placed no other after it. */
+export function applyStopFill(parts: StopFillParts, stop: Order, report: OrderReport, isLast?: boolean): void {
   const { keeper, orders, exchange, name } = parts;
   if (!stop.trigger || !isOrderOpen(stop)) return;
   const purpose = firedLeg(stop.trigger, report.averagePrice);
@@ -64,7 +64,8 @@ export function applyStopFill(parts: StopFillParts, stop: Order, report: OrderRe
     });
   }
   noteFired(parts, stop, purpose);
-  if (isLast && (report.state === 'filled' || report.state === 'canceled'))
+  const isOver = report.state === 'filled' || report.state === 'canceled';
+  if (isOver && (isLast ?? isOnlyOrderOf(stop, report.size, name)))
     orders.setState(stop, stop.averagePrice ? 'filled' : 'canceled');
 }
 
@@ -73,7 +74,7 @@ export function noteFired(parts: FactParts, stop: Order, purpose: StopPurpose | 
   // Its fill may seem to have closed the position, until a late fill shows that there was more.
   const fill = folded.steps.find(({ fact }) => isTraded(fact) && fact.source.clientOrderId === stop.clientOrderId);
   const state = fill?.before ?? folded.state;
-  // An attached stop is never taken to have outlived its side, so the trade that it follows must tell.
+  // `hasOutlived` exempts an attached stop from its test of `followsTradeId`, which is needed here.
   const isOfPosition = !hasOutlived({ ...stop, parentOrderId: null }, state);
   if (isOfPosition && purpose && endsPosition(purpose) && !folded.state.position?.firedStop)
     noteStopFact(parts, { kind: 'stop_fired', purpose }, state.position);

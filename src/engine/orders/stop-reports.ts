@@ -10,7 +10,7 @@ import { ABSENCE_MARGIN_MS } from './settling.js';
 import { isAsStored, noteChanges, type StopChangeParts } from './stop-changes.js';
 import { applyStopFill, noteFired, type StopFillParts } from './stop-fills.js';
 
-type EndParts = Pick<Lane, 'orders' | 'note' | 'strayStops'>;
+type EndParts = Pick<Lane, 'orders' | 'note' | 'strayStops' | 'keeper' | 'exchange'>;
 export type StopReportParts = StopChangeParts & StopFillParts & EndParts & Pick<Lane, 'link' | 'fills'>;
 
 /** Checks the stops against the exchange's list, which shows one that fired, or was moved or canceled by hand. */
@@ -70,10 +70,10 @@ async function lookUpOrders(parts: StopFillParts, stop: Order, orderIds: readonl
   return null;
 }
 
-/** Call once the fills have been read: gives up on the fill of a stop that fired too long ago. */
-export function endSpentStops(parts: EndParts & Pick<Lane, 'name'>, now: number): void {
+/** Gives up on the fill of a stop that had fired too long before the fills were read. */
+export function endSpentStops(parts: EndParts & Pick<Lane, 'name'>, readAt: number): void {
   for (const stop of openStops(parts.orders.all)) {
-    if (!isFillOverdue(stop, parts.name, now)) continue;
+    if (!isFillOverdue(stop, parts.name, readAt)) continue;
     endStop(parts, stop, stop.averagePrice ? 'filled' : 'canceled', 'it fired');
   }
 }
@@ -105,13 +105,16 @@ function applyStopReport(parts: StopReportParts, stop: Order, report: StopReport
 }
 
 function endStop(
-  { orders, note, strayStops }: EndParts,
+  { orders, note, strayStops, keeper, exchange }: EndParts,
   stop: Order,
   state: 'filled' | 'canceled' | 'absent',
   why: string,
 ): void {
   if (!isOrderOpen(stop) || !stop.trigger) return;
-  if (state === 'absent') strayStops.noteLost();
+  if (state === 'absent') {
+    strayStops.noteLost();
+    keeper.update({ stopLostAt: exchange.market.now() });
+  }
   note('stop_ended', stop.alertId, `No longer resting: ${stopText(stop, stop.trigger)} (${why}).`, {
     clientOrderId: stop.clientOrderId,
   });
