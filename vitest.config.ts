@@ -12,6 +12,8 @@ const ON_POSTGRES = 'test/**/postgres/*.test.ts';
 
 export default defineConfig({
   test: {
+    // The tests mostly wait, so no core is left free for the runner as it is by default.
+    maxWorkers: '100%',
     projects: [
       { test: { ...timeouts, name: 'sqlite', include: ['test/**/*.test.ts'], exclude: [ON_POSTGRES] } },
       {

@@ -15,7 +15,15 @@ import { BALANCES, type Setting } from './draw.js';
 
 /** The engine in the simulation's world with no faults, where it can trade on paper too. */
 export async function startBridge({ venue: kind, bot, account: accountOptions, hasStream, isLongShort }: Setting) {
-  const mix = { durationMs: 0, latencyMs: 10, readLagMs: 0, cluster: null, hasStream, isLongShort } as Mix;
+  const mix = {
+    durationMs: 0,
+    latencyMs: 10,
+    positionLagMs: 0,
+    listLagMs: 0,
+    cluster: null,
+    hasStream,
+    isLongShort,
+  } as Mix;
   const world = await createWorld(
     {
       ...{ seed: 0, mix, bots: { trend: bot }, accountOptions, planned: null },
@@ -37,9 +45,8 @@ export async function startBridge({ venue: kind, bot, account: accountOptions, h
   const error: Log['error'] = (message, fields) => void (fields?.event ? trace(message) : errors.push(message));
   const log: Log = { debug: trace, info: trace, warn: trace, error };
 
-  const streams = createStreams(world);
   const connection = createNetwork(world)(life);
-  let venue = createVenue(world, life, { connection, subscribe: (listener) => streams(life, listener), log });
+  let venue = createVenue(world, life, { connection, stream: createStreams(world)(life), log });
   for (const account of kind === 'OKX' ? [] : world.settings.accounts) {
     const paperBalance = { USDT: decimal(BALANCES.USDT), BTC: decimal(BALANCES.BTC) };
     Object.assign(account, { mode: 'dry-run', paperBalance });
