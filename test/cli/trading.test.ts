@@ -101,7 +101,7 @@ describe('template', () => {
       '--json',
     );
     expect(JSON.parse(checked.out).executions).toMatchObject([
-      { warnings: [], orders: [{ side: 'buy', size: '0.2' }] },
+      { warnings: [{ code: 'builtin_price' }], orders: [{ side: 'buy', size: '0.2' }] },
     ]);
   });
 });
