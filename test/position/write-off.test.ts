@@ -21,6 +21,7 @@ test.each([
   ['nothing that left while the wallet still had the coins', [outflow(21, 2, 150)], [], undefined],
   ['nothing for a bill that has been written off', [], [outflow(20, 2, 201)], undefined],
 ])('of 5 missing coins, a write-off takes %s', (_name, sales, bills, expected) => {
-  const proven = provenShortfall(decimal(5), position, { coveredAt: 200_000, writtenOffBillId: '20' }, { sales, bills });
+  const shortfall = { size: decimal(5), askedAt: 210_000 };
+  const proven = provenShortfall(shortfall, position, { coveredAt: 200_000, writtenOffBillId: '20' }, { sales, bills });
   expect(proven?.size.toFixed()).toBe(expected);
 });

@@ -59,7 +59,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     if (wallet?.ok && notBeforeMs !== undefined && shortfall().gt(0)) wallet = await balance.refresh();
     if (wallet && !wallet.ok) return wallet.failure;
     // A stop that has just fired also leaves the wallet short.
-    const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff())) : null;
+    const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff(askedAt))) : null;
     if (shortfall().lte(0)) {
       keeper.noteWallet({ coveredAt: askedAt });
       problems.clear(subject, keeper.state.position ? "the bot's coins are all there." : 'the position is closed.');
@@ -70,7 +70,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     return failure;
   }
 
-  async function writeOff(): Promise<Failure | null> {
+  async function writeOff(askedAt: number): Promise<Failure | null> {
     const held = keeper.state.position;
     if (!held || shortfall().lte(0)) return null;
     const bills = await exchange.coinOutflows(name.baseCurrency, outflowsCountFrom(held, keeper.wallet));
@@ -81,9 +81,9 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     const { position } = keeper.state;
     const proven =
       position &&
-      provenShortfall(shortfall(), position, keeper.wallet, {
+      provenShortfall({ size: shortfall(), askedAt }, position, keeper.wallet, {
         sales: sales.map(({ fillId, size, at }) => ({ billId: fillId, amount: size, at })),
-        bills: bills.ok ? bills.value.filter(isUsers) : [],
+        bills: bills.ok ? bills.value.filter(isUsers) : null,
       });
     if (proven) {
       const now = exchange.market.now();
