@@ -11,8 +11,10 @@ const ROUNDING = '1e-9';
 /** Coins that the user took are written off when the bridge notices, at a price that may have moved by then. */
 function slackOn({ witness }: Evidence, instrument: string): Decimal {
   if (instrument !== SPOT || witness.coinsTaken.length === 0) return ZERO;
-  const prices = witness.pricesBetween(SPOT, 1, Number.POSITIVE_INFINITY);
-  const bought = sum(witness.fills.flatMap((fill) => (fill.instrument === SPOT ? fill.size : [])));
+  const fills = witness.fills.filter((fill) => fill.instrument === SPOT);
+  // A limit order can fill in part at a price that the ticker never shows.
+  const prices = [...witness.pricesBetween(SPOT, 1, Number.POSITIVE_INFINITY), ...fills.map(({ price }) => price)];
+  const bought = sum(fills.map(({ size }) => size));
   return Decimal.max(...prices)
     .minus(Decimal.min(...prices))
     .times(bought);
