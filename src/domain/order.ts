@@ -91,6 +91,8 @@ export interface Order {
   reason: Reason | null;
   /** Set once the bridge has decided to cancel it, and why. */
   cancellation: Reason | null;
+  /** The prices that the bridge has asked a stop to take, until OKX confirms them. */
+  amendingTo?: Trigger | null;
   /** The last trade of its side that had closed when it was placed. Once another has, it has outlived its position. */
   followsTradeId: string | null;
   /** When a stop was first seen to have fired. */

@@ -1,5 +1,6 @@
 import type { DecimalText } from '../domain/decimal.js';
 import { decimal } from '../domain/decimal.js';
+import type { StopReport } from '../domain/exchange.js';
 import type { Failure } from '../domain/market.js';
 import type { Order, Trigger } from '../domain/order.js';
 import { activeStops, openStops } from '../domain/order-lists.js';
@@ -16,6 +17,7 @@ export const STOP_UNKNOWN: Failure = {
 };
 
 const REPLACED = { code: 'replaced', message: 'the position changed' };
+export const DORMANT = { ...REPLACED, message: 'it had not begun to trail' };
 
 /** The stops once all that can be tried has been. */
 export interface StopsOutcome {
@@ -93,6 +95,12 @@ export function stepTowardStops(
     isExposed,
     passed: missing.find((intent) => attempts.tried.get(placementOf(intent))?.remedy === 'reread_price') ?? null,
   };
+}
+
+/** Whether a stop still waits for its activation price although the position trails, as an add can leave one. */
+export function isLeftDormant({ trigger }: Order, report: StopReport, { position }: PositionState): boolean {
+  const hasActivation = trigger?.kind === 'trailing' && trigger.activationPrice !== null;
+  return hasActivation && report.state === 'live' && !report.isActive && position?.isTrailingActive === true;
 }
 
 function placementOf({ size, trigger }: StopIntent): `place ${string}` {

@@ -169,6 +169,12 @@ export async function startStory({ instrument, bot, ...conditions }: StoryOption
     setPrice: (price: string) => account.setPrice(instrument, price),
     /** Any stop that this fires fills only `size`, or is refused if that is null. */
     setPriceAndFailStops: (price: string, size: string | null) => setPriceAndFailStops(world, instrument, price, size),
+    /** Moves the stop-loss of the oldest stop that rests. */
+    moveStopByHand(price: string): void {
+      const [stop] = account.parts.algos.register.all().filter(({ state }) => state === 'live');
+      if (!stop) throw new Error('No stop rests.');
+      witness.stops.moveByHand(stop, 'slTriggerPx', price);
+    },
     sleep: host.sleep,
     storedWork: () => createStore(world.database).openWork({ account: 'main', mode: 'live' }),
     /** Sends an alert, and lets a second pass, which is enough to trade it and place its stops. */

@@ -12,6 +12,8 @@ export interface Stretch {
   size: Decimal;
   /** The average of its entries, where what the user held counts at the price of the fill that took it over. */
   entryPrice: Decimal;
+  /** What that was before each add. */
+  earlierEntryPrices: Decimal[];
   closedSize: Decimal;
   isTakenOver: boolean;
   /** What the user had gained by the takeover, and the exchange has not paid out yet. */
@@ -57,7 +59,7 @@ export function createStretches(instrument: Instrument) {
   function begin(at: number, size: Decimal, entryPrice: Decimal, usersGain: Decimal | null): Stretch {
     const stretch = {
       ...{ direction: directionOf(size), openedAt: at, size: size.abs(), entryPrice, closedSize: ZERO, end: null },
-      ...{ isTakenOver: usersGain !== null, usersGain: usersGain ?? ZERO },
+      ...{ isTakenOver: usersGain !== null, usersGain: usersGain ?? ZERO, earlierEntryPrices: [] },
     };
     all.push(stretch);
     return stretch;
@@ -72,6 +74,7 @@ export function createStretches(instrument: Instrument) {
   function enlarge(direction: Direction, size: Decimal, { ts, price }: Fill): Stretch {
     const stretch = current();
     if (!stretch) return begin(ts, signed(direction, size), price, null);
+    stretch.earlierEntryPrices.push(stretch.entryPrice);
     stretch.entryPrice = averagePrice(instrument, stretch.size, stretch.entryPrice, size, price);
     stretch.size = stretch.size.plus(size);
     return stretch;

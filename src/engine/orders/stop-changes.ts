@@ -1,6 +1,7 @@
 import { type DecimalText, decimal } from '../../domain/decimal.js';
 import type { StopReport } from '../../domain/exchange.js';
 import type { Order, Trigger } from '../../domain/order.js';
+import { DORMANT, isLeftDormant } from '../../planning/diff-stops.js';
 import { hasOutlived } from '../../planning/resting.js';
 import type { Lane } from '../lane/lane.js';
 import { triggerText } from '../wording.js';
@@ -15,18 +16,22 @@ export function isAsStored({ trigger, size }: Order, report: StopReport): boolea
   return report.size?.eq(size) !== false && changedLegs(trigger, report.trigger).length === 0;
 }
 
-/** Takes in what the user, or the price, has done to a stop that rests. */
+/** Takes in what the user, or the price, has done to a stop while it rested. */
 export function noteChanges(parts: StopChangeParts, stop: Order, report: StopReport): void {
   const { keeper, orders, note, amendedFrom } = parts;
   const { trigger } = stop;
-  if (!trigger || stop.cancellation || hasOutlived(stop, keeper.state)) return;
-  if (report.size && !report.size.eq(stop.size)) orders.update(stop, { size: report.size.toFixed() });
+  if (!trigger || hasOutlived(stop, keeper.state)) return;
+  if (!stop.cancellation && report.size && !report.size.eq(stop.size))
+    orders.update(stop, { size: report.size.toFixed() });
   if (trigger.kind === 'trailing') {
     const isNews = report.isActive && trigger.activationPrice !== null && !keeper.state.position?.isTrailingActive;
     if (isNews) noteStopFact(parts, { kind: 'stop_activated' });
+    if (!stop.cancellation && isLeftDormant(stop, report, keeper.state)) orders.update(stop, { cancellation: DORMANT });
     return;
   }
-  const legs = changedLegs(trigger, report.trigger);
+  // A change of the bridge's own may have been carried out although no answer said so.
+  const unasked = stop.amendingTo ? changedLegs(stop.amendingTo, report.trigger) : LEGS;
+  const legs = changedLegs(trigger, report.trigger).filter((leg) => unasked.includes(leg));
   if (legs.length === 0 || report.trigger?.kind !== 'bracket') return;
   const moved: Omit<Bracket, 'kind'> = { stopLossPrice: null, takeProfitPrice: null };
   const rests = { ...trigger };

@@ -52,8 +52,8 @@ export async function amendStop(
   const { clientOrderId, alertId, instrument } = stop;
   const size = to.size.toFixed();
   const cancellation = { code: 'replaced', message: 'it could not be moved' };
-  // Until the answer comes, it may have either size.
-  orders.update(stop, { cancellation, size: to.size.gt(stop.size) ? size : stop.size });
+  // Until the answer comes, it may have either size and either prices.
+  orders.update(stop, { cancellation, amendingTo: to.trigger, size: to.size.gt(stop.size) ? size : stop.size });
   const text = stopText({ ...stop, size }, to.trigger);
   note('stop_planned', alertId, `Moving the stop: ${text}.`, { clientOrderId });
   await recorder.durable();
@@ -67,7 +67,7 @@ export async function amendStop(
   }
   if (stop.state === 'live' && stop.trigger) {
     parts.amendedFrom.set(stop, stop.trigger);
-    orders.update(stop, { size, trigger: to.trigger, cancellation: null });
+    orders.update(stop, { size, trigger: to.trigger, cancellation: null, amendingTo: null });
     note('stop_placed', alertId, `${instrument} has ${text}.`, data);
   }
   return null;

@@ -2,6 +2,7 @@ import type { OrderReport, StopReport } from '../../domain/exchange.js';
 import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { activeStops, openStops } from '../../domain/order-lists.js';
+import { isLeftDormant } from '../../planning/diff-stops.js';
 import { isFillOverdue } from '../../planning/resting.js';
 import { firedLeg } from '../../planning/stop-prices.js';
 import type { Lane } from '../lane/lane.js';
@@ -26,8 +27,9 @@ export async function checkStops(
     const report = listed.ok
       ? listed.value.find(({ clientOrderId }) => clientOrderId === stop.clientOrderId)
       : undefined;
-    // The list may be older than the bridge's own change, so a difference is asked about again.
-    const isAsKnown = report?.state === 'live' && isAsStored(stop, report);
+    // The list may be older than the bridge's own change or the price's, so a difference is asked about again.
+    const isAsKnown =
+      report?.state === 'live' && isAsStored(stop, report) && !isLeftDormant(stop, report, parts.keeper.state);
     if (isAsKnown) applyStopReport(parts, stop, report);
     const failure = isAsKnown ? null : await lookUpStop(parts, stop);
     if (failure) return failure;
@@ -89,6 +91,8 @@ function applyStopReport(parts: StopReportParts, stop: Order, report: StopReport
       if (stop.state === 'live') noteChanges(parts, stop, report);
       break;
     case 'canceled':
+      // This may be the only report since the user moved it, and the position's next stop must follow.
+      noteChanges(parts, stop, report);
       endStop(parts, stop, 'canceled', stop.cancellation?.message ?? 'it was canceled by hand or by OKX');
       break;
     case 'failed':

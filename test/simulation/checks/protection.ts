@@ -47,12 +47,16 @@ function priceOfGain(instrument: Instrument, { size, entryPrice, leverage }: Cov
 function complaintAbout(evidence: Evidence, bot: Bot, instrument: Instrument, covered: Covered): string | null {
   const stops = evidence.account.parts.algos.register.open(instrument);
   const { stopLoss, takeProfit, trailingStop } = bot;
-  const isAt = (price: string, distance: Distance | null) =>
+  const stretch = evidence.witness.stretchesOf(instrument.instId).current();
+  const isAt = (price: string, distance: Distance | null, entryPrice = covered.entryPrice) =>
     distance === null
       ? price === ''
-      : price !== '' && priceOfGain(instrument, covered, distance).minus(price).abs().lte(instrument.tickSz);
+      : price !== '' &&
+        priceOfGain(instrument, { ...covered, entryPrice }, distance)
+          .minus(price)
+          .abs()
+          .lte(instrument.tickSz);
   function isInPlace(stop: Algo, leg: Leg, distance: Distance | null): boolean {
-    const stretch = evidence.witness.stretchesOf(instrument.instId).current();
     const { prices, isBinding } = movedPrices(evidence, instrument.instId, stretch, leg, Number.POSITIVE_INFINITY);
     return prices.includes(stop[leg]) || (!isBinding && isAt(stop[leg], distance));
   }
@@ -60,6 +64,12 @@ function complaintAbout(evidence: Evidence, bot: Bot, instrument: Instrument, co
   const activation = trailingStop?.activationPercent
     ? { percent: trailingStop.activationPercent, basis: 'price' as const }
     : null;
+  function startsInPlace({ activePx, extreme }: Algo): boolean {
+    // One that was placed with its activation price already passed has none.
+    if (!activePx || isAt(activePx, activation)) return true;
+    // One that trails has no more use for that price, and to replace it after an add would lose its best price.
+    return extreme !== null && (stretch?.earlierEntryPrices ?? []).some((entry) => isAt(activePx, activation, entry));
+  }
   const kinds = [
     {
       name: 'stop-loss and take-profit',
@@ -71,9 +81,7 @@ function complaintAbout(evidence: Evidence, bot: Bot, instrument: Instrument, co
       name: 'trailing stop',
       isWanted: trailingStop !== null,
       resting: stops.filter(({ callbackRatio }) => callbackRatio),
-      // One that was placed with its activation price already passed has none.
-      isRight: (stop: Algo) =>
-        trailingStop?.percent.div(100).eq(stop.callbackRatio) && (!stop.activePx || isAt(stop.activePx, activation)),
+      isRight: (stop: Algo) => trailingStop?.percent.div(100).eq(stop.callbackRatio) && startsInPlace(stop),
     },
   ];
   for (const { name, isWanted, resting, isRight } of kinds) {
