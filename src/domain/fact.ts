@@ -93,7 +93,7 @@ export interface AdjustmentFact extends Observed {
 
 interface OfPosition {
   positionId: string;
-  /** When that position was thought to have opened. A late fill can show it to be part of an older one. */
+  /** When that position was held. A late fill can join it to an older one, or split it, which changes its id. */
   heldAt?: number;
 }
 

@@ -1,11 +1,12 @@
 import { decimal, stored } from '../../domain/decimal.js';
 import type { OrderReport } from '../../domain/exchange.js';
 import type { StopFact } from '../../domain/fact.js';
-import { isOrderOpen, type Order, type StopPurpose } from '../../domain/order.js';
+import { isOrderOpen, type Order, positionSideOf, type StopPurpose } from '../../domain/order.js';
 import type { OpenPosition } from '../../domain/position-record.js';
 import { hasOutlived, isOnlyOrderOf } from '../../planning/resting.js';
 import { endsPosition, firedLeg } from '../../planning/stop-prices.js';
 import { addTotals, NO_TOTAL } from '../../position/arithmetic.js';
+import type { Folded } from '../../position/fold.js';
 import { isTraded } from '../../position/sequence.js';
 import { stopSource, totalFact } from '../fills/facts.js';
 import { newId } from '../ids.js';
@@ -29,7 +30,7 @@ export function noteStopFact(
     key: `${fact.kind} ${newId(now)}`,
     at: keeper.timeAfterAll(now),
     positionId: position.id,
-    heldAt: position.openedAt,
+    heldAt: Math.max(position.openedAt, fact.heldAt ?? 0),
   });
 }
 
@@ -74,8 +75,18 @@ export function noteFired(parts: FactParts, stop: Order, purpose: StopPurpose | 
   // Its fill may seem to have closed the position, until a late fill shows that there was more.
   const fill = folded.steps.find(({ fact }) => isTraded(fact) && fact.source.clientOrderId === stop.clientOrderId);
   const state = fill?.before ?? folded.state;
+  const heldAt = placedAt(stop, folded);
+  // A late fill can split what looked like one position in two. The stop is then of the part that it was placed on.
+  const isPlacedOnIt = state.position?.side === positionSideOf(stop) && state.position.openedAt < heldAt;
   // `hasOutlived` exempts an attached stop from its test of `followsTradeId`, which is needed here.
-  const isOfPosition = !hasOutlived({ ...stop, parentOrderId: null }, state);
+  const isOfPosition = isPlacedOnIt || !hasOutlived({ ...stop, parentOrderId: null }, state);
   if (isOfPosition && purpose && endsPosition(purpose) && !folded.state.position?.firedStop)
-    noteStopFact(parts, { kind: 'stop_fired', purpose }, state.position);
+    noteStopFact(parts, { kind: 'stop_fired', purpose, heldAt }, state.position);
+}
+
+/** An attached stop comes into being just after its entry's first fill. */
+function placedAt({ parentOrderId, createdAt }: Order, { steps }: Folded): number {
+  if (parentOrderId === null) return createdAt;
+  const fill = steps.find(({ fact }) => isTraded(fact) && fact.source.clientOrderId === parentOrderId);
+  return fill ? fill.fact.at + 1 : createdAt;
 }
