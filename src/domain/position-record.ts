@@ -94,6 +94,8 @@ export interface StrategyPosition {
   /** In `base` or `contract`. Null where it is not known. */
   size: Sizing | null;
   stampedAt: number;
+  /** The stamp of the alert that began it, if that was seen. */
+  openedByStamp?: number | undefined;
 }
 
 /** What a bot remembers of the alerts that it has handled on one instrument. */

@@ -33,8 +33,9 @@ export function followStrategy(
 ): StrategyStep {
   const { sizing, marketPosition, prevMarketPosition, marketPositionSize, prevMarketPositionSize } = signal;
   const stated = coins(marketPositionSize);
+  const openedByStamp = prevMarketPosition === marketPosition ? last?.openedByStamp : signal.stampedAt;
   const step = (size: Sizing | null): StrategyStep => ({
-    next: { position: marketPosition, size: stated ?? size, stampedAt: signal.stampedAt },
+    next: { position: marketPosition, size: stated ?? size, stampedAt: signal.stampedAt, openedByStamp },
     entrySizing: sizing,
     working: null,
     warning: null,
@@ -46,7 +47,9 @@ export function followStrategy(
   const inUnit = (size: Sizing | null): Decimal | null => convert(size, sizing, coinsPerContract);
   const sized = (size: Decimal): Sizing => ({ investmentType: sizing.investmentType, amount: size.toFixed() });
   const amount = decimal(sizing.amount);
-  const tracked = last?.position === prevMarketPosition ? inUnit(last.size) : null;
+  // A late alert of an earlier position on the same side has nothing to do with the size of this one.
+  const isOfLast = last?.position === prevMarketPosition && signal.stampedAt >= (last.openedByStamp ?? 0);
+  const tracked = isOfLast ? inUnit(last.size) : null;
   const before = inUnit(coins(prevMarketPositionSize));
 
   if (!isStrategyReversal(signal)) {
