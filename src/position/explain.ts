@@ -76,6 +76,19 @@ export function explain(folded: Folded, readings: readonly Reading[], now: numbe
   return position ? { kind: 'differs', side, size, tradeId } : { kind: 'agrees' };
 }
 
+/**
+ * Whether the exchange shows a position that the record lacks, where the bot's has only just closed. The fills alone tell
+ * whether that is the user's, or an add by hand that kept the bot's from closing.
+ */
+export function isCloseInDoubt(folded: Folded, readings: readonly Reading[], now: number): boolean {
+  const fill = lastFill(folded)?.fact;
+  if (folded.state.position || !fill || now - fill.at >= TRAILING_MS) return false;
+  return withoutStale(folded, readings, now).some(
+    ({ leg, signedSize }) =>
+      leg === fill.leg && !signedSize.isZero() && !signedSize.eq(recordedSize(folded.state, leg)),
+  );
+}
+
 /** The readings, with the record's size in each that shows a position which is known to be out of date. */
 export function withoutStale(folded: Folded, readings: readonly Reading[], now: number): Reading[] {
   return readings.map((reading) =>

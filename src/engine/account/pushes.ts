@@ -56,7 +56,7 @@ function noteOrder(
   } else if (stop) {
     applyStopFill(lane, stop, report);
     lane.schedule.request({ isUrgent: true });
-  } else if (!isBridgeOrderId(report.clientOrderId) && report.filledSize.gt(0) && isActive(lane)) {
+  } else if (!isBridgeOrderId(report.clientOrderId) && report.filledSize.gt(0) && lane.keeper.record.isFollowed) {
     lane.fills.markBehind();
     lane.schedule.request({ isUrgent: true });
   }

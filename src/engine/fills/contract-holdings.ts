@@ -1,7 +1,15 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Failure, Market } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
-import { explain, holdingsOf, lastFillMark, type Reading, type Verdict, withoutStale } from '../../position/explain.js';
+import {
+  explain,
+  holdingsOf,
+  isCloseInDoubt,
+  lastFillMark,
+  type Reading,
+  type Verdict,
+  withoutStale,
+} from '../../position/explain.js';
 import { compareIds } from '../../position/sequence.js';
 import { doubtfulTakeovers, revisedTakeovers } from '../../position/takeovers.js';
 import type { Link } from '../account/link.js';
@@ -64,6 +72,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
       const askedAt = market.now();
       const failure = await positions.ensure(instrument, looks === 1 ? notBeforeMs : undefined);
       if (failure) return failure;
+      if (looks === 1 && isCloseInDoubt(keeper.folded, readings(), market.now())) await dependencies.lookForFills();
       // Only a reading that was taken after the fills were read can be set against them.
       if (isRead && !isConsistent(verdict())) reviseTakeovers(askedAt);
       const judged = verdict();

@@ -50,6 +50,9 @@ export class TaskAttempts implements Attempts {
 
   /** After a wait everything is worth trying again. */
   startAfresh(): void {
+    // These were waited out because the position could not be told, so they must not use up the tries for when it can.
+    if (this.setback?.kind === 'refused' && this.setback.remedy === 'reread_position')
+      delete this.refusals.reread_position;
     this.#tried.clear();
     this.answers = {};
     this.setback = null;
