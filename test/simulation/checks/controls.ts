@@ -102,7 +102,11 @@ export const CONTROL_CHECKS: Record<string, Check> = {
         const isBilled = !order || order.penalty.gt(0);
         return decidedAt > (isBilled ? dueAfter(evidence, at + AUDIT_MS) : at + newsDelayMs(evidence));
       });
-      const loss = sum(known.map(({ amount }) => amount)).neg();
+      // A liquidation's gain is in its fill, but the penalty that was taken from it is only in a bill.
+      const unbilled = known.flatMap(({ at, order }) =>
+        order && decidedAt <= dueAfter(evidence, at + AUDIT_MS) ? order.penalty : [],
+      );
+      const loss = sum([...known.map(({ amount }) => amount), ...unbilled]).neg();
       expect(loss.lt(risk.maxDailyLoss), () => `${entry.alert?.label} was sent after a loss of ${loss}`);
     }
   },
@@ -120,7 +124,8 @@ export const CONTROL_CHECKS: Record<string, Check> = {
     }
   },
 
-  'a flattened bot holds nothing'({ commands, scripts, witness, account }, expect) {
+  'a flattened bot holds nothing'(evidence, expect) {
+    const { commands, scripts, witness, account, placed } = evidence;
     for (const { bot, instrument } of scripts) {
       const last = commands.findLast(
         (each) => each.bot === bot.name && (each.kind === 'resume' || (each.kind === 'flatten' && each.confirmedAt)),
@@ -129,10 +134,21 @@ export const CONTROL_CHECKS: Record<string, Check> = {
       // A paused bot still exits, and an exit's fill takes the user's position over.
       const stretch = witness.stretchesOf(instrument).current();
       if (stretch?.isTakenOver && stretch.openedAt > last.givenAt && stretch.closedSize.gt(0)) continue;
-      const [held, orders] = [
-        witness.position(instrument),
-        account.openOrders(instrument).filter((order) => order.clOrdId),
-      ];
+      // Such an exit can also rest on the user's position, and takes nothing over until it fills.
+      const exitsSince = placed.filter(
+        (each) =>
+          each.alert?.isLimit &&
+          !isEntry(each.order) &&
+          plannedAt(evidence, each) >= last.givenAt &&
+          witness
+            .stretchesOf(instrument)
+            .heldIn(each.order.side === 'sell' ? 'long' : 'short')
+            .gt(0),
+      );
+      const held = witness.position(instrument);
+      const orders = account
+        .openOrders(instrument)
+        .filter(({ clOrdId }) => clOrdId && !exitsSince.some(({ order }) => order.clOrdId === clOrdId));
       expect(
         held.abs().lt(SPOT_DUST) && orders.length === 0,
         () => `${instrument} is ${held}, with ${orders.length} orders`,
