@@ -69,3 +69,15 @@ test('a position that reads wrongly showed as flat is taken back, with its entry
   expect(end).toMatchObject({ fills: ['buy 2'], stops: ['sell 2 at 48500'], profit: '-0.5' });
   expect(eventsOf('position_adjusted').at(-1)?.message).toContain('earlier report of it was wrong');
 });
+
+test("a read that trails a pushed trade by hand does not undo it, so an exit closes all of the user's position", async () => {
+  const story = await startStory({ instrument: BTC, hasStream: true, positionLagMs: 8000 });
+  story.tradeByHand('buy', '1');
+  await story.wait(26_000);
+  story.tradeByHand('buy', '2');
+  // The routine read at 31 s still shows the first trade alone, and no snapshot corrects it in time.
+  story.delayPushes(3000, (push) => push.kind === 'positions');
+  await story.wait(5500);
+  await story.trade('EXIT_LONG');
+  expect(await story.end()).toMatchObject({ fills: ['buy 1 by hand', 'buy 2 by hand', 'sell 3'], positions: [] });
+});

@@ -1,6 +1,7 @@
 import { type Decimal, ZERO } from '../../domain/decimal.js';
 import type { Fill, PositionReport } from '../../domain/exchange.js';
 import { averagePrice, type InstrumentKind } from '../../domain/instrument.js';
+import { TRAILING_MS } from '../../position/explain.js';
 
 /** A read may trail a fill by this long before it is believed over the fill. */
 const READ_LAG_MS = 1500;
@@ -143,6 +144,8 @@ export class PositionSlot {
       } else if (this.#invalid || !this.position.signedSize.isZero()) this.#reset(FLAT, asOf);
       return;
     }
+    const isKnownOlder = report.tradeId !== null && this.tradeId !== null && report.tradeId < this.tradeId;
+    if (isKnownOlder && !this.#invalid && startedMs - this.#fillMs < TRAILING_MS) return;
     const mark = report.tradeId === null ? asOf : markOf(report);
     if (!isOvertaken && (!mayTrail || report.tradeId === null)) {
       this.#reset(report, mark);
