@@ -1,7 +1,7 @@
 import { openOrders } from '../domain/order-lists.js';
 import { closeAll } from './closing.js';
 import type { Snapshot } from './snapshot.js';
-import { cancelFailureOf, read, type Step, tryCanceling, wait } from './step.js';
+import { cancelFailureOf, read, type Step, tryCanceling, tryReading, wait } from './step.js';
 
 /** Cancels the bot's orders, then closes its position at market. What it never traded on is left alone. */
 export function flatten(snapshot: Snapshot): Step {
@@ -14,6 +14,9 @@ export function flatten(snapshot: Snapshot): Step {
 
   const step = holdings.own && closeAll(snapshot, holdings.own, 'exit', 'The operator flattened the bot.');
   if (step && step.kind !== 'end') return step;
+  // A silent stream may have hidden an add by hand, so the bot is called flat only after a look at OKX.
+  const confirming = step ? null : tryReading(attempts, 'position_again', 'fills');
+  if (confirming) return confirming;
   const refusal = cancelFailureOf(attempts, orders);
   if (refusal && refusal.kind !== 'refused') return wait(refusal);
   const failure = step?.reason ?? refusal;

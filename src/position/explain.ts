@@ -77,12 +77,12 @@ export function explain(folded: Folded, readings: readonly Reading[], now: numbe
 }
 
 /**
- * Whether the exchange shows a position that the record lacks, where the bot's has only just closed. The fills alone tell
- * whether that is the user's, or an add by hand that kept the bot's from closing.
+ * Whether the exchange shows a position that the record lacks, where the bot's has closed since the checkpoint. The fills
+ * alone tell whether that is the user's, or a trade by hand that kept the bot's from closing.
  */
 export function isCloseInDoubt(folded: Folded, readings: readonly Reading[], now: number): boolean {
   const fill = lastFill(folded)?.fact;
-  if (folded.state.position || !fill || now - fill.at >= TRAILING_MS) return false;
+  if (folded.state.position || !fill) return false;
   return withoutStale(folded, readings, now).some(
     ({ leg, signedSize }) =>
       leg === fill.leg && !signedSize.isZero() && !signedSize.eq(recordedSize(folded.state, leg)),

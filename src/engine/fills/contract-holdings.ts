@@ -72,7 +72,12 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
       const askedAt = market.now();
       const failure = await positions.ensure(instrument, looks === 1 ? notBeforeMs : undefined);
       if (failure) return failure;
-      if (looks === 1 && isCloseInDoubt(keeper.folded, readings(), market.now())) await dependencies.lookForFills();
+      if (
+        looks === 1 &&
+        isCloseInDoubt(keeper.folded, readings(), market.now()) &&
+        !(await dependencies.lookForFills())
+      )
+        reviseTakeovers(askedAt - SHARED_READ_AGE_MS);
       // Only a reading that was taken after the fills were read can be set against them.
       if (isRead && !isConsistent(verdict())) reviseTakeovers(askedAt);
       const judged = verdict();

@@ -1,7 +1,6 @@
 import { decimal } from '../../domain/decimal.js';
 import type { Flatten, FlattenResult } from '../../domain/flatten.js';
 import type { Order } from '../../domain/order.js';
-import { openOrders } from '../../domain/order-lists.js';
 import type { Reason } from '../../domain/reason.js';
 import type { Action } from '../../planning/step.js';
 import { UNATTENDED } from '../account/problems.js';
@@ -10,16 +9,15 @@ import { positionText } from '../wording.js';
 import type { TaskAttempts } from './attempts.js';
 import type { AccountParts, Lane } from './lane.js';
 import { runTask } from './perform.js';
+import { isActive } from './reconciling.js';
 
-/** Puts a flatten at the head of each of the bot's `lanes` in which it has a position, an order or work under way. */
+/** Puts a flatten at the head of each of the bot's `lanes` in which it has or lately had a position, an order or work. */
 export function spreadFlatten(
   { problems, recorder }: Pick<AccountParts, 'problems' | 'recorder'>,
   lanes: readonly Lane[],
   flatten: Flatten,
 ): void {
-  const concerned = lanes.filter(
-    (lane) => lane.keeper.state.position !== null || openOrders(lane.orders.all).length > 0 || lane.working(),
-  );
+  const concerned = lanes.filter((lane) => lane.keeper.record.isFollowed || isActive(lane) || lane.working());
   for (const lane of concerned) lane.flattens.push(flatten);
   for (const { code, message, bot, instrument } of problems.all) {
     if (code !== UNATTENDED || bot !== flatten.bot || instrument === null) continue;

@@ -3,7 +3,7 @@ import type { Failure } from '../../domain/market.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { activeStops, openStops } from '../../domain/order-lists.js';
 import { isLeftDormant } from '../../planning/diff-stops.js';
-import { isFillOverdue } from '../../planning/resting.js';
+import { hasOutlived, isFillOverdue } from '../../planning/resting.js';
 import { firedLeg } from '../../planning/stop-prices.js';
 import type { Lane } from '../lane/lane.js';
 import { stopText } from '../wording.js';
@@ -91,6 +91,8 @@ function applyStopReport(parts: StopReportParts, stop: Order, report: StopReport
       if (stop.state === 'live') noteChanges(parts, stop, report);
       break;
     case 'canceled':
+      // OKX cancels a stop when its position closes, and the user may have opened another of the same size since.
+      if (!stop.cancellation && !hasOutlived(stop, parts.keeper.state)) fills.markBehind();
       // This may be the only report since the user moved it, and the position's next stop must follow.
       noteChanges(parts, stop, report);
       endStop(parts, stop, 'canceled', stop.cancellation?.message ?? 'it was canceled by hand or by OKX');
