@@ -15,6 +15,8 @@ export interface Backlog {
 export function createBacklog(store: Store, clock: Clock): Backlog {
   let estimate = 0;
   let countedMs = Number.NEGATIVE_INFINITY;
+  /** An alert that came during the last count may be in the estimate twice. */
+  let isExact = false;
   let counting: Promise<void> | null = null;
 
   async function recount(): Promise<void> {
@@ -23,15 +25,24 @@ export function createBacklog(store: Store, clock: Clock): Backlog {
     // After the alert that prompted it has been queued, and never in its way.
     await new Promise((resolve) => setImmediate(resolve));
     const counted = await store.countWaiting().catch((): number => before);
+    isExact = estimate === before;
     estimate += counted - before;
     counting = null;
   }
 
+  async function hasRoomOnceCounted(): Promise<boolean> {
+    await counting;
+    const isOld = clock.elapsedMs() - countedMs >= RECOUNT_WHEN_FULL_MS;
+    if (estimate >= MAX_WAITING && (isOld || !isExact)) counting ??= recount();
+    await counting;
+    return estimate < MAX_WAITING;
+  }
+
   return {
     hasRoom(): boolean | Promise<boolean> {
-      const isFull = estimate >= MAX_WAITING;
-      if (clock.elapsedMs() - countedMs >= (isFull ? RECOUNT_WHEN_FULL_MS : RECOUNT_EVERY_MS)) counting ??= recount();
-      return !isFull || (counting?.then((): boolean => estimate < MAX_WAITING) ?? false);
+      if (estimate >= MAX_WAITING) return hasRoomOnceCounted();
+      if (clock.elapsedMs() - countedMs >= RECOUNT_EVERY_MS) counting ??= recount();
+      return true;
     },
     add(executions: number): void {
       estimate += executions;
