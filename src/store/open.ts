@@ -9,6 +9,7 @@ import { openSqlite } from './sqlite/driver.js';
 import { explainFailure } from './sqlite/failure.js';
 import { claimFile, isFilePresent, restrictToOwner } from './sqlite/file.js';
 import { copyBeforeUpgrade } from './sqlite/upgrade-copy.js';
+import { reserveLog } from './sqlite/write-ahead-log.js';
 import { createStore } from './store.js';
 
 const IN_MEMORY = ':memory:';
@@ -114,6 +115,7 @@ async function openFileForWriting(path: string, log: Pick<Log, 'info'>): Promise
     await database.makeDurable();
     if (format > 0 && format < FORMAT) await copyBeforeUpgrade(database, format, log);
     if (format < FORMAT) await upgrade(database, format, log);
+    if (path !== IN_MEMORY) await reserveLog(database);
     return database;
   } catch (error) {
     await opened?.close();

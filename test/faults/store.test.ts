@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'vitest';
 import { heldReply, injectOnOrder } from '../support/faults.js';
@@ -15,6 +15,11 @@ async function lock(service: TestService): Promise<() => void> {
   const other = new Sqlite(service.folder.file('bridge.db'), { timeout: 0 });
   await service.until(() => other.exec('BEGIN IMMEDIATE'), 'the write lock');
   return () => void other.close();
+}
+
+/** The rest of SQLite's log is zeros that were written ahead. */
+function usedLogBytes(service: TestService): number {
+  return readFileSync(service.folder.file('bridge.db-wal')).findLastIndex((byte) => byte !== 0);
 }
 
 /** No file of the bridge's can be written past this many bytes. */
@@ -60,7 +65,7 @@ test.concurrent('a database that fails in mid-reversal holds back the second leg
 
 withSizeLimit.concurrent('a disk that fills up loses no acknowledged alert', async ({ start }) => {
   const service = await start(OWN_PROCESS);
-  limitFiles(service, statSync(service.folder.file('bridge.db-wal')).size + 600_000);
+  limitFiles(service, usedLogBytes(service) + 600_000);
   const ids: string[] = [];
   let refused: Record<string, unknown> | undefined;
   while (!refused && ids.length < 100) {
@@ -96,7 +101,7 @@ withSizeLimit.concurrent('a disk that takes no writes answers 503 until it does'
 
 withSizeLimit.concurrent('a disk with no room for an alert is not called healthy', async ({ start }) => {
   const service = await start(OWN_PROCESS);
-  limitFiles(service, statSync(service.folder.file('bridge.db-wal')).size + 30_000);
+  limitFiles(service, usedLogBytes(service) + 30_000);
   await expectTurnedAway(service, service.universal('ENTER_LONG'));
   limitFiles(service, 'unlimited');
   await service.until(async () => (await service.probe('/healthz')) === 200, '/healthz to recover');

@@ -31,6 +31,16 @@ test('commits go through a write-ahead log and are synced', async () => {
   expect(settings).toEqual({ journal_mode: 'wal', synchronous: 2 });
 });
 
+test('the log is written ahead with zeros, and what a kill left in it is kept', async () => {
+  const [path, copy] = [temporaryPath(), temporaryPath()];
+  await admit(await open(path), 'a');
+  expect(statSync(`${path}-wal`).size).toBeGreaterThan(16_000_000);
+  for (const suffix of ['', '-wal']) writeFileSync(copy + suffix, readFileSync(path + suffix));
+  const store = await open(copy);
+  await admit(store, 'b');
+  expect((await store.alerts({ limit: 5 })).items).toHaveLength(2);
+});
+
 describe.each([openStore, openStoreForReading])('%o refuses', (opener) => {
   test('a newer format', async () => {
     const path = temporaryPath();

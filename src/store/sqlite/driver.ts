@@ -3,16 +3,16 @@ import Sqlite from 'better-sqlite3';
 import { type Database, LOCK_WAIT_MS, type Sql, type Value } from '../database.js';
 import { SQLITE_DIALECT } from './dialect.js';
 import { explainFailure, isBusy } from './failure.js';
+import { CHECKPOINT_PAGES } from './write-ahead-log.js';
 
 const LOCK_RETRY_MS = 10;
 
-// `fullfsync` is for macOS, where a plain fsync leaves the data in the drive's cache. A checkpoint every 16 MB,
-// rather than 4, writes the pages that every commit touches a quarter as often.
+// `fullfsync` is for macOS, where a plain fsync leaves the data in the drive's cache.
 const DURABLE_SETTINGS = `
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   PRAGMA fullfsync = ON;
-  PRAGMA wal_autocheckpoint = 4000;
+  PRAGMA wal_autocheckpoint = ${CHECKPOINT_PAGES};
   PRAGMA journal_size_limit = 33554432;
   PRAGMA cache_size = -4096;`;
 
