@@ -40,6 +40,7 @@ export class RecordKeeper {
   #folded: Folded;
   #lastPrice: Decimal | null = null;
   #isUnsaved = false;
+  #isFoldDue = false;
   #listener: (change: RecordChange) => void = () => {};
 
   constructor({ record, facts }: StoredPosition, saver: Saver, note: Note) {
@@ -93,12 +94,19 @@ export class RecordKeeper {
 
   /** Each of these takes the place of any fact with its key. */
   revise(...facts: Fact[]): void {
-    if (facts.length === 0) return;
-    for (const fact of facts) {
-      this.#facts.set(fact.key, fact);
-      this.#saver.save('facts', { ...this.key, key: fact.key, fact, booking: null });
-    }
-    this.#refold(this.#folded);
+    for (const fact of facts) this.takeInUnfolded(fact);
+    this.foldIn();
+  }
+
+  /** Stores a fact, which counts from the next `takeIn` or `foldIn`. An order need not wait for the fold. */
+  takeInUnfolded(fact: Fact): void {
+    this.#facts.set(fact.key, fact);
+    this.#saver.save('facts', { ...this.key, key: fact.key, fact, booking: null });
+    this.#isFoldDue = true;
+  }
+
+  foldIn(): void {
+    if (this.#isFoldDue) this.#refold(this.#folded);
   }
 
   /** Takes back an adjustment that a wrong reading led to. */
@@ -209,6 +217,7 @@ export class RecordKeeper {
     const before = this.#folded;
     const after = fold(this.#record.checkpoint, this.#facts.values(), this.#units, earlier);
     this.#folded = after;
+    this.#isFoldDue = false;
     let same = 0;
     while (same < before.steps.length && before.steps[same] === after.steps[same]) same++;
     const [lost, gained] = [before.steps.slice(same), after.steps.slice(same)];

@@ -36,6 +36,7 @@ export async function sendOrder(parts: SendParts, step: Send, cause: Cause): Pro
   const sentMs = clock.elapsedMs();
   const sinceAlertMs = typeof cause === 'string' ? null : clock.now() - cause.receivedAt;
   const placement = await exchange.placeOrder(request);
+  parts.keeper.foldIn();
   const tookMs = Math.round(clock.elapsedMs() - sentMs);
   const data = { clientOrderId, request: placement.request, reply: placement.reply, tookMs, sinceAlertMs };
 
@@ -116,7 +117,7 @@ function prepare(parts: PrepareParts, step: Send, cause: Cause): { order: Order;
   if (step.userSizes) {
     const mark = readingMark(keeper.folded, holdings.view().tradeId);
     const at = keeper.timeAfterAll(now);
-    keeper.takeIn({
+    keeper.takeInUnfolded({
       kind: 'takeover',
       key: `takeover ${clientOrderId}`,
       at,
