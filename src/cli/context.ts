@@ -9,6 +9,8 @@ import { programSpelling, shellWord } from './invocation.js';
 export interface Context {
   settingsPath: string;
   settings(options?: { forceDryRun?: boolean }): Settings;
+  /** What is allowed but probably not meant in the settings that were loaded last, as `key: sentence`. */
+  settingsWarnings(): readonly string[];
   /** Removes the secrets of the settings that were loaded last. */
   redact: Redact;
   /** A whole command for the user to copy. */
@@ -17,9 +19,12 @@ export interface Context {
 
 export function createContext(settingsPath: string = DEFAULT_SETTINGS_PATH): Context {
   let redact = createRedactor([]);
+  let warnings: readonly string[] = [];
 
   function settings(options?: { forceDryRun?: boolean }): Settings {
-    const loaded = loadSettings(settingsPath, options);
+    const found: string[] = [];
+    const loaded = loadSettings(settingsPath, { ...options, warn: (warning): unknown => found.push(warning) });
+    warnings = found;
     redact = createRedactor(secretsOf(loaded));
     return loaded;
   }
@@ -27,6 +32,7 @@ export function createContext(settingsPath: string = DEFAULT_SETTINGS_PATH): Con
   return {
     settingsPath,
     settings,
+    settingsWarnings: (): readonly string[] => warnings,
     redact: (text: string): string => redact(text),
     spell(...words: string[]): string {
       const config = settingsPath === DEFAULT_SETTINGS_PATH ? [] : ['--config', settingsPath];

@@ -171,11 +171,13 @@ export function createProgram(run: (task: Task, settingsPath: string | undefined
       (await import('./commands/controls.js')).flatten(context, withBot(options, bot)),
   );
 
-  define<{ json?: boolean; notify?: boolean }>(
+  define<{ json?: boolean; notify?: boolean; trade?: boolean; account?: string }>(
     program
       .command('doctor')
       .description('check the settings, keys, accounts and database, and say what to change')
       .option('--notify', 'also send a test message to each notification target')
+      .option('--trade', 'on a demo account, make the smallest real orders that test what the bridge assumes of OKX')
+      .option('--account <name>', 'the demo account for --trade')
       .option('--json', JSON_HELP),
     async (context, options): Promise<number> => (await import('./commands/doctor.js')).doctor(context, options),
   );

@@ -46,6 +46,8 @@ function buildAccount(name: string, written: WrittenAccount, forceDryRun: boolea
       mode === 'dry-run' ? null : { apiKey: checked(apiKey), secret: checked(secret), passphrase: checked(passphrase) },
     region: written.region ?? 'global',
     urls: optional(written.restUrl, (rest) => ({ rest: baseUrl(rest), ws: baseUrl(checked(written.wsUrl)) })),
+    proxy: written.proxy ?? null,
+    usdCurrency: written.usdCurrency?.toUpperCase() ?? null,
     // A real order is never sized from a made-up price, whatever is left in the file from a dry run.
     marketData: mode === 'dry-run' ? (written.marketData ?? 'okx') : 'okx',
     paperBalance: Object.fromEntries(balances.map(([currency, amount]) => [currency, decimal(amount)])),

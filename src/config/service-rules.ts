@@ -58,6 +58,7 @@ function* accountFaults(path: Path, account: WrittenAccount): Generator<Fault> {
   }
   yield* urlFaults([...path, 'restUrl'], account.restUrl, true);
   yield* urlFaults([...path, 'wsUrl'], account.wsUrl, true);
+  yield* urlFaults([...path, 'proxy'], account.proxy, false);
 }
 
 function* notificationFaults(path: Path, notification: WrittenNotification): Generator<Fault> {

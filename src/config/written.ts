@@ -21,6 +21,8 @@ export interface WrittenAccount {
   region?: Region;
   restUrl?: string;
   wsUrl?: string;
+  proxy?: string;
+  usdCurrency?: string;
   marketData?: Account['marketData'];
   paperBalance?: Record<string, string>;
 }

@@ -42,6 +42,7 @@ export function secretsOf(settings: Settings): string[] {
       credentials ? [credentials.apiKey, credentials.secret, credentials.passphrase] : [],
     ),
     ...settings.notifications.map((each) => (each.type === 'telegram' ? each.botToken : each.url)),
+    ...settings.accounts.flatMap(({ proxy }) => passwordsIn(proxy ?? '')),
     ...passwordsIn(settings.database),
   ].filter((secret) => secret !== '');
 }
@@ -61,7 +62,7 @@ function redactValue(value: Json | undefined, redact: Redact): unknown {
 
 /** Read by pattern, since the URLs that end up in error messages are those that `new URL` cannot parse. */
 function passwordsIn(url: string): string[] {
-  const found = [/^[a-z]+:\/\/[^:/]*:(.+)@/i.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
+  const found = [/^[a-z0-9]+:\/\/[^:/]*:(.+)@/i.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
   return found.flatMap((password) => (password ? [password, percentDecoded(password)] : []));
 }
 

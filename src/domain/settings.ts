@@ -20,6 +20,10 @@ export interface Account {
   region: Region;
   /** When set, no other host is contacted. */
   urls: { rest: string; ws: string } | null;
+  /** An `http://`, `https://` or `socks5://` URL, which may hold a user and a password. For REST and streams alike. */
+  proxy: string | null;
+  /** In upper case: what pays for spot pairs that take several kinds of dollar. */
+  usdCurrency: string | null;
   marketData: 'okx' | 'builtin';
   paperBalance: Record<string, Decimal>;
 }
