@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import type { Bot } from '../domain/settings.js';
+import type { Listing } from '../domain/ticker.js';
 import { type Fields, spell } from './fields.js';
 import { DEFAULT_MAX_LAG_SECONDS } from './interpret.js';
-import type { Listing } from './ticker.js';
 
 /** Writing a default out is one more way to spell the same alert. */
 const DEFAULTS = new Map([

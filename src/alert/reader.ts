@@ -3,6 +3,7 @@ import type { Refusal, RefusalCode, Warning } from '../domain/reason.js';
 import { REDACTED, type Redact } from '../domain/redaction.js';
 import type { Bot } from '../domain/settings.js';
 import type { Signal } from '../domain/signal.js';
+import { createListingFinder } from '../domain/ticker.js';
 import { decodeBody } from './decode.js';
 import { createEcho, storable } from './echo.js';
 import { collectFields, nameOf, textOf } from './fields.js';
@@ -12,7 +13,6 @@ import { interpret } from './interpret.js';
 import { explainConflict, explainInstrument, explainSyntax, explainToken } from './messages.js';
 import { loadFormats } from './schema.js';
 import { type Member, parseMessage } from './syntax.js';
-import { createListingFinder } from './ticker.js';
 import { createTokens, hideLabelledSecrets, type KnownToken } from './tokens.js';
 
 export interface Target {

@@ -1,7 +1,7 @@
-import { type Decimal, ONE } from '../domain/decimal.js';
-import { instrumentName } from '../domain/instrument.js';
-import type { Redact } from '../domain/redaction.js';
-import { type Bot, botTrades } from '../domain/settings.js';
+import { type Decimal, ONE } from './decimal.js';
+import { instrumentName, parseInstrumentId } from './instrument.js';
+import type { Redact } from './redaction.js';
+import { type Bot, botTrades } from './settings.js';
 
 export interface Listing {
   instrument: string;
@@ -15,6 +15,10 @@ export type FindListing = (ticker: string) => Listing | null;
 const EXCHANGE_PREFIX = /^[A-Z0-9_]{1,20}:/;
 const USDT_SWAP = /^([A-Z0-9]{1,20})(?:-USDT-SWAP|USDT(?:\.P|PERP)?|\/USDT:USDT)$/;
 const MONTH_LETTERS = 'FGHJKMNQUVXZ';
+const SYMBOL = /^([A-Z0-9]{1,20})\/([A-Z]{1,10})(?::[A-Z0-9]{1,20}(?:-(\d{6}))?)?$/;
+/** A ticker has no separator, so it can be split only before a currency that OKX quotes in. */
+const TICKER =
+  /^([A-Z0-9]{1,20}?)(USD[TCG]?|USD_UM|EUR|TRY|BRL|AED|AUD|SGD|BTC|ETH)(?:\.P|PERP|(\d\d?)([A-Z])20(\d\d))?$/;
 
 export function createListingFinder(bot: Bot, redact: Redact): FindListing {
   const listings = new Map<string, Listing>();
@@ -37,8 +41,34 @@ export function createListingFinder(bot: Bot, redact: Redact): FindListing {
   };
 }
 
+/** Whether `text`, in any letter case and with or without an exchange's prefix, is one way to write the instrument. */
+export function isSpellingOf(text: string, id: string): boolean {
+  return parseInstrumentId(id) !== null && tickersOf(id).includes(bareTicker(text));
+}
+
+/**
+ * The ids that `text` may stand for where no bot's list decides, whether or not OKX lists them. `BTCUSDT.P` gives one,
+ * `BTCUSDT` the spot pair and the perpetual.
+ */
+export function instrumentsSpelled(text: string): string[] {
+  const bare = bareTicker(text);
+  if (parseInstrumentId(bare)) return [bare];
+  const [, base, quote, expiry] = SYMBOL.exec(bare) ?? [];
+  const [, coin, family, day, letter, year] = TICKER.exec(bare) ?? [];
+  const month = String(MONTH_LETTERS.indexOf(letter ?? '') + 1);
+  const date = expiry ?? (day && `${year}${month.padStart(2, '0')}${day.padStart(2, '0')}`);
+  const pairs = base ? [`${base}-${quote}`, `${base}-${quote}_UM`] : coin ? [`${coin}-${family}`] : [];
+  const ids = pairs.flatMap((pair) => (date ? [`${pair}-${date}`] : [pair, `${pair}-SWAP`]));
+  // Only dollars have a second family, since plain USD contracts are inverse.
+  return ids.filter((id) => isSpellingOf(bare, id) && (!id.includes('_UM') || id.includes('-USD_UM')));
+}
+
+function bareTicker(text: string): string {
+  return text.trim().toUpperCase().replace(EXCHANGE_PREFIX, '');
+}
+
 /** OKX's id, TradingView's tickers and ccxt's symbol. */
-function tickersOf(id: string): string[] {
+export function tickersOf(id: string): string[] {
   const { term, baseCurrency, quoteCurrency, settleCurrency } = instrumentName(id);
   const [, family = '', expiry = ''] = id.split('-');
   const pair = baseCurrency + family;
