@@ -17,6 +17,8 @@ interface Ticket {
   side: OrderSide;
   /** Contracts, or coins on spot. */
   size: DecimalText;
+  /** On spot, what is paid or received, where that is not the pair's own quote currency. */
+  currency?: string | undefined;
 }
 
 export interface OrderRequest extends Ticket {
@@ -43,13 +45,15 @@ export interface StopRequest extends Ticket {
 
 /** What the engine can do about a refusal. */
 export type Remedy =
-  /** A rate limit, a passed deadline, a clock that has been corrected: send it again later. */
+  /** A rate limit, a passed deadline, a corrected clock, or a refusal that passes by itself: send it again later. */
   | 'retry'
   /** Send it again once the user has fixed the key. */
   | 'fix_key'
   | 'reread_position'
   | 'reread_instrument'
   | 'reread_balance'
+  /** Above a cap on one order, so smaller ones may be taken. */
+  | 'split'
   /** A stop whose trigger the price has already passed. */
   | 'reread_price'
   | 'none';
@@ -97,6 +101,8 @@ export interface OrderReport {
   origin: 'order' | 'stop' | 'liquidation' | 'delivery';
   /** The client id of the stop that placed it. */
   stopId: string | null;
+  /** The exchange's id of that stop. Either id can be missing. */
+  stopExchangeId: string | null;
   updatedAt: number;
 }
 
@@ -112,6 +118,8 @@ export interface FillReport extends Fill {
   fee: Decimal;
   feeCurrency: string;
   profit: Decimal;
+  /** Set where the row itself says that the exchange closed the position. */
+  forcedBy?: 'liquidation' | 'delivery';
 }
 
 /** Money that moved on a position without an order. */
@@ -175,10 +183,22 @@ export interface PositionReport {
   updatedAt: number;
 }
 
+/** A row that could not be read. It says nothing of its subject, which must not be taken as flat or empty. */
+export interface OddRow {
+  /** The instrument, or the currency. Null where not even that could be read. */
+  subject: string | null;
+  failure: Failure;
+}
+
+export interface PositionList {
+  positions: PositionReport[];
+  oddRows: OddRow[];
+}
+
 export interface CurrencyBalance {
   /** What may back a new position. It counts open profit in cross margin. */
   available: Decimal;
-  /** Coins that no order or margin locks. */
+  /** Coins that no order or margin locks: all that spot and isolated margin can spend. */
   free: Decimal;
   /** `total` with open profit. */
   equity: Decimal;
@@ -189,6 +209,7 @@ export interface CurrencyBalance {
 export interface BalanceReport {
   /** A currency with nothing may be left out. */
   currencies: Map<string, CurrencyBalance>;
+  oddRows: OddRow[];
   updatedAt: number;
 }
 
@@ -196,13 +217,36 @@ export interface AccountProfile {
   canTradeDerivatives: boolean;
 }
 
+/** What one account pays on one instrument, and with what. */
+export interface AccountTerms {
+  /** Shares of a trade's worth. Positive when paid. */
+  fees: { maker: Decimal; taker: Decimal };
+  /** A contract has the one that it settles in. A spot pair can take several kinds of dollar. */
+  currencies: readonly [string, ...string[]];
+  /** The exchange would also lend against the account's other coins. */
+  hasOtherCollateral: boolean;
+}
+
+/** A limit order on the order book, whoever placed it. */
+export interface ListedOrder {
+  instrument: string;
+  clientOrderId: string | null;
+}
+
 /** News from the account's stream. Pushes may repeat, and come in any order. */
 export type Push =
   /** `isUp`: from now on no push is missed. Nothing is said about the time before. */
-  | { kind: 'stream'; isUp: boolean }
+  | { kind: 'stream'; isUp: boolean; lacksPositions?: true }
+  /**
+   * A row of a list or a push had to be left out. Each is told once, whether the stream is up or not.
+   * `isMissedPush`: it was news of an order, perhaps of a fill, and no other push replaces it. Treat it as a gap in the
+   * stream: look up the instrument's open orders, stops, fills and position again (every instrument's, where it is null).
+   * Such a push may repeat its reason.
+   */
+  | { kind: 'odd_row'; instrument: string | null; reason: Reason; isMissedPush?: true }
   | { kind: 'order'; order: OrderReport }
   /** `isComplete`: these are all the open positions, or all the currencies. Otherwise only those that changed. */
-  | { kind: 'positions'; positions: PositionReport[]; isComplete: boolean }
+  | ({ kind: 'positions'; isComplete: boolean } & PositionList)
   | { kind: 'balance'; balance: BalanceReport; isComplete: boolean };
 
 export type OrderKey = { clientOrderId: string } | { exchangeOrderId: string };
@@ -222,8 +266,10 @@ export interface Exchange {
    */
   dropStaleStream(): void;
 
+  /** As `connect` last read them, without a request. */
+  terms(instrument: string): AccountTerms;
   /** Every open position in derivatives. */
-  positions(): Promise<Outcome<PositionReport[]>>;
+  positions(): Promise<Outcome<PositionList>>;
   balance(): Promise<Outcome<BalanceReport>>;
   /** An instrument is left out where its long and short sides differ. */
   leverages(instruments: readonly string[], marginMode: MarginMode): Promise<Outcome<Map<string, Decimal>>>;
@@ -233,6 +279,7 @@ export interface Exchange {
   placeOrder(request: OrderRequest): Promise<Placement>;
   /** Null only where the exchange says that it has no such order. */
   findOrder(instrument: string, key: OrderKey): Promise<Outcome<OrderReport | null>>;
+  openOrders(): Promise<Outcome<ListedOrder[]>>;
   /** Null once the request is taken or the order is no longer open; only a report tells how it ended. */
   cancelOrder(instrument: string, clientOrderId: string): Promise<Failure | null>;
   /** As `cancelOrder`. An amendment that is carried out is pushed as an order report. */
@@ -245,6 +292,8 @@ export interface Exchange {
   fills(since: number, onlyInstrument?: string): Promise<Outcome<FillReport[]>>;
   payments(since: number): Promise<Outcome<PaymentReport[]>>;
   coinOutflows(currency: string, since: number): Promise<Outcome<CoinOutflow[]>>;
+  /** The bills of deliveries and liquidations in that instrument and margin mode, as fills. It may be delisted. */
+  forcedCloses(instrument: string, marginMode: MarginMode, since: number): Promise<Outcome<FillReport[]>>;
 
   placeStop(request: StopRequest): Promise<Placement>;
   /** Changes the size and prices of a resting bracket in one step. */

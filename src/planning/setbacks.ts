@@ -6,7 +6,12 @@ import { mustRead, type PartStep, tryReading, wait } from './step.js';
 const MAX_REPLANS = 3;
 
 export function replansOf({ refusals }: Attempts): number {
-  return (refusals.reread_balance ?? 0) + (refusals.reread_instrument ?? 0) + (refusals.reread_position ?? 0);
+  return (
+    (refusals.split ?? 0) +
+    (refusals.reread_balance ?? 0) +
+    (refusals.reread_instrument ?? 0) +
+    (refusals.reread_position ?? 0)
+  );
 }
 
 /** What follows an order that came to nothing: a wait, a read, or the end. Null goes on to plan it again. */
@@ -30,6 +35,7 @@ export function afterSetback(snapshot: Snapshot): PartStep | null {
       if (holdings.isUnconfirmed) return tryReading(attempts, 'stops', 'fills') ?? wait(reason);
       return isWornOut ? rejection(reason) : null;
     }
+    case 'split':
     case 'reread_instrument':
       return isWornOut ? rejection(reason) : mustRead(attempts, 'instrument_again');
     case 'reread_balance':

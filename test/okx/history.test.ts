@@ -119,7 +119,7 @@ it('the stand-in can list fills and bills late, and let position reads trail', a
   const seen = async () => [
     unwrap(await exchange.fills(since)).length,
     unwrap(await exchange.payments(since)).length,
-    String(unwrap(await exchange.positions())[0]?.signedSize),
+    String(unwrap(await exchange.positions()).positions[0]?.signedSize),
   ];
   expect(await seen()).toEqual([1, 0, '1']);
   clock.advance(3000);

@@ -53,10 +53,10 @@ describe('an order', () => {
   it('opens and closes a short in long/short mode', async () => {
     const { exchange, order } = await connectedRig({ posMode: 'long_short_mode' });
     await exchange.placeOrder(order({ side: 'sell', size: '2' }));
-    const [short] = unwrap(await exchange.positions());
+    const [short] = unwrap(await exchange.positions()).positions;
     expect([short?.leg, String(short?.signedSize)]).toEqual(['short', '-2']);
     await exchange.placeOrder(order({ side: 'buy', size: '2', reduceOnly: true }));
-    expect(unwrap(await exchange.positions())).toEqual([]);
+    expect(unwrap(await exchange.positions()).positions).toEqual([]);
   });
 
   it('may be tried again after the user has changed the position mode, but not for any other bad parameter', async () => {

@@ -108,7 +108,7 @@ export function paperAccount({
       return sum([...traded, ...(await value(exchange.payments(0))).map(({ amount }) => amount)]);
     },
     positions: async () =>
-      (await value(exchange.positions())).map((held) => `${held.signedSize} at ${held.entryPrice}`),
+      (await value(exchange.positions())).positions.map((held) => `${held.signedSize} at ${held.entryPrice}`),
     async funds(currency = 'USDT') {
       const { available, equity, total } = (await value(exchange.balance())).currencies.get(currency);
       return { available: String(available), equity: String(equity), total: String(total) };

@@ -50,7 +50,7 @@ test.each([
   ['0.001', {}, 'reread_instrument'],
   ['1.005', {}, 'reread_instrument'],
   ['1', { price: '99000.05' }, 'reread_instrument'],
-  ['12001', {}, 'reread_instrument'],
+  ['12001', {}, 'split'],
   ['1', { instrument: 'NOPE-USDT-SWAP' }, 'reread_instrument'],
   ['9.6', {}, 'reread_balance'],
   ['1', { reduceOnly: true }, 'reread_position'],
@@ -174,7 +174,7 @@ test('whatever happens, the fills and payments add up to the position and the ba
       await paper.price(next);
     }
     const fills = await paper.value(paper.exchange.fills(0));
-    const held = sum((await paper.value(paper.exchange.positions())).map(({ signedSize }) => signedSize));
+    const held = sum((await paper.value(paper.exchange.positions())).positions.map(({ signedSize }) => signedSize));
     expect(String(held)).toBe(String(sum(fills.map(({ side, size }) => (side === 'buy' ? size : size.neg())))));
     expect((await paper.funds()).total).toBe(String((await paper.profit()).plus(10000)));
   });

@@ -18,6 +18,7 @@ export type Streams = ReturnType<typeof createStreams>;
 function describe(push: Push): string {
   if (push.kind === 'stream') return push.isUp ? 'up' : 'down';
   if (push.kind === 'order') return `${push.order.exchangeOrderId} ${push.order.state} ${push.order.filledSize}`;
+  if (push.kind === 'odd_row') return push.reason.message;
   if (push.kind === 'balance') return '';
   const rows = push.positions.map(({ instrument, leg, signedSize }) => `${instrument} ${leg} ${signedSize}`);
   return `${push.isComplete ? 'all: ' : ''}${rows.join(', ')}`;
@@ -63,7 +64,7 @@ export function createStreams(world: World) {
     function sendState(positions: Position[], currencies: string[] | null): void {
       const isComplete = currencies === null;
       const rows = positions.map((held) => positionRow(held, account.parts.ledger.leverage(held)));
-      if (isComplete || rows.length > 0) send({ kind: 'positions', positions: readPositions(rows), isComplete });
+      if (isComplete || rows.length > 0) send({ kind: 'positions', ...readPositions(rows), isComplete });
       send({ kind: 'balance', balance: readBalance(balanceOf(account.parts, currencies)), isComplete });
     }
 

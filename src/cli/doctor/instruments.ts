@@ -54,7 +54,7 @@ async function checkLeverage(bot: Bot, ids: readonly string[], exchange: Exchang
   if (!positions.ok) return failure('leverage', `positions could not be read: ${positions.failure.message}`);
   const differing = ids.filter((id) => !leverages.value.get(id)?.eq(bot.leverage));
   if (differing.length === 0) return ok('leverage', `${allowed}, and is set on OKX`);
-  const open = positions.value.find(
+  const open = positions.value.positions.find(
     ({ instrument, marginMode, signedSize }) =>
       differing.includes(instrument) && marginMode === bot.marginMode && !signedSize.isZero(),
   );

@@ -1,7 +1,7 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Exchange, Leg, OrderReport, PositionReport } from '../../domain/exchange.js';
 import { parseInstrumentId } from '../../domain/instrument.js';
-import { type Failure, type Outcome, succeeded } from '../../domain/market.js';
+import { type Failure, failed, type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 import type { Reading } from '../../position/explain.js';
 import { Wakeup } from '../wakeup.js';
@@ -112,10 +112,12 @@ export class Positions {
     const [connection, startedMs, startedAt] = [this.#connection, this.#clock.elapsedMs(), market.now()];
     const outcome = await this.#exchange.positions();
     if (!outcome.ok) return outcome;
+    const [odd] = outcome.value.oddRows;
+    if (odd) return failed(odd.failure);
     const halfMs = (this.#clock.elapsedMs() - startedMs) / 2;
     const asOf = { tradeId: null, at: startedAt + halfMs, slackMs: halfMs + CLOCK_SLACK_MS };
     this.#flatAsOf ??= asOf;
-    const listed = this.#bySlot(outcome.value);
+    const listed = this.#bySlot(outcome.value.positions);
     for (const slot of this.#all()) slot.read(listed.get(slot), asOf, startedMs);
     if (this.#isStreaming && connection === this.#connection) this.#isCurrent = true;
     return succeeded(undefined);

@@ -25,7 +25,7 @@ export function applyPush(parts: Parts, push: Push): void {
       balance.notePush(push.balance, push.isComplete);
       break;
     case 'positions':
-      positions.notePositions(push.positions, push.isComplete);
+      positions.notePositions(push.positions, push.isComplete && push.oddRows.length === 0);
       for (const { instrument } of push.positions)
         for (const lane of lanes.onInstrument(instrument)) notePosition(lane);
       break;

@@ -4,8 +4,9 @@ import type { JsonObject } from '../../domain/json.js';
 import type { Log } from '../../domain/log.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
+import type { MarginMode } from '../../domain/settings.js';
 import { readFill } from './account-rows.js';
-import { BILL_TYPES, readOutflow, readPayment } from './bill-rows.js';
+import { BILL_TYPES, FORCED_BILL_TYPES, readForcedClose, readOutflow, readPayment } from './bill-rows.js';
 import { type Endpoint, INSTRUMENT_TYPES, type InstrumentType, instrumentTypeOf } from './endpoints.js';
 import { digits, optionalAmount, type Row, text } from './fields.js';
 import { parsed } from './reply.js';
@@ -22,7 +23,7 @@ const STAMP_MARGIN_MS = 60_000;
 const ROUNDING_ERROR = '0.00000001';
 const MAX_REMEMBERED_WARNINGS = 1000;
 
-export type AccountHistory = Pick<Exchange, 'fills' | 'payments' | 'coinOutflows'>;
+export type AccountHistory = Pick<Exchange, 'fills' | 'payments' | 'coinOutflows' | 'forcedCloses'>;
 
 interface Dependencies {
   rest: Rest;
@@ -139,6 +140,12 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
       // OKX filters by one type at a time, and with no filter every trade's bill would come too.
       const all = await joined([billsOf('funding', since), billsOf('settlement', since), penalties(since)]);
       return oldestFirst(all, since, ({ billId }) => billId);
+    },
+    async forcedCloses(instId: string, mgnMode: MarginMode, since: number): Promise<Outcome<FillReport[]>> {
+      const readOwn = (row: Row): FillReport | null =>
+        row.instId === instId && row.mgnMode === mgnMode ? readForcedClose(row) : null;
+      const all = await joined(FORCED_BILL_TYPES.map((type) => listBills({ type }, since, readOwn)));
+      return oldestFirst(all, since, ({ fillId }) => fillId);
     },
     async coinOutflows(ccy: string, since: number): Promise<Outcome<CoinOutflow[]>> {
       return oldestFirst(await listBills({ ccy }, since, readOutflow), since, ({ billId }) => billId);

@@ -1,5 +1,13 @@
 import { type Decimal, ZERO } from '../../domain/decimal.js';
-import type { BalanceReport, FillReport, Leg, OrderReport, PositionReport, StopReport } from '../../domain/exchange.js';
+import type {
+  BalanceReport,
+  FillReport,
+  Leg,
+  OrderReport,
+  PositionList,
+  PositionReport,
+  StopReport,
+} from '../../domain/exchange.js';
 import type { Trigger } from '../../domain/order.js';
 import {
   amount,
@@ -39,7 +47,12 @@ const STOP_STATES = {
 } as const;
 const FIRED_LEGS = { sl: 'stop_loss', tp: 'take_profit' } as const;
 
-function legOf(row: Row): Leg {
+/** Not of spot, options or spot margin. */
+export function isOfContract(row: Row): boolean {
+  return ['SWAP', 'FUTURES'].includes(text(row, 'instType'));
+}
+
+export function legOf(row: Row): Leg {
   return row.posSide ? choice(row, 'posSide', LEGS) : 'net';
 }
 
@@ -50,7 +63,7 @@ function tradeIdOf(row: Row): bigint | null {
 }
 
 /** OKX writes a fee that was paid as a negative number. */
-function feePaid(fee: Decimal | null): Decimal {
+export function feePaid(fee: Decimal | null): Decimal {
   return fee && !fee.isZero() ? fee.neg() : ZERO;
 }
 
@@ -106,6 +119,7 @@ export function readOrder(row: Row): OrderReport {
       : null,
     origin,
     stopId: origin === 'stop' ? optionalText(row, 'algoClOrdId') : null,
+    stopExchangeId: origin === 'stop' ? optionalText(row, 'algoId') : null,
     updatedAt,
   };
 }
@@ -167,8 +181,8 @@ function orderIdsOf({ ordId, ordIdList }: Row): string[] {
 }
 
 /** Closed positions are kept, with a size of zero. Options and spot margin are left out. */
-export function readPositions(rows: readonly Row[]): PositionReport[] {
-  return rows.filter((row) => ['SWAP', 'FUTURES'].includes(text(row, 'instType'))).map(readPosition);
+export function readPositions(rows: readonly Row[]): PositionList {
+  return { positions: rows.filter(isOfContract).map(readPosition), oddRows: [] };
 }
 
 function readPosition(row: Row): PositionReport {
@@ -197,7 +211,7 @@ export function readBalance(row: Row): BalanceReport {
       total: amount(detail, 'cashBal'),
     });
   }
-  return { currencies, updatedAt: time(row, 'uTime') };
+  return { currencies, oddRows: [], updatedAt: time(row, 'uTime') };
 }
 
 /** An instrument whose sides have different leverages is left out. */

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import type { BalanceReport, PositionReport, Push } from '../../domain/exchange.js';
+import type { BalanceReport, PositionList, Push } from '../../domain/exchange.js';
 import type { Credentials } from '../../domain/settings.js';
 import { readBalance, readOrder, readPositions } from './account-rows.js';
 import { INSTRUMENT_TYPES } from './endpoints.js';
@@ -41,9 +41,14 @@ function createPageCollector<T>(): (message: Row, page: T) => T[] | null {
   };
 }
 
+function joinPositions(pages: readonly PositionList[]): PositionList {
+  return { positions: pages.flatMap(({ positions }) => positions), oddRows: pages.flatMap(({ oddRows }) => oddRows) };
+}
+
 function joinBalances(pages: readonly BalanceReport[]): BalanceReport {
   return {
     currencies: new Map(pages.flatMap(({ currencies }) => [...currencies])),
+    oddRows: pages.flatMap(({ oddRows }) => oddRows),
     // The whole is only as new as its oldest part.
     updatedAt: Math.min(...pages.map(({ updatedAt }) => updatedAt)),
   };
@@ -53,7 +58,7 @@ function joinBalances(pages: readonly BalanceReport[]): BalanceReport {
 export function followAccount(line: Line, dependencies: AccountStreamDependencies): Conversation {
   const { credentials, now, measureClock, listener } = dependencies;
   const awaited = new Set(CHANNELS.map(({ channel }) => channel));
-  const collectPositions = createPageCollector<PositionReport[]>();
+  const collectPositions = createPageCollector<PositionList>();
   const collectBalances = createPageCollector<BalanceReport>();
   let isLoggedIn = false;
 
@@ -81,7 +86,7 @@ export function followAccount(line: Line, dependencies: AccountStreamDependencie
     } else if (channel === 'positions') {
       const page = readPositions(nestedRows(message, 'data'));
       const whole = collectPositions(message, page);
-      listener({ kind: 'positions', positions: whole?.flat() ?? page, isComplete: whole !== null });
+      listener({ kind: 'positions', ...(whole ? joinPositions(whole) : page), isComplete: whole !== null });
     } else if (channel === 'account') {
       for (const page of nestedRows(message, 'data').map(readBalance)) {
         const whole = collectBalances(message, page);

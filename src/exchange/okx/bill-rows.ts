@@ -1,14 +1,24 @@
-import { Decimal } from '../../domain/decimal.js';
-import type { CoinOutflow, PaymentReport } from '../../domain/exchange.js';
-import { MARGIN_MODES } from './account-rows.js';
-import { amount, choice, digits, optionalAmount, optionalText, type Row, text, time } from './fields.js';
+import { Decimal, ZERO } from '../../domain/decimal.js';
+import type { CoinOutflow, FillReport, PaymentReport } from '../../domain/exchange.js';
+import { feePaid, isOfContract, MARGIN_MODES } from './account-rows.js';
+import {
+  amount,
+  choice,
+  digits,
+  optionalAmount,
+  optionalText,
+  positiveAmount,
+  type Row,
+  text,
+  time,
+} from './fields.js';
 
 /** OKX's `type` of the bills that carry each kind of payment. A penalty has no bill of its own. */
 export const BILL_TYPES = { funding: '8', settlement: '34', penalty: '5' } as const;
 
 /** Null for a bill of options or spot margin. A penalty's `amount` still includes the liquidation's own loss. */
 export function readPayment(row: Row, kind: PaymentReport['kind']): PaymentReport | null {
-  if (!['SWAP', 'FUTURES'].includes(text(row, 'instType'))) return null;
+  if (!isOfContract(row)) return null;
   const size = optionalAmount(row, 'sz')?.abs();
   const price = optionalAmount(row, 'px');
   return {
@@ -36,5 +46,38 @@ export function readOutflow(row: Row): CoinOutflow | null {
     exchangeOrderId: optionalText(row, 'ordId'),
     clientOrderId: optionalText(row, 'clOrdId'),
     at: time(row, 'ts'),
+  };
+}
+
+/** OKX's `type` of the bills of deliveries, liquidations and deleveraging. */
+export const FORCED_BILL_TYPES = ['3', '5', '9'] as const;
+
+const SIDES_OF_FORCED = {
+  100: 'sell',
+  101: 'buy',
+  104: 'sell',
+  105: 'buy',
+  112: 'sell',
+  113: 'buy',
+  125: 'sell',
+  126: 'buy',
+} as const;
+
+export function readForcedClose(row: Row): FillReport {
+  return {
+    fillId: digits(row, 'billId'),
+    instrument: text(row, 'instId'),
+    tradeId: null,
+    exchangeOrderId: optionalText(row, 'ordId') ?? '',
+    clientOrderId: null,
+    leg: 'net',
+    side: choice(row, 'subType', SIDES_OF_FORCED),
+    size: amount(row, 'sz').abs(),
+    price: positiveAmount(row, 'px'),
+    fee: feePaid(optionalAmount(row, 'fee')),
+    feeCurrency: text(row, 'ccy'),
+    profit: optionalAmount(row, 'pnl') ?? ZERO,
+    at: time(row, 'ts'),
+    forcedBy: row.type === '3' ? 'delivery' : 'liquidation',
   };
 }

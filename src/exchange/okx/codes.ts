@@ -38,7 +38,7 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
   // Also the answer to a price that is off the tick, which may have changed.
   [[51000], 'reread_instrument', 'okx_rejected', "OKX does not take this request as written; check the bot's settings against the account's modes"],
   [[51121], 'reread_instrument', 'okx_rejected', 'the lot size has changed'],
-  [[51005, 51101, 51201, 51202, 51203], 'reread_instrument', 'order_too_large', 'lower the amount'],
+  [[51005, 51101, 51201, 51202, 51203], 'split', 'order_too_large', 'lower the amount'],
   [[51277, 51278, 51279, 51280, 51300, 51302, 51303, 51304, 51305, 51306, 51307, 51308], 'reread_price', 'trigger_passed', 'the price is already past the trigger'],
 
   [[51046, 51047, 51048, 51049, 51050, 51051, 51052, 51053], 'none', 'invalid_price', 'the stop is on the wrong side of the price; widen stopLoss or lower orderPriceOffset'],

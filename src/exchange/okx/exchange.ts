@@ -1,18 +1,21 @@
 import type { Decimal } from '../../domain/decimal.js';
 import type {
   AccountProfile,
+  AccountTerms,
   BalanceReport,
   Exchange,
   OrderAmendment,
   OrderRequest,
   Placement,
-  PositionReport,
+  PositionList,
   StopRequest,
 } from '../../domain/exchange.js';
+import { instrumentName } from '../../domain/instrument.js';
 import type { Log } from '../../domain/log.js';
 import { type Failure, failed, type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import type { MarginMode } from '../../domain/settings.js';
+import { baseTerms } from '../base-terms.js';
 import { type AccountFacts, type AccountModes, areSameModes, readAccountFacts } from './account-facts.js';
 import { createAccountHistory } from './account-history.js';
 import { readBalance, readLeverages, readPositions } from './account-rows.js';
@@ -141,10 +144,12 @@ export function createOkxExchange(dependencies: {
     subscribe: session.subscribe,
     dropStaleStream: session.dropStaleStream,
 
-    positions: (): Promise<Outcome<PositionReport[]>> =>
-      rest.read('privateGetAccountPositions', {}, (rows) =>
-        readPositions(rows).filter((each) => !each.signedSize.isZero()),
-      ),
+    terms: (instrument: string): AccountTerms => baseTerms(instrumentName(instrument)),
+    positions: (): Promise<Outcome<PositionList>> =>
+      rest.read('privateGetAccountPositions', {}, (rows) => {
+        const { positions, oddRows } = readPositions(rows);
+        return { positions: positions.filter((each) => !each.signedSize.isZero()), oddRows };
+      }),
     balance: (): Promise<Outcome<BalanceReport>> =>
       rest.read('privateGetAccountBalance', {}, (rows) => readBalance(firstRow(rows))),
     leverages,

@@ -1,14 +1,14 @@
-import type { Exchange, OrderKey, OrderReport, StopReport } from '../../domain/exchange.js';
+import type { Exchange, ListedOrder, OrderKey, OrderReport, StopReport } from '../../domain/exchange.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import { readOrder, readStop } from './account-rows.js';
 import { CODES } from './codes.js';
 import type { Endpoint } from './endpoints.js';
-import { MalformedReply, type Row } from './fields.js';
+import { MalformedReply, optionalText, type Row, text } from './fields.js';
 import { hasCode, outcomeOf } from './reply.js';
 import type { Rest } from './rest.js';
 
-export type Lookups = Pick<Exchange, 'findOrder' | 'findStop' | 'openStops'>;
+export type Lookups = Pick<Exchange, 'findOrder' | 'openOrders' | 'findStop' | 'openStops'>;
 
 /** What became of orders and stops. */
 export function createLookups({ rest, market, redact }: { rest: Rest; market: Market; redact: Redact }): Lookups {
@@ -44,6 +44,12 @@ export function createLookups({ rest, market, redact }: { rest: Rest; market: Ma
         'clientOrderId' in key ? ['clOrdId', key.clientOrderId] : ['ordId', key.exchangeOrderId],
         readOrder,
       ),
+
+    openOrders: (): Promise<Outcome<ListedOrder[]>> =>
+      rest.readPages('privateGetTradeOrdersPending', {}, 'ordId', (row) => ({
+        instrument: text(row, 'instId'),
+        clientOrderId: optionalText(row, 'clOrdId'),
+      })),
 
     findStop: (instrument: string, clientOrderId: string): Promise<Outcome<StopReport | null>> =>
       find('privateGetTradeOrderAlgo', instrument, ['algoClOrdId', clientOrderId], readStop),

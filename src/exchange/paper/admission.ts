@@ -42,7 +42,7 @@ function checkMarketCap(instrument: Instrument, order: OrderRequest, price: Deci
   const amount = isSpot ? notional(instrument, size, price) : size;
   if (order.price !== null || instrument.marketCap === null || amount.lte(instrument.marketCap)) return null;
   const cause = `a market order may be at most ${instrument.marketCap} ${isSpot ? instrument.quoteCurrency : 'contracts'}`;
-  return rejection('reread_instrument', 'order_too_large', cause);
+  return rejection('split', 'order_too_large', cause);
 }
 
 function checkReduces(ledger: Ledger, order: OrderTerms): Rejection | null {

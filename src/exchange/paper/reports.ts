@@ -45,6 +45,7 @@ export function orderReport(order: PaperOrder): OrderReport {
     lastFill: fill && fillOf(order, fill),
     origin: order.origin,
     stopId: order.stopId,
+    stopExchangeId: null,
     updatedAt: order.updatedAt,
   };
 }
@@ -61,6 +62,7 @@ export function fillReport(order: PaperOrder, fill: PaperFill): FillReport {
     fee: decimal(fill.fee),
     feeCurrency: fill.feeCurrency,
     profit: decimal(fill.profit),
+    ...((order.origin === 'liquidation' || order.origin === 'delivery') && { forcedBy: order.origin }),
   };
 }
 
@@ -130,5 +132,5 @@ export function balanceReport(ledger: Ledger): BalanceReport {
     const { available, free, equity, total } = fundsOf(ledger, currency);
     currencies.set(currency, { available: Decimal.max(0, available), free: Decimal.max(0, free), equity, total });
   }
-  return { currencies, updatedAt: ledger.now() };
+  return { currencies, oddRows: [], updatedAt: ledger.now() };
 }

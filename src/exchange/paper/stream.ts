@@ -112,7 +112,7 @@ export function createStream({ ledger, market, clock }: { ledger: Ledger; market
     if (subscribers.size > 0 && (current.hasPaid || current.orders.length + current.positions.size > 0)) {
       const positions = [...current.positions.values()].map((position) => positionReport(ledger, position));
       const pushes = current.orders.map((order): Push => ({ kind: 'order', order: orderReport(order) }));
-      if (positions.length > 0) pushes.push({ kind: 'positions', positions, isComplete: false });
+      if (positions.length > 0) pushes.push({ kind: 'positions', positions, oddRows: [], isComplete: false });
       send([...pushes, balancePush()]);
     }
     followOpenInstruments();
@@ -122,7 +122,7 @@ export function createStream({ ledger, market, clock }: { ledger: Ledger; market
   function subscribe(listener: (push: Push) => void): () => void {
     const subscriber = { listener };
     subscribers.add(subscriber);
-    const positions: Push = { kind: 'positions', positions: positionReports(ledger), isComplete: true };
+    const positions: Push = { kind: 'positions', positions: positionReports(ledger), oddRows: [], isComplete: true };
     send([{ kind: 'stream', isUp: true }, positions, balancePush()], [subscriber]);
     followOpenInstruments();
     return (): void => {

@@ -2,20 +2,24 @@ import type { Clock } from '../../domain/clock.js';
 import { type Decimal, type DecimalText, decimal } from '../../domain/decimal.js';
 import type {
   AccountProfile,
+  AccountTerms,
   BalanceReport,
   CoinOutflow,
   Exchange,
   FillReport,
+  ListedOrder,
   OrderKey,
   OrderReport,
   PaperStorage,
   PaymentReport,
-  PositionReport,
+  PositionList,
   StopReport,
   Venue,
 } from '../../domain/exchange.js';
+import { instrumentName } from '../../domain/instrument.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Account, MarginMode } from '../../domain/settings.js';
+import { baseTerms } from '../base-terms.js';
 import { quoteAt } from './builtin-market.js';
 import { createCommands } from './commands.js';
 import { createFunding, PUBLISHED_WITHIN_MS } from './funding.js';
@@ -26,6 +30,7 @@ import {
   type PaperOrder,
   type PaperPayment,
   type PaperStop,
+  slotKey,
 } from './ledger.js';
 import {
   balanceReport,
@@ -107,7 +112,9 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
       const prepared = await market.prepare();
       return prepared.ok ? succeeded({ canTradeDerivatives: true }) : prepared;
     },
-    positions: async (): Promise<Outcome<PositionReport[]>> => succeeded(positionReports(ledger)),
+    terms: (instrument: string): AccountTerms => baseTerms(instrumentName(instrument)),
+    positions: async (): Promise<Outcome<PositionList>> =>
+      succeeded({ positions: positionReports(ledger), oddRows: [] }),
     async balance(): Promise<Outcome<BalanceReport>> {
       await readMissingPrices();
       return succeeded(balanceReport(ledger));
@@ -121,6 +128,12 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
         ('clientOrderId' in key ? order.clientOrderId === key.clientOrderId : order.id === key.exchangeOrderId);
       const order = ledger.restingOrders.rows().find(isIt) ?? ledger.finishedOrders.rows.findLast(isIt);
       return succeeded(order ? orderReport(order) : null);
+    },
+    openOrders: async (): Promise<Outcome<ListedOrder[]>> =>
+      succeeded(ledger.restingOrders.rows().map(({ instrument, clientOrderId }) => ({ instrument, clientOrderId }))),
+    async forcedCloses(instrument: string, marginMode: MarginMode, since: number): Promise<Outcome<FillReport[]>> {
+      const own = fillsSince(since).filter(({ order }) => slotKey(order) === slotKey({ instrument, marginMode }));
+      return succeeded(own.map(({ order, fill }) => fillReport(order, fill)).filter(({ forcedBy }) => forcedBy));
     },
     fills: async (since: number): Promise<Outcome<FillReport[]>> =>
       succeeded(fillsSince(since).map(({ order, fill }) => fillReport(order, fill))),
