@@ -3,12 +3,15 @@ import { touch } from './admission.js';
 import { createAlgos } from './algos.js';
 import { createBills } from './bills.js';
 import { generatedSwapIds, instrumentOf, type NewListing, STANDARD_LISTINGS } from './instruments.js';
-import { availableIn, createLedger } from './ledger.js';
+import { availableIn, createLedger, freeIn } from './ledger.js';
 import { createOrders, type Orders, type ShortFill } from './orders.js';
 import { type Fields, listed } from './parameters.js';
 import { createPastPositions } from './past-positions.js';
-import type { Change, Context, Order, PosSide, PriceHistory, Rules, Side } from './records.js';
+import type { Change, Context, Order, PosSide, PriceHistory, Side } from './records.js';
+import { createRelistings } from './relistings.js';
 import { algoRow, billRow, fillRow, orderRow, positionRow } from './rows.js';
+import { DEFAULT_RULES, type Rules } from './rules.js';
+import { createTroubles } from './troubles.js';
 
 export interface AccountOptions extends Partial<Rules> {
   /** OKX's clock. */
@@ -21,26 +24,6 @@ export interface AccountOptions extends Partial<Rules> {
   spreadTicks?: number;
 }
 
-const DEFAULT_RULES: Rules = {
-  acctLv: '2',
-  posMode: 'net_mode',
-  perm: 'read_only,trade',
-  ip: '127.0.0.1',
-  feeType: '0',
-  oversizedReduceOnly: 'reject',
-  attachedStopsOutlivePosition: true,
-  attachesAfterPartialFill: true,
-  defaultLeverage: '3',
-  takerFee: '0.0005',
-  makerFee: '0.0002',
-  spotTakerFee: '0.001',
-  spotMakerFee: '0.0008',
-  priceBand: '0.05',
-  listLagMs: 0,
-  positionLagMs: 0,
-  keepFinished: Number.POSITIVE_INFINITY,
-};
-
 export type Account = ReturnType<typeof createAccount>;
 
 /** One OKX account and its market, with no I/O and no timers. Its methods are a test's hands and eyes. */
@@ -49,8 +32,9 @@ export function createAccount(options: AccountOptions) {
   const listeners = new Set<(change: Change) => void>();
   let lastId = 3_000_000_000_000_000_000n;
   const context: Context = {
-    rules: { ...DEFAULT_RULES, ...rest },
+    rules: { ...structuredClone(DEFAULT_RULES), ...rest },
     instruments: new Map(),
+    troubles: createTroubles(now),
     now,
     nextId: () => String(++lastId),
     emit(change) {
@@ -85,7 +69,9 @@ export function createAccount(options: AccountOptions) {
   /** Lists an instrument, or changes the given fields of a listed one. */
   function list(listing: NewListing): void {
     const known = context.instruments.get(listing.instId);
-    const instrument = known ? Object.assign(known, listing) : instrumentOf(listing, 10_000 + context.instruments.size);
+    const instrument = known
+      ? Object.assign(known, listing)
+      : instrumentOf(listing, 10_000 + context.instruments.size, context.rules);
     context.instruments.set(listing.instId, instrument);
     if (!known || listing.price) setPrice(listing.instId, instrument.price);
   }
@@ -131,7 +117,20 @@ export function createAccount(options: AccountOptions) {
     list,
     suspend: (instId: string) => list({ instId, state: 'suspend' }),
     resume: (instId: string) => list({ instId, state: 'live' }),
-    delist: (instId: string) => void context.instruments.delete(instId),
+    ...createRelistings({ context, ledger, orders, algos, bills }),
+    refuse: context.troubles.refuse,
+    garble: context.troubles.garble,
+    /** Balances show `amount`, or leave the currency out, until the result is called. Orders go by the true one. */
+    misreportBalance(ccy: string, amount: string | null): () => void {
+      context.troubles.wrongBalances.set(ccy, amount);
+      context.emit({ kind: 'balance', ccy });
+      return () => {
+        context.troubles.wrongBalances.delete(ccy);
+        context.emit({ kind: 'balance', ccy });
+      };
+    },
+    /** That many coins cannot be sold for a while, as under `rules.freeLagMs`. */
+    freeLate: (ccy: string, amount: string, lagMs: number) => context.troubles.freeLate(ccy, decimal(amount), lagMs),
     setLeverage(instId: string, lever: string, tdMode: 'cross' | 'isolated' = 'cross', posSide: PosSide = 'net') {
       ledger.setLeverage({ instrument: listed(context, instId), tdMode, posSide }, lever);
     },
@@ -183,10 +182,17 @@ export function createAccount(options: AccountOptions) {
     },
 
     /** Contracts held over all sides and margin modes; negative when short. */
-    position: (instId: string) => stored(sum(ledger.positionsOn(listed(context, instId)).map((held) => held.size))),
+    position: (instId: string) => {
+      const instrument = context.instruments.get(instId);
+      const held = instrument
+        ? ledger.positionsOn(instrument)
+        : ledger.openPositions().filter((each) => each.instrument.instId === instId);
+      return stored(sum(held.map(({ size }) => size)));
+    },
     positions: () => ledger.openPositions().map((held) => positionRow(held, ledger.leverage(held))),
     balance: (ccy: string) => stored(ledger.wallet(ccy).cash),
     available: (ccy: string) => stored(availableIn(ledger.wallet(ccy))),
+    free: (ccy: string) => stored(freeIn(ledger.wallet(ccy))),
     leverage: (instId: string, tdMode: 'cross' | 'isolated' = 'cross', posSide: PosSide = 'net') =>
       ledger.leverage({ instrument: listed(context, instId), tdMode, posSide }),
     orders: (instId?: string) =>

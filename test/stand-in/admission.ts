@@ -1,9 +1,10 @@
 import { Decimal, roundDown, ZERO } from '../../src/domain/decimal.js';
-import { worth } from './instruments.js';
-import { availableIn, type Ledger } from './ledger.js';
+import { dollarPrice, worth } from './instruments.js';
+import type { Ledger } from './ledger.js';
 import {
   badParameter,
   checkLots,
+  checkSpells,
   type Fields,
   flag,
   label,
@@ -11,12 +12,14 @@ import {
   opposite,
   positive,
   price,
+  quoteCurrencyOf,
   reachedLeg,
   slotOf,
   text,
   triggersOf,
 } from './parameters.js';
 import { type Context, type Order, Rejection, type Side, type Slot } from './records.js';
+import { feeRatesOf } from './rules.js';
 
 const MARKET_RESERVE = '1.05';
 
@@ -28,8 +31,9 @@ export function touch({ instrument, side }: Slot & { side: Side }): Decimal {
   return side === 'buy' ? instrument.ask : instrument.bid;
 }
 
-export function fundingCurrency({ instrument, side }: Order): string {
-  return instrument.instType === 'SPOT' && side === 'sell' ? instrument.base : instrument.settleCcy;
+export function fundingCurrency({ instrument, side, tradeQuoteCcy }: Order): string {
+  if (instrument.instType !== 'SPOT') return instrument.settleCcy;
+  return side === 'sell' ? instrument.base : tradeQuoteCcy;
 }
 
 /** What the unfilled part of an order ties up. */
@@ -40,11 +44,14 @@ export function fundsNeeded({ rules }: Context, ledger: Ledger, order: Order): D
   if (instrument.instType === 'SPOT') {
     if (side === 'sell') return left;
     const cost = left.times(at);
-    return rules.feeType === '1' ? cost.plus(cost.times(rules.spotTakerFee)) : cost;
+    return rules.feeType === '1' ? cost.plus(cost.times(feeRatesOf(rules, instrument).taker)) : cost;
   }
   if (isClosing(order)) return ZERO;
   const value = worth(instrument, Decimal.max(ZERO, left.minus(ledger.closable(order, side))), at);
-  return value.div(ledger.leverage(order)).plus(value.times(rules.takerFee)).toDecimalPlaces(16);
+  return value
+    .div(ledger.leverage(order))
+    .plus(value.times(feeRatesOf(rules, instrument).taker))
+    .toDecimalPlaces(16);
 }
 
 /** An order as its request words it, before any look at the account. */
@@ -57,6 +64,7 @@ export function draftOrder(context: Context, ledger: Ledger, fields: Fields, slo
   const defaultUnit = side === 'buy' ? 'quote_ccy' : 'base_ccy';
   const tgtCcy = isSpot && ordType === 'market' ? text(fields, 'tgtCcy') || defaultUnit : '';
   if (!['', 'base_ccy', 'quote_ccy'].includes(tgtCcy)) throw badParameter('tgtCcy');
+  const tradeQuoteCcy = quoteCurrencyOf(context, instrument, fields);
   const lot = new Decimal(instrument.lotSz);
   const attached = fields.attachAlgoOrds ?? [];
   if (!Array.isArray(attached)) throw badParameter('attachAlgoOrds');
@@ -73,13 +81,17 @@ export function draftOrder(context: Context, ledger: Ledger, fields: Fields, slo
     quantity: tgtCcy === 'quote_ccy' ? roundDown(sz.div(touch({ ...slot, side })), lot) : sz,
     px: ordType === 'market' ? null : price(fields, 'px', instrument),
     tgtCcy,
+    tradeQuoteCcy,
     reduceOnly: isClosing({ ...slot, side, reduceOnly: flag(fields, 'reduceOnly') }),
     lever: isSpot ? '0' : ledger.leverage(slot),
     state: 'live',
     accFillSz: ZERO,
     avgPx: null,
     fee: ZERO,
-    feeCcy: isSpot && side === 'buy' && context.rules.feeType === '0' ? instrument.base : instrument.settleCcy,
+    feeCcy:
+      isSpot && side === 'buy' && context.rules.feeType === '0'
+        ? instrument.base
+        : tradeQuoteCcy || instrument.settleCcy,
     pnl: ZERO,
     frozen: ZERO,
     penalty: ZERO,
@@ -106,7 +118,7 @@ function resize(order: Order, quantity: Decimal): void {
   order.sz = order.tgtCcy === 'quote_ccy' ? quantity.times(touch(order)) : quantity;
 }
 
-function checkBounds({ rules }: Context, order: Order): void {
+function checkBounds({ rules, instruments }: Context, order: Order): void {
   const { instrument, quantity, px, side } = order;
   checkLots(instrument, quantity);
   if (px) {
@@ -115,12 +127,13 @@ function checkBounds({ rules }: Context, order: Order): void {
     if (through.gt(instrument.last.times(rules.priceBand))) {
       throw new Rejection('51006', 'Order price is not within the price limit.');
     }
-  } else if (instrument.instType === 'SPOT') {
-    if (quantity.times(touch(order)).gt(instrument.maxMktSz)) {
-      throw new Rejection('51201', `The value of a market order can't exceed ${instrument.maxMktSz} USDT.`);
-    }
-  } else if (quantity.gt(instrument.maxMktSz)) {
-    throw new Rejection('51202', 'Market order amount exceeds the maximum amount.');
+    return;
+  }
+  const cap = Decimal.min(...[instrument.maxMktSz, instrument.maxMktAmt, instrument.hiddenCap].filter(Boolean));
+  if (instrument.instType !== 'SPOT') {
+    if (quantity.gt(cap)) throw new Rejection('51202', 'Market order amount exceeds the maximum amount.');
+  } else if (quantity.times(touch(order)).times(dollarPrice(instruments, instrument.quote)).gt(cap)) {
+    throw new Rejection('51201', `The value of a market order can't exceed ${cap} USDT.`);
   }
 }
 
@@ -150,6 +163,7 @@ function checkReduction({ rules }: Context, ledger: Ledger, order: Order): void 
 
 /** Throws OKX's refusal, or cuts the order down where OKX would. */
 export function admit(context: Context, ledger: Ledger, order: Order, banAmend: boolean): void {
+  checkSpells(context, order.instrument, 'orders', order.ordType);
   checkBounds(context, order);
   checkAttachments(order);
   if (order.reduceOnly) checkReduction(context, ledger, order);
@@ -159,7 +173,7 @@ export function admit(context: Context, ledger: Ledger, order: Order, banAmend: 
   const hasReserve = !order.px && (!isSpot || (order.side === 'buy' && order.tgtCcy === 'base_ccy'));
   const needed = fundsNeeded(context, ledger, order).times(hasReserve ? MARKET_RESERVE : 1);
   const ccy = fundingCurrency(order);
-  const available = availableIn(ledger.wallet(ccy));
+  const available = ledger.spendable(order, ccy);
   if (needed.lte(available)) return;
   const affordable = roundDown(order.quantity.times(available).div(needed), new Decimal(instrument.lotSz));
   if (!isSpot || order.px || banAmend || affordable.lt(instrument.minSz)) {

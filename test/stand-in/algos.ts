@@ -5,12 +5,14 @@ import type { Ledger } from './ledger.js';
 import {
   badParameter,
   checkLots,
+  checkSpells,
   type Fields,
   flag,
   label,
   oneOf,
   opposite,
   positive,
+  quoteCurrencyOf,
   reachedLeg,
   slotOf,
   text,
@@ -79,6 +81,7 @@ export function createAlgos(
       ordType,
       sz: text(fields, 'closeFraction') ? null : positive(fields, 'sz'),
       tgtCcy: text(fields, 'tgtCcy'),
+      tradeQuoteCcy: quoteCurrencyOf(context, instrument, fields),
       reduceOnly: isClosing({ ...slot, side, reduceOnly: flag(fields, 'reduceOnly') }),
       cxlOnClosePos: ordType !== 'move_order_stop' && flag(fields, 'cxlOnClosePos'),
       state: 'live',
@@ -108,30 +111,50 @@ export function createAlgos(
     }
   }
 
+  const lockedCoins = new Map<Algo, Decimal>();
+
+  /** Makes `size` what a spot stop locks, where stops lock anything. */
+  function lock(algo: Algo, size: Decimal | null): void {
+    const { instType, base } = algo.instrument;
+    const locks = rules.spotStopsLockCoins && instType === 'SPOT' && algo.side === 'sell' && size;
+    const added = decimal(locks || 0).minus(lockedCoins.get(algo) ?? 0);
+    if (added.gt(0) && added.gt(ledger.spendable(algo, base))) throw new Rejection('51008', `Insufficient ${base}.`);
+    ledger.add(base, 'ordFrozen', added);
+    if (locks) lockedCoins.set(algo, locks);
+    else lockedCoins.delete(algo);
+  }
+
   function enter(algo: Algo): Algo {
     if (register.isOpen(register.find('', algo.algoClOrdId))) throw new Rejection('51065', 'Duplicated algoClOrdId.');
     if (algo.ordType === 'move_order_stop') trail(algo);
+    lock(algo, algo.sz);
     register.add(algo);
     context.emit({ kind: 'algo', algo });
     return algo;
   }
 
   function cancel(algo: Algo): void {
+    if (algo.instrument.instType === 'SPOT' && algo.side === 'sell' && algo.sz) {
+      context.troubles.freeLate(algo.instrument.base, algo.sz, rules.freeLagMs);
+    }
     Object.assign(algo, { state: 'canceled', uTime: context.now() });
     register.finish(algo);
+    lock(algo, null);
     context.emit({ kind: 'algo', algo });
   }
 
   function fire(algo: Algo, leg: 'sl' | 'tp' | ''): void {
-    const { instrument, tdMode, posSide, side, reduceOnly, tgtCcy, tag, algoId, algoClOrdId } = algo;
+    const { instrument, tdMode, posSide, side, reduceOnly, tgtCcy, tradeQuoteCcy, tag, algoId, algoClOrdId } = algo;
     const px = leg ? algo[`${leg}OrdPx`] : '-1';
     const sz = (algo.sz ?? ledger.closable(algo, side)).toFixed();
-    const fields = { instId: instrument.instId, tdMode, posSide, side, reduceOnly, tgtCcy, tag, sz, px };
+    const fields = { instId: instrument.instId, tdMode, posSide, side, reduceOnly, tgtCcy, tradeQuoteCcy, tag, sz, px };
     Object.assign(algo, { actualSide: leg, triggerTime: String(context.now()), uTime: context.now() });
     // Finished first, or the position that it closes would cancel it.
     register.finish(algo);
+    lock(algo, null);
     try {
-      const origin = { algoId, algoClOrdId, source: leg ? '7' : '25' };
+      const shownIds = rules.missingStopId ? { [rules.missingStopId]: '' } : {};
+      const origin = { algoId, algoClOrdId, shownIds, source: rules.stopSource ?? (leg ? '7' : '25') };
       algo.order = placeOrder({ ...fields, ordType: px === '-1' ? 'market' : 'limit' }, origin);
       algo.state = 'effective';
     } catch (error) {
@@ -146,12 +169,14 @@ export function createAlgos(
     cancel,
     place(fields: Fields): Algo {
       const algo = draft(fields, slotOf(context, fields));
+      checkSpells(context, algo.instrument, 'stops');
       if (algo.sz) checkLots(algo.instrument, algo.sz);
       checkTriggers(algo);
       checkTies(algo, fields);
       return enter(algo);
     },
     amend(algo: Algo, fields: Fields): void {
+      checkSpells(context, algo.instrument, 'stops');
       if (algo.ordType === 'move_order_stop') throw badParameter('ordType');
       const merged: Record<string, unknown> = { ...algo };
       for (const name of AMENDABLE) {
@@ -169,6 +194,7 @@ export function createAlgos(
         checkLots(algo.instrument, amended.sz);
       }
       checkTriggers(amended);
+      lock(algo, amended.sz);
       context.emit({ kind: 'algo', algo: Object.assign(algo, amended) });
     },
     attach(order: Order): void {
@@ -184,6 +210,7 @@ export function createAlgos(
           side: opposite(order.side),
           ordType: attachment.callbackRatio || attachment.callbackSpread ? 'move_order_stop' : stopType,
           sz: roundDown(size, decimal(instrument.lotSz)).toFixed(),
+          tradeQuoteCcy: order.tradeQuoteCcy,
           reduceOnly: !isSpot,
           cxlOnClosePos: !rules.attachedStopsOutlivePosition,
         };

@@ -1,7 +1,14 @@
 import { type Decimal, decimal, ZERO } from '../../src/domain/decimal.js';
 import { type Instrument, worth } from './instruments.js';
 import type { Ledger } from './ledger.js';
-import type { Bill, Context, Fill, Position } from './records.js';
+import type { Bill, Context, Fill, Order, Position } from './records.js';
+
+/** The `type` and `subType` of a close that OKX made, and null for any other order. */
+export function forcedTypes({ category, side }: Order): { type: string; subType: string } | null {
+  if (category === 'normal') return null;
+  const [type, ofLong] = category === 'delivery' ? ['3', 112] : category === 'adl' ? ['9', 125] : ['5', 104];
+  return { type, subType: String(side === 'sell' ? ofLong : ofLong + 1) };
+}
 
 export type Bills = ReturnType<typeof createBills>;
 
@@ -37,10 +44,10 @@ export function createBills(context: Context, ledger: Ledger) {
           return { ...trade, ccy, size: moved.abs(), fee: charged, change: moved.plus(charged) };
         };
         add({ ...inCurrency(instrument.base, coins), billId });
-        add(inCurrency(instrument.quote, coins.times(price).neg()));
+        add(inCurrency(order.tradeQuoteCcy, coins.times(price).neg()));
         return;
       }
-      const forced = order.category.endsWith('liquidation') && { type: '5', subType: side === 'sell' ? '104' : '105' };
+      const forced = forcedTypes(order);
       ledger.add(feeCcy, 'cash', penalty.neg());
       const lost = pnl.minus(penalty);
       add({ ...trade, ...forced, billId, ccy: feeCcy, size, pnl: lost, fee, change: lost.plus(fee) });

@@ -9,8 +9,15 @@ export interface Listing {
   minSz: string;
   /** Coins a contract, or dollars for an inverse one. Empty on spot. */
   ctVal: string;
-  /** Contracts, but quote currency on spot. */
+  /** Contracts, but dollars on spot. */
   maxMktSz: string;
+  /** Spot's second cap, also in dollars. */
+  maxMktAmt: string;
+  /** A cap that is enforced but not listed, in the unit of `maxMktSz`. Empty for none. */
+  hiddenCap: string;
+  groupId: string;
+  /** What a spot pair can be paid in. */
+  tradeQuoteCcyList: string[];
   maxLmtSz: string;
   lever: string;
   state: 'live' | 'suspend' | 'preopen';
@@ -23,8 +30,8 @@ export interface Instrument extends Listing {
   instIdCode: number;
   base: string;
   quote: string;
-  /** The quote currency on spot. */
-  settleCcy: string;
+  /** The quote currency on spot, and the account's choice for a USD contract. */
+  readonly settleCcy: string;
   isInverse: boolean;
   expTime: string;
   last: Decimal;
@@ -43,6 +50,11 @@ const TABLE = [
   ['PEPE-USDT-SWAP', '0.00001', '0.000000001', '0.1', '0.1', '10000000', '10000', '50'],
   ['BTC-USD-SWAP', '50000', '0.1', '1', '1', '100', '30000', '100'],
   ['BTC-USD-351228', '50000', '0.1', '1', '1', '100', '10000', '20'],
+  ['BTC-USD-360328', '50000', '0.1', '1', '1', '100', '10000', '20'],
+  ['BTC-USD_UM-SWAP', '50000', '0.1', '0.01', '0.01', '0.01', '12000', '100'],
+  ['BTC-USD_UM_XPERP-360404', '50000', '0.1', '1', '1', '0.0001', '100000', '10'],
+  ['BTC-USDC', '50000', '0.1', '0.00000001', '0.00001', '', '1000000', '10'],
+  ['ETH-BTC', '0.05', '0.00001', '0.000001', '0.0001', '', '1000000', '10'],
   ['BTC-USDT', '50000', '0.1', '0.00000001', '0.00001', '', '1000000', '10'],
   ['ETH-USDT', '2500', '0.01', '0.000001', '0.0001', '', '1000000', '10'],
 ] as const;
@@ -57,6 +69,7 @@ export const STANDARD_LISTINGS: readonly NewListing[] = TABLE.map(
     ctVal,
     maxMktSz,
     lever,
+    ...(instId === 'BTC-USDC' && { tradeQuoteCcyList: ['USDG', 'USD', 'USDC'] }),
   }),
 );
 
@@ -66,7 +79,7 @@ export function generatedSwapIds(count: number): string[] {
 }
 
 /** The kind of instrument is read from its id, as OKX's ids spell it out. */
-export function instrumentOf(listing: NewListing, instIdCode: number): Instrument {
+export function instrumentOf(listing: NewListing, instIdCode: number, rules: { settleCcy: string }): Instrument {
   const [base = '', family = '', suffix] = listing.instId.split('-');
   const instType = suffix === undefined ? 'SPOT' : suffix === 'SWAP' ? 'SWAP' : 'FUTURES';
   const isInverse = instType !== 'SPOT' && family === 'USD';
@@ -80,6 +93,10 @@ export function instrumentOf(listing: NewListing, instIdCode: number): Instrumen
     minSz: '0.01',
     ctVal: instType === 'SPOT' ? '' : '1',
     maxMktSz: instType === 'SPOT' ? '1000000' : '10000',
+    maxMktAmt: instType === 'SPOT' ? '1000000' : '',
+    hiddenCap: '',
+    groupId: '1',
+    tradeQuoteCcyList: instType === 'SPOT' ? [quote] : [],
     maxLmtSz: '100000000',
     lever: '50',
     state: 'live',
@@ -88,13 +105,21 @@ export function instrumentOf(listing: NewListing, instIdCode: number): Instrumen
     instIdCode,
     base,
     quote,
-    settleCcy: isInverse ? base : quote,
+    get settleCcy() {
+      if (isInverse) return base;
+      return instType !== 'SPOT' && quote === 'USD' ? rules.settleCcy : quote;
+    },
     isInverse,
     expTime: instType === 'FUTURES' ? String(Date.parse(expiry)) : '',
     last: decimal(price),
     bid: decimal(price),
     ask: decimal(price),
   };
+}
+
+/** By the currency's pair with USDT. One that has none is taken for a dollar. */
+export function dollarPrice(instruments: ReadonlyMap<string, Instrument>, ccy: string): Decimal {
+  return instruments.get(`${ccy}-USDT`)?.last ?? decimal(1).div(instruments.get(`USDT-${ccy}`)?.last ?? 1);
 }
 
 /** What a size is worth at a price, in the settlement currency. */

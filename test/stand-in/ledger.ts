@@ -1,6 +1,7 @@
-import { Decimal, decimal, ZERO } from '../../src/domain/decimal.js';
-import { type Instrument, profit, worth } from './instruments.js';
+import { Decimal, decimal, sum, ZERO } from '../../src/domain/decimal.js';
+import { dollarPrice, type Instrument, profit, worth } from './instruments.js';
 import type { Context, Order, Position, Side, Slot } from './records.js';
+import { feeRatesOf } from './rules.js';
 
 /** Running totals, so that checking an order costs the same however many positions are open. */
 export interface Wallet {
@@ -16,6 +17,11 @@ export interface Wallet {
 export function availableIn(wallet: Wallet): Decimal {
   const { cash, cross, isolated, ordFrozen } = wallet;
   return Decimal.max(ZERO, cash.plus(cross.upl).minus(cross.margin).minus(isolated.margin).minus(ordFrozen));
+}
+
+/** Without open profit, which backs cross margin only. */
+export function freeIn(wallet: Wallet): Decimal {
+  return Decimal.max(ZERO, availableIn(wallet).minus(Decimal.max(ZERO, wallet.cross.upl)));
 }
 
 export function equityIn(wallet: Wallet): Decimal {
@@ -52,6 +58,23 @@ export function createLedger(context: Context) {
     context.emit({ kind: 'balance', ccy });
   }
 
+  /** In dollars, what all the coins together can back. */
+  function collateral(): Decimal {
+    const spare = ({ cash, cross, isolated, ordFrozen }: Wallet) =>
+      cash.plus(cross.upl).minus(cross.margin).minus(isolated.margin).minus(ordFrozen);
+    const each = [...wallets.values()].map((one) => spare(one).times(dollarPrice(context.instruments, one.ccy)));
+    return Decimal.max(ZERO, sum(each));
+  }
+
+  /** What an order in this slot may use. In the collateral modes that can be more than the account has of `ccy`. */
+  function spendable({ instrument, tdMode }: Slot, ccy: string): Decimal {
+    const isSpot = instrument.instType === 'SPOT';
+    const borrows = Number(rules.acctLv) >= 3 && tdMode === 'cross' && (!isSpot || rules.autoLoan);
+    if (borrows) return collateral().div(dollarPrice(context.instruments, ccy));
+    if (!isSpot && tdMode === 'cross') return availableIn(wallet(ccy));
+    return Decimal.max(ZERO, freeIn(wallet(ccy)).minus(context.troubles.unfreed(ccy)));
+  }
+
   function leverageKey({ instrument, tdMode, posSide }: Slot): string {
     if (tdMode === 'isolated') return `${instrument.instId} ${posSide}`;
     return instrument.instType === 'FUTURES' ? `${instrument.base}/${instrument.quote}` : instrument.instId;
@@ -86,13 +109,13 @@ export function createLedger(context: Context) {
     return made;
   }
 
-  function bookSpot({ instrument, side }: Order, size: Decimal, price: Decimal, isMaker: boolean) {
+  function bookSpot({ instrument, side, tradeQuoteCcy }: Order, size: Decimal, price: Decimal, isMaker: boolean) {
     const cost = size.times(price);
     const isInCoins = side === 'buy' && rules.feeType === '0';
-    const fee = (isInCoins ? size : cost).times(isMaker ? rules.spotMakerFee : rules.spotTakerFee).neg();
-    const feeCcy = isInCoins ? instrument.base : instrument.quote;
+    const fee = (isInCoins ? size : cost).times(feeRatesOf(rules, instrument)[isMaker ? 'maker' : 'taker']).neg();
+    const feeCcy = isInCoins ? instrument.base : tradeQuoteCcy;
     add(instrument.base, 'cash', side === 'buy' ? size : size.neg());
-    add(instrument.quote, 'cash', side === 'buy' ? cost.neg() : cost);
+    add(tradeQuoteCcy, 'cash', side === 'buy' ? cost.neg() : cost);
     add(feeCcy, 'cash', fee);
     return { fee, feeCcy, pnl: ZERO, isClosed: false };
   }
@@ -105,7 +128,7 @@ export function createLedger(context: Context) {
     const opened = size.minus(closed);
     const kept = held.size.abs().minus(closed);
     const pnl = profit(instrument, side === 'sell' ? closed : closed.neg(), held.avgPx, price).toDecimalPlaces(16);
-    const rate = isMaker ? rules.makerFee : rules.takerFee;
+    const rate = feeRatesOf(rules, instrument)[isMaker ? 'maker' : 'taker'];
     const fee = worth(instrument, size, price).times(rate).neg().toDecimalPlaces(16);
     if (opened.gt(0) && kept.isZero()) {
       Object.assign(held, { avgPx: price, pnl: ZERO, fee, cTime: context.now() });
@@ -121,7 +144,18 @@ export function createLedger(context: Context) {
     return { fee, feeCcy: instrument.settleCcy, pnl, isClosed: closed.gt(0) && kept.isZero() };
   }
 
+  const all = () => [...positions.values()].flatMap((slots) => [...slots.values()]);
+  /** Cross leverage is one for all the dated futures of an underlying. */
+  const sharingLeverage = (slot: Slot) =>
+    (slot.instrument.instType === 'FUTURES' ? all() : positionsOn(slot.instrument)).filter(
+      (held) => leverageKey(held) === leverageKey(slot),
+    );
+
   return {
+    collateral,
+    spendable,
+    emptyPosition,
+    sharingLeverage,
     wallets,
     wallet,
     add,
@@ -131,11 +165,10 @@ export function createLedger(context: Context) {
     closable,
     revalue,
     book,
-    openPositions: () =>
-      [...positions.values()].flatMap((slots) => [...slots.values()]).filter((held) => !held.size.isZero()),
+    openPositions: () => all().filter((held) => !held.size.isZero()),
     setLeverage(slot: Slot, lever: string): void {
       leverages.set(leverageKey(slot), decimal(lever).toFixed());
-      for (const held of positionsOn(slot.instrument)) {
+      for (const held of sharingLeverage(slot)) {
         revalue(held);
         if (!held.size.isZero()) context.emit({ kind: 'position', position: held });
       }

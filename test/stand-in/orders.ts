@@ -1,7 +1,7 @@
-import { Decimal, ZERO } from '../../src/domain/decimal.js';
+import { Decimal, roundDown, ZERO } from '../../src/domain/decimal.js';
 import { admit, draftOrder, fundingCurrency, fundsNeeded, touch } from './admission.js';
 import type { Instrument } from './instruments.js';
-import { availableIn, averagePrice, type Ledger } from './ledger.js';
+import { averagePrice, type Ledger } from './ledger.js';
 import { checkLots, type Fields, flag, positive, price, text } from './parameters.js';
 import { type Context, type Fill, isSameSlot, type Order, type Position, Rejection, type Slot } from './records.js';
 import { createRegister } from './register.js';
@@ -11,6 +11,8 @@ export interface ShortFill {
   size: string;
   rest?: 'canceled' | 'live';
   instId?: string;
+  /** Waits for the order of a fired stop. */
+  isStop?: boolean;
 }
 
 export interface OrderHooks {
@@ -46,6 +48,9 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
 
   function cancel(order: Order, cancelSource: string): void {
     if (!register.isOpen(order)) return;
+    if (order.instrument.instType === 'SPOT' && order.side === 'sell' && order.px) {
+      context.troubles.freeLate(order.instrument.base, order.frozen, context.rules.freeLagMs);
+    }
     Object.assign(order, { state: 'canceled', cancelSource });
     report(order, null);
   }
@@ -95,9 +100,15 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
     } else if (order.ordType === 'post_only') {
       cancel(order, '31');
     } else {
-      const index = shortFills.findIndex(({ instId }) => !instId || instId === order.instrument.instId);
+      const index = shortFills.findIndex(
+        ({ instId, isStop }) => (!instId || instId === order.instrument.instId) && (!isStop || order.algoId !== ''),
+      );
       const [short] = index < 0 ? [] : shortFills.splice(index, 1);
-      fill(order, new Decimal(short?.size ?? order.quantity), touch(order), 'T');
+      const size = Decimal.min(short?.size ?? order.quantity, order.quantity);
+      const { fillsPerOrder } = context.rules;
+      const piece = roundDown(size.div(fillsPerOrder), new Decimal(order.instrument.lotSz));
+      for (let count = 1; count < fillsPerOrder; count++) fill(order, piece, touch(order), 'T');
+      fill(order, size.minus(piece.times(fillsPerOrder - 1)), touch(order), 'T');
       if (short?.rest !== 'live') cancel(order, '14');
     }
   }
@@ -112,6 +123,10 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
     place(fields: Fields, origin: Partial<Order> = {}): Order {
       const order = Object.assign(draftOrder(context, ledger, fields), origin);
       if (register.isOpen(register.find('', order.clOrdId))) throw new Rejection('51016', 'Duplicated clOrdId.');
+      const [attached] = order.attachments;
+      if (attached && context.rules.echoesAttachedIds) {
+        order.shownIds = { algoId: attached.attachAlgoId, algoClOrdId: attached.attachAlgoClOrdId };
+      }
       admit(context, ledger, order, flag(fields, 'banAmend'));
       enter(order);
       match(order);
@@ -126,7 +141,7 @@ export function createOrders(context: Context, ledger: Ledger, hooks: OrderHooks
       const sz = Decimal.max(asked, accFillSz);
       const changes = { sz, quantity: sz, px: text(fields, 'newPx') ? price(fields, 'newPx', instrument) : order.px };
       const added = fundsNeeded(context, ledger, { ...order, ...changes }).minus(order.frozen);
-      if (added.gt(availableIn(ledger.wallet(fundingCurrency(order))))) {
+      if (added.gt(ledger.spendable(order, fundingCurrency(order)))) {
         throw new Rejection('51502', 'Insufficient balance to amend the order.');
       }
       Object.assign(order, changes, sz.eq(accFillSz) && { state: 'filled' });

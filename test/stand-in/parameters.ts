@@ -1,6 +1,7 @@
 import { type Decimal, decimal } from '../../src/domain/decimal.js';
 import type { Instrument } from './instruments.js';
 import { type Context, Rejection, type Side, type Slot, type Triggers } from './records.js';
+import { PASSING_REFUSALS } from './troubles.js';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -79,6 +80,31 @@ export function slotOf(context: Context, fields: Fields): Slot {
     return { instrument, tdMode, posSide };
   }
   throw badParameter('posSide');
+}
+
+/** The currencies of a spot pair that this account may pay in. */
+export function ownQuoteCurrencies({ rules }: Context, { tradeQuoteCcyList: all }: Instrument): string[] {
+  return all.length > 1 ? all.filter((ccy) => rules.ownQuoteCcys?.includes(ccy) ?? true) : all;
+}
+
+export function quoteCurrencyOf(context: Context, instrument: Instrument, fields: Fields): string {
+  const asked = text(fields, 'tradeQuoteCcy');
+  if (instrument.instType !== 'SPOT' && asked === '') return '';
+  const ccy = asked || instrument.quote;
+  const allowed =
+    instrument.tradeQuoteCcyList.length > 0 ? ownQuoteCurrencies(context, instrument) : [instrument.quote];
+  if (!allowed.includes(ccy) || (!asked && context.rules.requiresTradeQuoteCcy)) throw badParameter('tradeQuoteCcy');
+  return ccy;
+}
+
+export function checkSpells(
+  { troubles }: Context,
+  { instId }: Instrument,
+  what: 'orders' | 'stops',
+  ordType = '',
+): void {
+  const code = troubles.spellOn(instId, what, ordType);
+  if (code) throw new Rejection(code, PASSING_REFUSALS[code] ?? 'Refused for now.');
 }
 
 export function checkLots(instrument: Instrument, size: Decimal): void {

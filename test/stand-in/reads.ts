@@ -1,9 +1,11 @@
+import { decimal } from '../../src/domain/decimal.js';
 import type { Account } from './account.js';
 import type { Instrument } from './instruments.js';
 import { equityIn } from './ledger.js';
-import { badParameter, type Fields, listed, oneOf, required, text } from './parameters.js';
+import { badParameter, type Fields, listed, oneOf, ownQuoteCurrencies, required, text } from './parameters.js';
 import { type Bill, type Fill, type PosSide, Rejection } from './records.js';
 import { algoRow, balanceRow, billRow, fillRow, instrumentRow, orderRow, positionRow, tickerRow } from './rows.js';
+import { feeRatesOf } from './rules.js';
 
 const HOUR_MS = 3_600_000;
 const INST_TYPES = ['SPOT', 'MARGIN', 'SWAP', 'FUTURES', 'OPTION'];
@@ -45,6 +47,7 @@ function ofType({ context }: Parts, query: Fields): Instrument[] {
 
 /** Whether a fill or bill of that time is asked for, still kept, and listed by now. */
 function spanOf({ context }: Parts, query: Fields, days: number): (ts: number) => boolean {
+  if (text(query, 'instId')) listed(context, text(query, 'instId'));
   const { listLagMs } = context.rules;
   const begin = Math.max(Number(text(query, 'begin')), context.now() - days * 24 * HOUR_MS);
   const end = Number(text(query, 'end') || Number.POSITIVE_INFINITY);
@@ -118,14 +121,21 @@ function algoList({ algos }: Parts, query: Fields, isOpen: boolean): object[] {
 export function balanceOf({ context, ledger }: Parts, currencies: readonly string[] | null) {
   const all = [...ledger.wallets.values()];
   const chosen = all.filter((wallet) => currencies?.includes(wallet.ccy) ?? !equityIn(wallet).isZero());
-  return balanceRow(context, all, chosen);
+  const asShown = chosen.flatMap((wallet) => {
+    const wrong = context.troubles.wrongBalances.get(wallet.ccy);
+    return wrong === null ? [] : { ...wallet, cash: decimal(wrong ?? wallet.cash) };
+  });
+  return balanceRow(context, ledger, asShown);
 }
 
 /** Every GET route, by its path under /api/v5/. */
 export const READS: Record<string, Read> = {
   'public/time': ({ context }) => [{ ts: String(context.now()) }],
   'public/instruments': (parts, query) => ofType(parts, query).map(instrumentRow),
-  'account/instruments': (parts, query) => ofType(parts, query).map(instrumentRow),
+  'account/instruments': (parts, query) =>
+    ofType(parts, query)
+      .filter(({ instId }) => !parts.context.rules.barred.includes(instId))
+      .map((each) => ({ ...instrumentRow(each), tradeQuoteCcyList: ownQuoteCurrencies(parts.context, each) })),
   'market/tickers': (parts, query) => ofType(parts, query).map((each) => tickerRow(each, parts.context.now())),
   'market/ticker': ({ context }, query) => [tickerRow(listed(context, required(query, 'instId')), context.now())],
   'public/price-limit': ({ context }, query) => {
@@ -145,15 +155,28 @@ export const READS: Record<string, Read> = {
   'account/bills-archive': (parts, query) => billsWithin(parts, query, 90),
   'asset/currencies': ({ ledger }) => [...ledger.wallets.keys()].map((ccy) => ({ ccy, name: ccy, chain: `${ccy}-X` })),
   'account/config': ({ context }) => {
-    const { acctLv, posMode, perm, ip, feeType } = context.rules;
-    const fixed = { uid: '1001', mainUid: '1001', acctStpMode: 'cancel_maker', autoLoan: false, roleType: '0' };
-    return [{ acctLv, posMode, perm, ip, feeType, ...fixed }];
+    const { acctLv, posMode, perm, ip, feeType, settleCcy, autoLoan } = context.rules;
+    const fixed = {
+      uid: '1001',
+      mainUid: '1001',
+      acctStpMode: 'cancel_maker',
+      roleType: '0',
+      settleCcyList: ['USD', 'USDC', 'USDG'],
+    };
+    return [{ acctLv, posMode, perm, ip, feeType, settleCcy, autoLoan, ...fixed }];
   },
-  'account/trade-fee': ({ context: { rules } }, query) => {
-    const instType = oneOf(query, 'instType', INST_TYPES);
-    const taker = `-${instType === 'SPOT' ? rules.spotTakerFee : rules.takerFee}`;
-    const maker = `-${instType === 'SPOT' ? rules.spotMakerFee : rules.makerFee}`;
-    return [{ instType, level: 'Lv1', taker, maker, takerU: taker, makerU: maker }];
+  'account/trade-fee': (parts, query) => {
+    const groups = new Map(ofType(parts, query).map((each) => [each.groupId, feeRatesOf(parts.context.rules, each)]));
+    const charged = (rate: string) => decimal(rate).neg().toFixed();
+    const feeGroup = [...groups].map(([groupId, { maker, taker }]) => ({
+      groupId,
+      maker: charged(maker),
+      taker: charged(taker),
+    }));
+    // The rates outside the groups are deprecated, and left blank so that nothing comes to rely on them.
+    return [
+      { instType: text(query, 'instType'), level: 'Lv1', feeGroup, taker: '', maker: '', takerU: '', makerU: '' },
+    ];
   },
   'account/balance': (parts, query) => {
     const row = balanceOf(parts, null);

@@ -1,5 +1,7 @@
 import type { Decimal } from '../../src/domain/decimal.js';
 import type { Instrument } from './instruments.js';
+import type { Rules } from './rules.js';
+import type { Troubles } from './troubles.js';
 
 export type Side = 'buy' | 'sell';
 export type PosSide = 'net' | 'long' | 'short';
@@ -10,34 +12,6 @@ export interface Slot {
   instrument: Instrument;
   tdMode: TdMode;
   posSide: PosSide;
-}
-
-/** Read at each use, so a test may change any of them while it runs. */
-export interface Rules {
-  acctLv: '1' | '2' | '3' | '4';
-  posMode: 'net_mode' | 'long_short_mode';
-  perm: string;
-  ip: string;
-  /** '1' charges spot fees in the quote currency only. */
-  feeType: '0' | '1';
-  /** OKX's own pages disagree on a reduce-only order above the position. */
-  oversizedReduceOnly: 'reject' | 'trim';
-  /** OKX documents neither of these two. */
-  attachedStopsOutlivePosition: boolean;
-  attachesAfterPartialFill: boolean;
-  defaultLeverage: string;
-  takerFee: string;
-  makerFee: string;
-  spotTakerFee: string;
-  spotMakerFee: string;
-  /** How far through the market a limit price may be, as a share of the last price. */
-  priceBand: string;
-  /** How long a fill or a bill takes to be listed. */
-  listLagMs: number;
-  /** How far `account/positions` trails the account. */
-  positionLagMs: number;
-  /** How many finished orders, finished algos, fills and bills are remembered. */
-  keepFinished: number;
 }
 
 export interface Triggers {
@@ -70,6 +44,8 @@ export interface Order extends Slot {
   quantity: Decimal;
   px: Decimal | null;
   tgtCcy: string;
+  /** What a spot order pays or receives. Empty on contracts. */
+  tradeQuoteCcy: string;
   reduceOnly: boolean;
   lever: string;
   state: 'live' | 'partially_filled' | 'filled' | 'canceled';
@@ -85,6 +61,8 @@ export interface Order extends Slot {
   attachments: Attachment[];
   algoId: string;
   algoClOrdId: string;
+  /** Where its rows show other algo ids than it has. */
+  shownIds?: { algoId?: string; algoClOrdId?: string };
   source: string;
   category: string;
   cancelSource: string;
@@ -135,6 +113,7 @@ export interface Algo extends Slot, Triggers {
   /** Null closes the whole position (`closeFraction`). */
   sz: Decimal | null;
   tgtCcy: string;
+  tradeQuoteCcy: string;
   reduceOnly: boolean;
   cxlOnClosePos: boolean;
   state: 'live' | 'effective' | 'canceled' | 'order_failed';
@@ -173,6 +152,7 @@ export type Change =
 export interface Context {
   rules: Rules;
   instruments: Map<string, Instrument>;
+  troubles: Troubles;
   now(): number;
   /** Nineteen digits and rising, so ids compare as text and do not fit a JavaScript number. */
   nextId(): string;

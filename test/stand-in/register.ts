@@ -20,6 +20,12 @@ export function createRegister<T extends { instrument: Instrument }>(
       open.add(item);
       openByInstrument.set(item.instrument, (openByInstrument.get(item.instrument) ?? new Set<T>()).add(item));
     },
+    /** Carries an open one over to a renamed instrument. */
+    move(item: T, instrument: Instrument): void {
+      openByInstrument.get(item.instrument)?.delete(item);
+      item.instrument = instrument;
+      openByInstrument.set(instrument, (openByInstrument.get(instrument) ?? new Set<T>()).add(item));
+    },
     finish(item: T): void {
       open.delete(item);
       openByInstrument.get(item.instrument)?.delete(item);

@@ -1,6 +1,5 @@
 import type { Account } from './account.js';
 import { worth } from './instruments.js';
-import { availableIn } from './ledger.js';
 import { badParameter, type Fields, listed, oneOf, positive, required, text, unsupportedInMode } from './parameters.js';
 import { READS } from './reads.js';
 import { type Algo, isSameSlot, Rejection, type Slot } from './records.js';
@@ -132,10 +131,9 @@ function setLeverage({ context, ledger, orders }: Parts, fields: Fields): Envelo
   if (tdMode === 'isolated' && orders.register.open(instrument).some((order) => isSameSlot(order, slot))) {
     throw new Rejection('59101', 'Leverage cannot be changed while isolated orders are pending.');
   }
-  for (const held of ledger.positionsOn(instrument)) {
-    if (held.tdMode !== tdMode || (isBySide && held.posSide !== slot.posSide)) continue;
-    const extra = worth(instrument, held.size.abs(), instrument.last).div(lever).minus(held.margin);
-    if (extra.gt(availableIn(ledger.wallet(instrument.settleCcy)))) {
+  for (const held of ledger.sharingLeverage(slot)) {
+    const extra = worth(held.instrument, held.size.abs(), held.instrument.last).div(lever).minus(held.margin);
+    if (extra.gt(ledger.spendable(held, held.instrument.settleCcy))) {
       throw new Rejection('59108', 'The margin is too low for this leverage.');
     }
   }
@@ -185,10 +183,14 @@ export function answer(account: Account, call: Call): Reply {
   const write = Object.hasOwn(WRITES, path) ? WRITES[path] : undefined;
   try {
     if (call.method === 'GET' && read) {
-      return { status: 200, body: { code: '0', msg: '', data: read(account.parts, call.query ?? {}) as Fields[] } };
+      const data = account.parts.context.troubles.asSent(path, read(account.parts, call.query ?? {})) as Fields[];
+      return { status: 200, body: { code: '0', msg: '', data } };
     }
     if (call.method === 'POST' && write) {
       if (!account.rules.perm.includes('trade')) throw new Rejection('50120', 'This API key lacks the permission.');
+      if ([call.body].flat().some((row) => isFields(row) && account.rules.barred.includes(text(row, 'instId')))) {
+        throw new Rejection('50124', 'This API key may not trade this market.', 401);
+      }
       return { status: 200, body: write(account.parts, call) };
     }
     if (read || write) throw new Rejection('50115', 'Invalid request method.', 405);

@@ -1,7 +1,8 @@
-import { type Decimal, stored, sum } from '../../src/domain/decimal.js';
+import { Decimal, stored, sum } from '../../src/domain/decimal.js';
 import { trailingTrigger } from './algos.js';
-import { type Instrument, worth } from './instruments.js';
-import { availableIn, equityIn, type Wallet } from './ledger.js';
+import { forcedTypes } from './bills.js';
+import { dollarPrice, type Instrument, worth } from './instruments.js';
+import { availableIn, equityIn, freeIn, type Ledger, type Wallet } from './ledger.js';
 import type { Algo, Bill, Context, Fill, Order, Position } from './records.js';
 
 const shown = (value: Decimal | null | undefined) => (value ? stored(value) : '');
@@ -17,16 +18,18 @@ export function instrumentRow(instrument: Instrument) {
     quoteCcy: onSpot(quote),
     uly: onContract(`${base}-${quote}`),
     instFamily: onContract(instId.split('-', 2).join('-')),
-    settleCcy: onContract(instrument.settleCcy),
+    // A USD contract is listed as settling in USD, whatever the account has chosen.
+    settleCcy: onContract(isInverse ? base : quote),
     ctType: onContract(isInverse ? 'inverse' : 'linear'),
     ctValCcy: onContract(isInverse ? quote : base),
     ctMult: onContract('1'),
-    maxMktAmt: onSpot(maxMktSz),
+    maxMktAmt: instrument.maxMktAmt,
+    groupId: instrument.groupId,
     maxLmtAmt: '20000000',
     maxStopSz: maxMktSz,
     listTime: '1611916828000',
-    ruleType: 'normal',
-    tradeQuoteCcyList: instType === 'SPOT' ? [quote] : [],
+    ruleType: instId.includes('XPERP') ? 'xperp' : 'normal',
+    tradeQuoteCcyList: instrument.tradeQuoteCcyList,
   };
 }
 
@@ -48,6 +51,8 @@ export function orderRow(order: Order, fill: Fill | null = order.fills.at(-1) ??
     instId: instrument.instId,
     ...{ ordId, clOrdId, tag, side, posSide, tdMode, ordType, tgtCcy, state, feeCcy, lever },
     ...{ algoId, algoClOrdId, source, category, cancelSource },
+    ...order.shownIds,
+    ...(order.tradeQuoteCcy && { tradeQuoteCcy: order.tradeQuoteCcy }),
     px: shown(order.px),
     sz: shown(order.sz),
     accFillSz: shown(order.accFillSz),
@@ -83,13 +88,11 @@ export function orderPush(order: Order, fill: Fill | null) {
 
 export function fillRow({ order, tradeId, billId, size, price, fee, feeCcy, pnl, execType, ts }: Fill) {
   const { instrument, ordId, clOrdId, tag, side, posSide } = order;
-  const isLiquidation = order.category.endsWith('liquidation');
-  const subTypes = isLiquidation ? { sell: '104', buy: '105' } : { buy: '1', sell: '2' };
   return {
     instType: instrument.instType,
     instId: instrument.instId,
     ...{ tradeId, billId, ordId, clOrdId, tag, side, posSide, execType, feeCcy },
-    subType: subTypes[side],
+    subType: forcedTypes(order)?.subType ?? (side === 'buy' ? '1' : '2'),
     fillPx: shown(price),
     fillSz: shown(size),
     fillPnl: shown(pnl),
@@ -120,9 +123,10 @@ export function billRow({ billId, type, subType, ccy, change, slot, order, size,
 }
 
 export function algoRow(algo: Algo) {
-  const { instrument, sz, order, extreme: _extreme, cxlOnClosePos: _isTied, ...plain } = algo;
+  const { instrument, sz, order, extreme: _extreme, cxlOnClosePos: _isTied, tradeQuoteCcy, ...plain } = algo;
   return {
     ...plain,
+    ...(tradeQuoteCcy && { tradeQuoteCcy }),
     instType: instrument.instType,
     instId: instrument.instId,
     clOrdId: '',
@@ -172,22 +176,24 @@ export function positionRow(position: Position, lever: string) {
   };
 }
 
-export function balanceRow({ rules, instruments, now }: Context, all: Wallet[], chosen: Wallet[]) {
-  const inDollars = (wallet: Wallet) => equityIn(wallet).times(instruments.get(`${wallet.ccy}-USDT`)?.last ?? 1);
-  const totalEq = shown(sum(all.map(inDollars)));
+export function balanceRow({ rules, instruments, troubles, now }: Context, ledger: Ledger, chosen: Wallet[]) {
+  const inDollars = (wallet: Wallet) => equityIn(wallet).times(dollarPrice(instruments, wallet.ccy));
+  const lessUnfreed = (amount: Decimal, { ccy }: Wallet) =>
+    shown(rules.showsUnfreedAsFree ? amount : Decimal.max(0, amount.minus(troubles.unfreed(ccy))));
+  const totalEq = shown(sum([...ledger.wallets.values()].map(inDollars)));
   const isPooled = rules.acctLv === '3' || rules.acctLv === '4';
   return {
     totalEq,
     adjEq: isPooled ? totalEq : '',
-    availEq: isPooled ? totalEq : '',
+    availEq: isPooled ? shown(ledger.collateral()) : '',
     uTime: String(now()),
     details: chosen.map((wallet) => ({
       ccy: wallet.ccy,
       eq: shown(equityIn(wallet)),
       eqUsd: shown(inDollars(wallet)),
       cashBal: shown(wallet.cash.minus(wallet.isolated.margin)),
-      availBal: shown(availableIn(wallet)),
-      availEq: rules.acctLv === '1' ? '' : shown(availableIn(wallet)),
+      availBal: lessUnfreed(freeIn(wallet), wallet),
+      availEq: rules.acctLv === '1' ? '' : lessUnfreed(availableIn(wallet), wallet),
       frozenBal: shown(wallet.ordFrozen.plus(wallet.cross.margin).plus(wallet.isolated.margin)),
       ordFrozen: shown(wallet.ordFrozen),
       isoEq: shown(wallet.isolated.margin.plus(wallet.isolated.upl)),

@@ -54,17 +54,21 @@ export function createStreams(server: Server, account: Account, credentials: Cre
     connection.socket.send(typeof message === 'string' ? message : JSON.stringify(message));
   }
 
-  function publish(channel: string, instrument: Instrument | null, message: () => object): void {
+  function sendRows(connection: Connection, message: { arg: Fields; data: object[] }): void {
+    send(connection, { ...message, data: context.troubles.asSent(text(message.arg, 'channel'), message.data) });
+  }
+
+  function publish(channel: string, instrument: Instrument | null, message: () => { data: object[] }): void {
     const scopes = instrument ? [instrument.instId, instrument.instType, 'ANY'] : [''];
     for (const connection of connections) {
       for (const scope of scopes) {
         const arg = connection.subscriptions.get(`${channel} ${scope}`);
-        if (arg) send(connection, { arg, ...message() });
+        if (arg) sendRows(connection, { arg, ...message() });
       }
     }
   }
 
-  function quote(channel: string, instrument: Instrument): object {
+  function quote(channel: string, instrument: Instrument): { data: object[] } {
     if (channel === 'tickers') return { data: [tickerRow(instrument, context.now())] };
     const level = (price: Instrument['bid']) => [[price.toFixed(), '1000', '0', '1']];
     const ts = String(context.now());
@@ -73,14 +77,14 @@ export function createStreams(server: Server, account: Account, credentials: Cre
 
   function snapshot(connection: Connection, arg: Fields): void {
     const whole = { arg, eventType: 'snapshot', curPage: 1, lastPage: true };
-    if (arg.channel === 'account') send(connection, { ...whole, data: [balanceOf(account.parts, null)] });
+    if (arg.channel === 'account') sendRows(connection, { ...whole, data: [balanceOf(account.parts, null)] });
     if (arg.channel === 'positions') {
       const scope = text(arg, 'instId') || text(arg, 'instType');
       const data = account.positions().filter((row) => ['ANY', row.instType, row.instId].includes(scope));
-      send(connection, { ...whole, data });
+      sendRows(connection, { ...whole, data });
     }
     const instrument = connection.endpoint === 'public' && context.instruments.get(text(arg, 'instId'));
-    if (instrument) send(connection, { arg, ...quote(text(arg, 'channel'), instrument) });
+    if (instrument) sendRows(connection, { arg, ...quote(text(arg, 'channel'), instrument) });
   }
 
   function flush(): void {
@@ -142,7 +146,8 @@ export function createStreams(server: Server, account: Account, credentials: Cre
       counts[`${op}s`]++;
       for (const arg of args) {
         const isUnlisted = endpoint === 'public' && !context.instruments.has(text(arg, 'instId'));
-        if (!CHANNELS[endpoint].includes(text(arg, 'channel')) || isUnlisted) {
+        const isMissing = context.rules.missingChannels.includes(text(arg, 'channel'));
+        if (!CHANNELS[endpoint].includes(text(arg, 'channel')) || isUnlisted || isMissing) {
           fail('60018', `Wrong URL or channel:${text(arg, 'channel')},instId:${text(arg, 'instId')} doesn't exist.`);
         } else if (endpoint !== 'public' && !connection.isLoggedIn) {
           fail('60011', 'Please log in');
