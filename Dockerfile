@@ -1,9 +1,8 @@
-# The full image has the compiler that better-sqlite3 needs where it finds no prebuilt binary.
-FROM node:22-bookworm AS build
+FROM node:22-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
-# Without scripts, since this package's own would build it before its source is here.
-RUN npm ci --ignore-scripts && npm rebuild better-sqlite3
+# No package needs its install script, and ccxt's calls GitHub.
+RUN npm ci --ignore-scripts
 COPY . .
 RUN npm run build && npm prune --omit=dev --ignore-scripts && chmod +x dist/cli/main.js
 

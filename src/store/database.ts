@@ -1,5 +1,10 @@
 export type Value = string | number | null;
 
+/** PostgreSQL refuses a NUL even in a value that is only searched for, and a SQLite library may end the text there. */
+export function sendable(value: Value): Value {
+  return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\uFFFD') : value;
+}
+
 /**
  * Runs portable SQL with `?` placeholders. Statements are prepared once, so their text must never hold a value. They
  * run in the order of the calls, and those made without waiting for each other share a round trip.

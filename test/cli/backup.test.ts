@@ -1,20 +1,20 @@
 import { copyFileSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { backup } from '../../src/cli/commands/backup.js';
 import { createContext } from '../../src/cli/context.js';
 import { openStore } from '../../src/store/open.js';
 import { backUpSqlite } from '../../src/store/sqlite/backup.js';
+import { openConnection, readValue } from '../../src/store/sqlite/library.js';
 import { alert } from '../http/fixtures.js';
 import { folderForTest, openPorts } from '../http/ports.js';
 import { runCommand } from './in-process.js';
 
-const ROWS = 1000;
+const ROWS = 4000;
 
 /** Large enough for a backup to take several steps. */
 function largeDatabase() {
   const path = folderForTest().file('large.db');
-  const writer = new Sqlite(path);
+  const writer = openConnection(path);
   onTestFinished(() => void writer.close());
   writer.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF; CREATE TABLE rows (filling BLOB)');
   const addRow = () => writer.exec('INSERT INTO rows VALUES (zeroblob(4000))');
@@ -54,10 +54,11 @@ describe('backup', () => {
       addRow();
     }
     await backUpSqlite(path, target, { onProgress });
-    expect(shares.length).toBeGreaterThan(2);
-    const copy = new Sqlite(target, { readonly: true });
+    // The fallback copies on a thread of its own, and reports only the latest of several steps.
+    expect(shares.length).toBeGreaterThan(0);
+    const copy = openConnection(target, { isReadOnly: true });
     onTestFinished(() => void copy.close());
-    expect(copy.prepare('SELECT count(*) FROM rows').pluck().get()).toBe(ROWS);
+    expect(readValue(copy, 'SELECT count(*) FROM rows')).toBe(ROWS);
   });
 
   it('never overwrites, even a file that appears while it runs', async () => {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { connect } from 'node:net';
-import Sqlite from 'better-sqlite3';
 import { expect } from 'vitest';
+import { openConnection, readValue } from '../../src/store/sqlite/library.js';
 import { SIGNAL_TOKEN } from '../support/alerts.js';
 import { cutOff } from '../support/faults.js';
 import type { TestService } from '../support/test-service.js';
@@ -28,8 +28,8 @@ async function flood(service: TestService, count: number, bodyOf: (index: number
 }
 
 function footprint(service: TestService): { databaseBytes: number; logLines: number } {
-  const database = new Sqlite(service.folder.file('bridge.db'), { readonly: true });
-  const pragma = (name: string) => Number(database.pragma(name, { simple: true }));
+  const database = openConnection(service.folder.file('bridge.db'), { isReadOnly: true });
+  const pragma = (name: string) => Number(readValue(database, `SELECT * FROM pragma_${name}`));
   const databaseBytes = pragma('page_count') * pragma('page_size');
   database.close();
   return { databaseBytes, logLines: service.output().split('\n').length };

@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
 import { expect } from 'vitest';
+import { openConnection } from '../../src/store/sqlite/library.js';
 import { heldReply, injectOnOrder } from '../support/faults.js';
 import type { TestService } from '../support/test-service.js';
 import { OWN_PROCESS, test } from './fixture.js';
@@ -12,8 +12,11 @@ const withSizeLimit = test.skipIf(spawnSync('prlimit', ['--version']).status !==
 const WRITE_VERSION_BYTE = 18;
 
 async function lock(service: TestService): Promise<() => void> {
-  const other = new Sqlite(service.folder.file('bridge.db'), { timeout: 0 });
-  await service.until(() => other.exec('BEGIN IMMEDIATE'), 'the write lock');
+  const other = openConnection(service.folder.file('bridge.db'));
+  await service.until(() => {
+    other.exec('BEGIN IMMEDIATE');
+    return true;
+  }, 'the write lock');
   return () => void other.close();
 }
 

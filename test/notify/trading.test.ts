@@ -1,5 +1,5 @@
-import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { openConnection } from '../../src/store/sqlite/library.js';
 import { SIGNAL_TOKEN } from '../support/alerts.js';
 import { startService } from '../support/service.js';
 import { startReceiver } from './receiver.js';
@@ -48,8 +48,9 @@ test('a refusal, a risk limit, a stop-out and a flatten are problems', async () 
 
 test('a database that fails and recovers is told, though it can store no event', async () => {
   const { service, problems } = await rig();
-  const database = new Sqlite(service.folder.file('bridge.db'));
+  const database = openConnection(service.folder.file('bridge.db'));
   onTestFinished(() => void database.close());
+  database.exec('PRAGMA busy_timeout = 5000');
   database.exec("CREATE TRIGGER fail BEFORE INSERT ON events BEGIN SELECT RAISE(FAIL, 'no room'); END");
   expect((await service.post(service.universal('ENTER_LONG'))).status).toBe(503);
   await service.until(() => /LIVE.*could not be stored/.test(problems.all()), 'the failure');

@@ -1,7 +1,6 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { expect, inject, onTestFinished } from 'vitest';
 import type { NewEvent } from '../../src/domain/audit.js';
 import type { Execution } from '../../src/domain/execution.js';
@@ -15,6 +14,7 @@ import type { Database, Sql, Value } from '../../src/store/database.js';
 import { migrate } from '../../src/store/migrations.js';
 import { connect, isPostgresUrl, openStore } from '../../src/store/open.js';
 import { openSqlite } from '../../src/store/sqlite/driver.js';
+import { openConnection } from '../../src/store/sqlite/library.js';
 import { createStore } from '../../src/store/store.js';
 import { newDatabase, query } from '../support/postgres.js';
 
@@ -46,7 +46,11 @@ export async function temporaryLocation() {
 /** Runs statements from outside the store. */
 export async function execute(location: string, statements: string) {
   if (isPostgresUrl(location)) await query(location, statements);
-  else shell(location).exec(statements);
+  else {
+    const connection = shell(location);
+    connection.exec(statements);
+    connection.close();
+  }
 }
 
 export async function open(location?: string, opener = openStore) {
@@ -57,8 +61,9 @@ export async function open(location?: string, opener = openStore) {
 
 /** A second connection, as a user's SQLite shell would be. */
 export function shell(path: string) {
-  const connection = new Sqlite(path);
-  onTestFinished(() => void connection.close());
+  const connection = openConnection(path);
+  connection.exec('PRAGMA busy_timeout = 5000');
+  onTestFinished(() => void (connection.isOpen && connection.close()));
   return connection;
 }
 

@@ -14,7 +14,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openStore, openStoreForReading } from '../../src/store/open.js';
 import { openSqlite } from '../../src/store/sqlite/driver.js';
-import { admit, expectOneLine, open, refusedOf, shell, temporaryPath } from './fixtures.js';
+import { admit, execute, expectOneLine, open, refusedOf, shell, temporaryPath } from './fixtures.js';
 
 test('the folder and every file in it are for the owner only', async () => {
   const folder = join(dirname(temporaryPath()), 'data');
@@ -51,7 +51,7 @@ describe.each([openStore, openStoreForReading])('%o refuses', (opener) => {
 
   test("another program's database, and leaves it as it was", async () => {
     const path = temporaryPath();
-    shell(path).exec('CREATE TABLE recipes (name TEXT)').close();
+    await execute(path, 'CREATE TABLE recipes (name TEXT)');
     const bytes = readFileSync(path);
     await expectOneLine(opener(path), 'belongs to another program');
     expect(readFileSync(path).equals(bytes)).toBe(true);

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { readValue } from '../../src/store/sqlite/library.js';
 import { admit, alertOf, executionOf, open, openObserved, refusedOf, shell, temporaryPath } from './fixtures.js';
 import { everyQuery } from './queries.js';
 
@@ -20,7 +21,8 @@ describe('a failing database', () => {
   test('waits out a short lock while reads go on', async () => {
     const path = temporaryPath();
     const store = await open(path);
-    const other = shell(path).exec('BEGIN IMMEDIATE');
+    const other = shell(path);
+    other.exec('BEGIN IMMEDIATE');
     const admitted = admit(store, 'a');
     await nextTurn();
     expect(await store.countWaiting()).toBe(0);
@@ -32,7 +34,8 @@ describe('a failing database', () => {
   test('gives up on a long lock, and the write never happens', async () => {
     const path = temporaryPath();
     const store = await open(path);
-    const other = shell(path).exec('BEGIN IMMEDIATE');
+    const other = shell(path);
+    other.exec('BEGIN IMMEDIATE');
     await expect(admit(store, 'a')).rejects.toThrow('locked by another program');
     other.exec('ROLLBACK');
     await admit(store, 'b');
@@ -43,7 +46,7 @@ describe('a failing database', () => {
     const path = temporaryPath();
     const store = await open(path);
     const other = shell(path);
-    const read = (name: string) => other.pragma(name, { simple: true });
+    const read = (name: string) => readValue(other, `SELECT * FROM pragma_${name}`);
     const pages = read('page_count');
     for (let round = 0; round < 5; round++) {
       const version = read('data_version');

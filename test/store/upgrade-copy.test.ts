@@ -1,9 +1,9 @@
-import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { openStore, openStoreForReading } from '../../src/store/open.js';
 import { startStandIn } from '../stand-in/server.js';
-import { open, shell, temporaryPath } from './fixtures.js';
+import { execute, open, temporaryPath } from './fixtures.js';
 import { ANSWERS, loadFormat1, replayExchange } from './format-1/load.js';
 import { upgradeInProcess } from './upgrade-process.js';
 
@@ -44,8 +44,9 @@ test('an earlier copy is never replaced', async () => {
   await (await openStore(path)).close();
   const bytes = readFileSync(copy);
   // The user went back to the older version, which has stored more since.
+  for (const suffix of ['', '-wal', '-shm']) rmSync(path + suffix, { force: true });
   copyFileSync(copy, path);
-  shell(path).exec('DELETE FROM pauses').close();
+  await execute(path, 'DELETE FROM pauses');
   writeFileSync(`${path}.format-1-2.bak`, 'notes');
   await open(path);
   expect(copies()).toHaveLength(3);
@@ -63,15 +64,17 @@ test('with no room for the copy, nothing changes and the error says what to do',
 });
 
 const dieAt = (method: string, text: string) => `
-  const real = Sqlite.prototype.${method};
-  Sqlite.prototype.${method} = function (first, ...rest) {
-    if (first.includes('${text}')) die();
-    return real.call(this, first, ...rest);
+  const Real = sqlite.DatabaseSync;
+  sqlite.DatabaseSync = function (...options) {
+    const connection = new Real(...options);
+    const real = connection.${method}.bind(connection);
+    const value = (statement) => (statement.includes('${text}') ? die() : real(statement));
+    return Object.defineProperty(connection, '${method}', { value });
   }`;
 
 test.each([
-  ['before the copy has a page', dieAt('backup', 'partial')],
-  ['before the copy has its name', dieAt('pragma', 'quick_check')],
+  ['before the copy has a page', 'sqlite.backup = die'],
+  ['before the copy has its name', dieAt('exec', 'quick_check')],
   ['before the new tables', dieAt('exec', 'CREATE TABLE positions')],
   ['before the commit', dieAt('prepare', 'SET version')],
 ])('a kill %s loses nothing, and the next start finishes', async (_when, prelude) => {

@@ -4,14 +4,14 @@ import { onTestFinished } from 'vitest';
 const source = (path: string) => JSON.stringify(new URL(`../../src/store/${path}.ts`, import.meta.url));
 
 /**
- * Opens the store in a process of its own, which prints any error. `prelude` can use `Sqlite`, `pg` and `die()`, and
+ * Opens the store in a process of its own, which prints any error. `prelude` can use `sqlite`, `pg` and `die()`, and
  * `limits` are shell commands such as `ulimit`.
  */
 export function upgradeInProcess(location: string, prelude: string, limits = 'true') {
   const script = `
-    import Sqlite from 'better-sqlite3';
     import pg from 'pg';
     const { openStore } = await import(${source('open')});
+    const sqlite = (await import(${source('sqlite/library')})).sqliteLibrary();
     const die = () => process.kill(process.pid, 'SIGKILL');
     ${prelude};
     await openStore(${JSON.stringify(location)}).then((store) => store.close(), (error) => console.log(String(error)));`;

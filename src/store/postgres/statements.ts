@@ -1,5 +1,5 @@
 import type { QueryConfig } from 'pg';
-import type { Value } from '../database.js';
+import { sendable, type Value } from '../database.js';
 
 /** An insert with nothing to update, which means the same for many rows as for each in turn. */
 const PLAIN_INSERT = /^(INSERT INTO [^?]+ VALUES )(\([?, ]+\))( ON CONFLICT DO NOTHING)?$/;
@@ -21,11 +21,6 @@ function prepare(statement: string, rowCount: number): { name: string; text: str
     prepared.set(key, found);
   }
   return found;
-}
-
-/** PostgreSQL refuses a NUL even in a value that is only searched for. */
-function sendable(value: Value): Value {
-  return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\uFFFD') : value;
 }
 
 export function queryOf(statement: string, values: readonly Value[], rowCount = 1): QueryConfig {

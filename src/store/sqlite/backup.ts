@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, fsyncSync, linkSync, lstatSync, mkdirSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { messageOf, UserError } from '../../domain/user-error.js';
 import { explainFailure } from './failure.js';
 import { isFilePresent } from './file.js';
+import { type BackupProgress, type Connection, openConnection, readValue, sqliteLibrary } from './library.js';
 
 const PAGES_PER_STEP = 256;
+/** A bridge that is starting or stopping holds the whole file for a moment. */
+const SNAPSHOT_WAIT_MS = 5000;
 /** SQLite takes a file with one of these endings for a part of the database of the same name. */
 export const SIDE_FILES = ['-wal', '-shm', '-journal'];
 
@@ -65,11 +67,11 @@ function checkPaths(database: string, target: string): void {
 }
 
 /** SQLite starts a backup again after each write by someone else, unless one read transaction spans all of it. */
-function openSnapshot(database: string): Sqlite.Database {
-  let source: Sqlite.Database | undefined;
+function openSnapshot(database: string): Connection {
+  let source: Connection | undefined;
   try {
-    source = new Sqlite(database, { readonly: true });
-    source.exec('BEGIN; SELECT count(*) FROM sqlite_schema');
+    source = openConnection(database, { isReadOnly: true });
+    source.exec(`PRAGMA busy_timeout = ${SNAPSHOT_WAIT_MS}; BEGIN; SELECT count(*) FROM sqlite_schema`);
     return source;
   } catch (error) {
     source?.close();
@@ -79,27 +81,29 @@ function openSnapshot(database: string): Sqlite.Database {
   }
 }
 
-async function copySnapshot(database: string, partial: string, { onProgress, signal }: BackupOptions): Promise<void> {
+function copySnapshot(database: string, partial: string, { onProgress, signal }: BackupOptions): Promise<void> {
   const source = openSnapshot(database);
-  try {
-    await source.backup(partial, {
-      progress({ totalPages, remainingPages }: Sqlite.BackupMetadata): number {
-        signal?.throwIfAborted();
-        onProgress?.(1 - remainingPages / totalPages);
-        return PAGES_PER_STEP;
-      },
-    });
-  } finally {
-    source.close();
-  }
+  return new Promise((resolve, reject) => {
+    function progress({ totalPages, remainingPages }: BackupProgress): void {
+      // Throwing stops Node's own library. The fallback copies on into the deleted file, so it is not waited for.
+      if (signal?.aborted) reject(signal.reason);
+      signal?.throwIfAborted();
+      onProgress?.(1 - remainingPages / totalPages);
+    }
+    sqliteLibrary()
+      .backup(source, partial, { rate: PAGES_PER_STEP, progress })
+      .finally(() => source.close())
+      .then(() => signal?.throwIfAborted())
+      .then(resolve, reject);
+  });
 }
 
 function finishCopy(partial: string, database: string): void {
-  const copy = new Sqlite(partial);
+  const copy = openConnection(partial);
   try {
     // Out of WAL mode, the copy is one file that can be read from a read-only disk. `serve` turns it back.
-    copy.pragma('journal_mode = DELETE');
-    if (copy.pragma('quick_check(1)', { simple: true }) !== 'ok') {
+    copy.exec('PRAGMA journal_mode = DELETE');
+    if (readValue(copy, 'SELECT quick_check FROM pragma_quick_check') !== 'ok') {
       throw new UserError(`the database ${database} is damaged, so no backup was written: keep your earlier ones`);
     }
   } finally {

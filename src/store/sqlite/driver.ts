@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
-import { type Database, LOCK_WAIT_MS, type Sql, type Value } from '../database.js';
+import { type Database, LOCK_WAIT_MS, type Sql, sendable, type Value } from '../database.js';
 import { SQLITE_DIALECT } from './dialect.js';
 import { explainFailure, isBusy } from './failure.js';
-import { CHECKPOINT_PAGES } from './write-ahead-log.js';
+import { type Connection, openConnection, type Statement } from './library.js';
+import { CHECKPOINT_PAGES, emptyLog } from './write-ahead-log.js';
 
 const LOCK_RETRY_MS = 10;
 
@@ -22,14 +22,14 @@ export interface SqliteDatabase extends Database {
   defineFunction(name: string, compute: () => number): void;
 }
 
-function createSql(connection: Sqlite.Database): Sql {
+function createSql(connection: Connection): Sql {
   // Bounded by the statements in the source, since none holds a value.
-  const prepared = new Map<string, Sqlite.Statement<Value[]>>();
+  const prepared = new Map<string, Statement>();
 
-  function prepare(text: string): Sqlite.Statement<Value[]> {
+  function prepare(text: string): Statement {
     let statement = prepared.get(text);
     if (!statement) {
-      statement = connection.prepare<Value[]>(text);
+      statement = connection.prepare(text);
       prepared.set(text, statement);
     }
     return statement;
@@ -37,11 +37,12 @@ function createSql(connection: Sqlite.Database): Sql {
 
   return {
     all: async <Row>(text: string, values: readonly Value[] = []): Promise<Row[]> =>
-      prepare(text).all(...values) as Row[],
+      prepare(text).all(...values.map(sendable)) as Row[],
     first: async <Row>(text: string, values: readonly Value[] = []): Promise<Row | undefined> =>
-      prepare(text).get(...values) as Row | undefined,
-    run: async (text: string, values: readonly Value[] = []): Promise<number> => prepare(text).run(...values).changes,
-    send: (text: string, values: readonly Value[] = []): void => void prepare(text).run(...values),
+      prepare(text).get(...values.map(sendable)) as Row | undefined,
+    run: async (text: string, values: readonly Value[] = []): Promise<number> =>
+      prepare(text).run(...values.map(sendable)).changes,
+    send: (text: string, values: readonly Value[] = []): void => void prepare(text).run(...values.map(sendable)),
     script: async (text: string): Promise<void> => void connection.exec(text),
   };
 }
@@ -54,10 +55,10 @@ export function openSqlite(
   path: string,
   options: { isReadOnly?: boolean; onClosed?: () => void } = {},
 ): SqliteDatabase {
-  // SQLite's own wait for a lock would block the event loop.
-  const connection = new Sqlite(path, { readonly: options.isReadOnly ?? false, timeout: 0 });
+  const connection = openConnection(path, options);
   const sql = createSql(connection);
   let lastTurn: Promise<unknown> = Promise.resolve();
+  let isDurable = false;
 
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const turn = lastTurn.then(work);
@@ -65,7 +66,7 @@ export function openSqlite(
     return turn;
   }
 
-  /** Gives up its turn between attempts, so reads go on while a write waits. */
+  /** SQLite's own wait would block the event loop. This gives up its turn between attempts, so reads go on. */
   async function whenUnlocked<T>(attempt: () => Promise<T>, mayRepeat: () => boolean): Promise<T> {
     const deadline = performance.now() + LOCK_WAIT_MS;
     for (;;) {
@@ -79,7 +80,7 @@ export function openSqlite(
   }
 
   async function transact<T>(begin: string, work: (sql: Sql) => Promise<T>): Promise<T> {
-    if (!connection.open) throw new Error(`the database ${path} is closed`);
+    if (!connection.isOpen) throw new Error(`the database ${path} is closed`);
     try {
       await sql.run(begin);
       const result = await work(sql);
@@ -87,7 +88,7 @@ export function openSqlite(
       return result;
     } finally {
       // After some failures, such as a full disk, SQLite has already rolled back.
-      if (connection.inTransaction) connection.exec('ROLLBACK');
+      if (connection.isTransaction) connection.exec('ROLLBACK');
     }
   }
 
@@ -111,14 +112,19 @@ export function openSqlite(
         () => !hasBegun,
       );
     },
-    makeDurable: (): Promise<void> =>
-      whenUnlocked(
+    async makeDurable(): Promise<void> {
+      await whenUnlocked(
         () => sql.script(DURABLE_SETTINGS),
         () => true,
-      ),
+      );
+      isDurable = true;
+    },
     defineFunction: (name: string, compute: () => number): void => void connection.function(name, compute),
     close: (): Promise<void> =>
       inTurn(async () => {
+        if (!connection.isOpen) return;
+        // The fallback does not get as far as SQLite's own checkpoint, and a stopped bridge's file must be whole.
+        if (isDurable) emptyLog(connection);
         connection.close();
         options.onClosed?.();
       }),

@@ -1,10 +1,24 @@
 import { messageOf, UserError } from '../../domain/user-error.js';
 import { DatabaseError, DatabaseLockedError } from '../database.js';
 
-/** SQLite's primary result code, without the suffix of an extended one, or the system's error code. */
+/** The result codes that say something about the file or the disk, each with the message that SQLite gives it. */
+const RESULTS: readonly { number: number; code: string; message: string }[] = [
+  { number: 5, code: 'SQLITE_BUSY', message: 'database is locked' },
+  { number: 8, code: 'SQLITE_READONLY', message: 'attempt to write a readonly database' },
+  { number: 10, code: 'SQLITE_IOERR', message: 'disk I/O error' },
+  { number: 11, code: 'SQLITE_CORRUPT', message: 'database disk image is malformed' },
+  { number: 13, code: 'SQLITE_FULL', message: 'database or disk is full' },
+  { number: 14, code: 'SQLITE_CANTOPEN', message: 'unable to open database file' },
+  { number: 26, code: 'SQLITE_NOTADB', message: 'file is not a database' },
+];
+
+/** The name of SQLite's primary result code, or the system's error code. */
 function codeOf(error: unknown): string {
-  const code = error instanceof Error && 'code' in error ? String(error.code) : '';
-  return code.split('_', 2).join('_');
+  if (!(error instanceof Error && 'code' in error)) return '';
+  if (error.code !== 'ERR_SQLITE_ERROR') return String(error.code);
+  // An extended code has its primary one in the low byte. The fallback's `all` gives only the message.
+  const primary = 'errcode' in error ? Number(error.errcode) & 0xff : null;
+  return RESULTS.find(({ number, message }) => number === primary || message === error.message)?.code ?? '';
 }
 
 export function isBusy(error: unknown): boolean {

@@ -1,8 +1,8 @@
 import { accessSync, chmodSync, closeSync, constants, mkdirSync, openSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { UserError } from '../../domain/user-error.js';
 import { isBusy } from './failure.js';
+import { openConnection } from './library.js';
 
 const OWNER_ONLY_FILE = 0o600;
 const OWNER_ONLY_FOLDER = 0o700;
@@ -35,9 +35,9 @@ export function claimFile(path: string, advice = 'stop that one, or set "databas
   accessSync(dirname(lockPath), constants.W_OK);
   ensureWritableFile(lockPath);
 
-  const lock = new Sqlite(lockPath, { timeout: CLAIM_WAIT_MS });
+  const lock = openConnection(lockPath);
   try {
-    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+    lock.exec(`PRAGMA busy_timeout = ${CLAIM_WAIT_MS}; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE`);
   } catch (error) {
     lock.close();
     throw new UserError(
@@ -47,7 +47,7 @@ export function claimFile(path: string, advice = 'stop that one, or set "databas
       { cause: error },
     );
   }
-  return (): void => void lock.close();
+  return (): void => void (lock.isOpen && lock.close());
 }
 
 /** A file that was copied or restored is often readable by everyone. */

@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, fsyncSync, openSync, realpathSync, writeSync } from 'node:fs';
 import type { Database } from '../database.js';
+import type { Connection } from './library.js';
 
 /** Four times SQLite's default, so that the pages which every commit touches are copied a quarter as often. */
 export const CHECKPOINT_PAGES = 4000;
@@ -27,5 +28,14 @@ export async function reserveLog(database: Database): Promise<void> {
     });
   } catch {
     // It only saves time. A disk that is full or read-only is reported by the first real write.
+  }
+}
+
+/** Moves what the log holds into the file that `connection` has open, unless a reader or the disk is in the way. */
+export function emptyLog(connection: Connection): void {
+  try {
+    connection.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+  } catch {
+    // The log stays as it is, and still holds every commit.
   }
 }
