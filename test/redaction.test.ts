@@ -62,6 +62,7 @@ test('every secret of the settings is listed', () => {
     database: 'postgres://bridge:p%40ss@db:5432/bridge',
     accounts: [{ credentials: null }, { credentials: { apiKey: 'key', secret: 'secret', passphrase: 'phrase' } }],
     bots: [{ signalTokens: ['old', 'new'] }],
+    unusedKeys: ['idle'],
     notifications: [
       { type: 'discord', url: HOOK },
       { type: 'telegram', botToken: 'telegram' },
@@ -74,6 +75,7 @@ test('every secret of the settings is listed', () => {
     'key',
     'secret',
     'phrase',
+    'idle',
     HOOK,
     'telegram',
     'p%40ss',

@@ -1,29 +1,30 @@
-import { DateTime, IANAZone } from 'luxon';
+import { DateTime } from 'luxon';
 import { decimal } from '../domain/decimal.js';
 import { instrumentName } from '../domain/instrument.js';
-import type { Fault } from './fault.js';
+import { type Fault, under } from './fault.js';
 import { nearest } from './nearest.js';
+import { sharingFaults } from './sharing-rules.js';
+import { zoneFault } from './time-zones.js';
 import { instrumentsOf, type Written, type WrittenBot, type WrittenSchedule } from './written.js';
 
 /** Stands for `all-usdt-swaps` wherever only the kind of instrument matters. */
 const ANY_USDT_SWAP = 'BTC-USDT-SWAP';
 const LEAP_YEAR = 2028;
+const MAX_NAMED_ACCOUNTS = 10;
 
 function idsOf(bot: WrittenBot): string[] {
   const instruments = instrumentsOf(bot);
   return instruments === 'all-usdt-swaps' ? [ANY_USDT_SWAP] : instruments;
 }
 
-function trades(bot: WrittenBot, id: string): boolean {
-  return bot.instruments === 'all-usdt-swaps' ? id.endsWith('-USDT-SWAP') : idsOf(bot).includes(id);
-}
-
 function* accountFaults(bot: WrittenBot, accounts: Written['accounts']): Generator<Fault> {
   if (bot.account === undefined || !accounts) return;
-  const names = Object.keys(accounts);
-  if (!names.includes(bot.account)) {
+  if (!Object.hasOwn(accounts, bot.account)) {
+    const names = Object.keys(accounts);
     const meant = nearest(bot.account, names);
-    const advice = meant ? `did you mean ${meant}?` : `write one of ${names.join(', ')}`;
+    const advice = meant
+      ? `did you mean ${meant}?`
+      : `write one of ${names.length > MAX_NAMED_ACCOUNTS ? 'their names' : names.join(', ')}`;
     yield { path: ['account'], message: `is not one of the accounts; ${advice}` };
   } else if (accounts[bot.account]?.mode === 'live' && bot.investment === undefined) {
     const message =
@@ -65,9 +66,11 @@ function* sizingFaults(bot: WrittenBot): Generator<Fault> {
 
 function* aliasFaults(bot: WrittenBot): Generator<Fault> {
   const seen = new Set<string>();
+  const listed = new Set(idsOf(bot));
   for (const [ticker, alias] of Object.entries(bot.aliases ?? {})) {
-    const id = alias.instrument.toUpperCase();
-    if (bot.instruments && !trades(bot, id)) {
+    const id = alias.instrument;
+    const isTraded = bot.instruments === 'all-usdt-swaps' ? id.endsWith('-USDT-SWAP') : listed.has(id);
+    if (bot.instruments && !isTraded) {
       const message = `${id} is not one of this bot's instruments; add it to them, or name one that is`;
       yield { path: ['aliases', ticker, 'instrument'], message };
     }
@@ -79,11 +82,8 @@ function* aliasFaults(bot: WrittenBot): Generator<Fault> {
 }
 
 function* scheduleFaults(schedule: WrittenSchedule): Generator<Fault> {
-  if (schedule.timezone !== undefined && !IANAZone.isValidZone(schedule.timezone)) {
-    const meant = nearest(schedule.timezone, Intl.supportedValuesOf('timeZone'));
-    const advice = meant ? `did you mean ${meant}?` : 'write one such as America/New_York or UTC';
-    yield { path: ['schedule', 'timezone'], message: `is not a known time zone; ${advice}` };
-  }
+  const zoneMessage = schedule.timezone === undefined ? null : zoneFault(schedule.timezone);
+  if (zoneMessage) yield { path: ['schedule', 'timezone'], message: zoneMessage };
   for (const key of ['exceptOnce', 'exceptYearly'] as const) {
     for (const [index, date] of (schedule[key] ?? []).entries()) {
       if (DateTime.fromISO(key === 'exceptOnce' ? date : `${LEAP_YEAR}-${date}`, { zone: 'utc' }).isValid) continue;
@@ -93,39 +93,19 @@ function* scheduleFaults(schedule: WrittenSchedule): Generator<Fault> {
   }
 }
 
-/** Two entries under `accounts` with one key are still one account on OKX. */
-function shareAccount(first: WrittenBot, second: WrittenBot, accounts: Written['accounts']): boolean {
-  if (first.account === undefined || second.account === undefined) return false;
-  if (first.account === second.account) return true;
-  const [one, other] = [accounts?.[first.account], accounts?.[second.account]];
-  if (!one?.apiKey || (one.mode ?? 'dry-run') === 'dry-run') return false;
-  return one.apiKey === other?.apiKey && one.mode === other.mode && one.restUrl === other.restUrl;
-}
-
-function* sharingFaults(bot: WrittenBot, earlier: [string, WrittenBot][], written: Written): Generator<Fault> {
-  for (const [name, other] of earlier) {
-    if (!shareAccount(bot, other, written.accounts)) continue;
-    const shared = new Set([...idsOf(bot), ...idsOf(other)].filter((id) => trades(bot, id) && trades(other, id)));
-    if (shared.size === 0) continue;
-    const isAll = bot.instruments === 'all-usdt-swaps' && other.instruments === 'all-usdt-swaps';
-    const what = isAll ? 'all-usdt-swaps' : [...shared].join(', ');
-    const message = `bot ${name} also trades ${what} on the same account, so their positions would net out; move one bot to an OKX sub-account, listed under accounts with its own key`;
-    yield { path: ['instruments'], message };
-  }
+function* faultsOfBot(bot: WrittenBot, accounts: Written['accounts']): Generator<Fault> {
+  yield* accountFaults(bot, accounts);
+  yield* currencyFaults(bot);
+  yield* spotFaults(bot);
+  yield* sizingFaults(bot);
+  yield* aliasFaults(bot);
+  yield* scheduleFaults(bot.schedule ?? {});
 }
 
 /** What the schema cannot say about bots: settings that are each valid, and cannot work together. */
-export function botFaults(written: Written): Fault[] {
-  const bots = Object.entries(written.bots ?? {});
-  return bots.flatMap(([name, bot], index) =>
-    [
-      ...accountFaults(bot, written.accounts),
-      ...currencyFaults(bot),
-      ...spotFaults(bot),
-      ...sizingFaults(bot),
-      ...aliasFaults(bot),
-      ...scheduleFaults(bot.schedule ?? {}),
-      ...sharingFaults(bot, bots.slice(0, index), written),
-    ].map(({ path, message }) => ({ path: ['bots', name, ...path], message })),
-  );
+export function* botFaults(written: Written): Generator<Fault> {
+  for (const [name, bot] of Object.entries(written.bots ?? {})) {
+    yield* under(['bots', name], faultsOfBot(bot, written.accounts));
+  }
+  yield* sharingFaults(written);
 }

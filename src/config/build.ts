@@ -1,8 +1,9 @@
-import { resolve } from 'node:path';
 import { type Decimal, decimal } from '../domain/decimal.js';
 import type { Account, Bot, Distance, Notification, Schedule, ServerSettings, Settings } from '../domain/settings.js';
 import type { Sizing } from '../domain/signal.js';
+import { isPostgresUrl } from './database-address.js';
 import { DEFAULT_ADMIN_PORT, DEFAULT_DATABASE, DEFAULT_PORT, defaultHosts } from './defaults.js';
+import { absolutePath } from './paths.js';
 import { hopsOf } from './service-rules.js';
 import {
   instrumentsOf,
@@ -32,7 +33,7 @@ function optional<From, To>(value: From | undefined, convert: (value: From) => T
 }
 
 function baseUrl(url: string): string {
-  return url.replace(/\/+$/, '');
+  return url.replace(/(?<!\/)\/+$/, '');
 }
 
 function buildAccount(name: string, written: WrittenAccount, forceDryRun: boolean): Account {
@@ -52,6 +53,10 @@ function buildAccount(name: string, written: WrittenAccount, forceDryRun: boolea
     marketData: mode === 'dry-run' ? (written.marketData ?? 'okx') : 'okx',
     paperBalance: Object.fromEntries(balances.map(([currency, amount]) => [currency, decimal(amount)])),
   };
+}
+
+function keysOf({ apiKey, secret, passphrase }: WrittenAccount = {}): string[] {
+  return [apiKey, secret, passphrase].filter((key) => key !== undefined);
 }
 
 function buildSizing({ investmentType, amount }: Sizing): Sizing {
@@ -79,10 +84,10 @@ function buildInvestment(written = 'account'): Decimal | 'account' {
   return written === 'account' ? written : decimal(written);
 }
 
-function buildBot(name: string, written: WrittenBot, accounts: readonly Account[]): Bot {
+function buildBot(name: string, written: WrittenBot, accounts: ReadonlyMap<string, Account>): Bot {
   return {
     name,
-    account: checked(accounts.find((account) => account.name === written.account)),
+    account: checked(accounts.get(checked(written.account))),
     signalTokens: tokensOf(written),
     instruments: instrumentsOf(written),
     investment: buildInvestment(written.investment),
@@ -99,7 +104,7 @@ function buildBot(name: string, written: WrittenBot, accounts: readonly Account[
     aliases: new Map(
       Object.entries(written.aliases ?? {}).map(([ticker, { instrument, scale }]) => [
         ticker.toUpperCase(),
-        { instrument: instrument.toUpperCase(), scale: decimal(scale ?? 1) },
+        { instrument, scale: decimal(scale ?? 1) },
       ]),
     ),
     stopLoss: optional(written.stopLoss, buildDistance),
@@ -133,7 +138,10 @@ function buildServer({ server = {} }: Written, { directory, environment }: Surro
     publicUrl: optional(server.publicUrl, baseUrl),
     allowIps: server.allowIps ?? null,
     trustProxy: hopsOf(server.trustProxy) ?? optional(server.trustProxy, (proxies) => [proxies].flat()),
-    tls: optional(server.tls, ({ cert, key }) => ({ cert: resolve(directory, cert), key: resolve(directory, key) })),
+    tls: optional(server.tls, ({ cert, key }) => ({
+      cert: absolutePath(cert, directory),
+      key: absolutePath(key, directory),
+    })),
     maxAlertsPerMinute: Number(server.maxAlertsPerMinute ?? 6000),
   };
 }
@@ -144,6 +152,7 @@ export function buildSettings(written: Written, surroundings: Surroundings): Set
   const accounts = Object.entries(checked(written.accounts)).map(([name, account]) =>
     buildAccount(name, account, surroundings.forceDryRun),
   );
+  const byName = new Map(accounts.map((account) => [account.name, account]));
   return {
     server: buildServer(written, surroundings),
     admin: {
@@ -151,9 +160,10 @@ export function buildSettings(written: Written, surroundings: Surroundings): Set
       port: Number(admin.port ?? DEFAULT_ADMIN_PORT),
       token: checked(admin.token),
     },
-    database: /^postgres(ql)?:\/\//.test(database) ? database : resolve(surroundings.directory, database),
+    database: isPostgresUrl(database) ? database : absolutePath(database, surroundings.directory),
     accounts,
-    bots: Object.entries(checked(written.bots)).map(([name, bot]) => buildBot(name, bot, accounts)),
+    bots: Object.entries(checked(written.bots)).map(([name, bot]) => buildBot(name, bot, byName)),
     notifications: (written.notifications ?? []).map(buildNotification),
+    unusedKeys: accounts.flatMap(({ name, credentials }) => (credentials ? [] : keysOf(written.accounts?.[name]))),
   };
 }

@@ -1,29 +1,25 @@
-import { type Document, type ErrorCode, isMap, isScalar, LineCounter, type Node, parseDocument, visit } from 'yaml';
-import type { Fault, Path } from './fault.js';
-import { UNREADABLE } from './text-file.js';
-import type { Variables } from './variables.js';
-
-/** The settings as written. Every value is still its own text, so no secret or amount has been through a float. */
-export type Tree = string | null | Tree[] | { [key: string]: Tree };
+import { Composer, CST, type ErrorCode, Lexer, LineCounter, Parser } from 'yaml';
+import { type Fault, withFaults } from './fault.js';
+import { MAX_DEPTH, MAX_TOKENS } from './limits.js';
+import { blankCodeFence, FENCE_LINE, withPlainSpaces } from './pasted-text.js';
+import { maskReferences } from './references.js';
+import { QUOTE_IT, type Report, TOO_DEEP, type Tree, treeOf } from './tree.js';
 
 export interface Parsed {
-  /** Undefined where the text is not YAML. */
+  /** With each `${NAME}` still masked. Undefined where the text is not YAML. */
   tree: Tree | undefined;
   faults: Fault[];
 }
 
-// Braces are syntax inside [ ] and { }, so a reference goes through the parser between two private-use characters.
-const REFERENCE = /\$\{([A-Za-z_]\w*)\}/g;
-const MASKED_REFERENCE = /\uE000(\w+)\uE001/g;
-
-const QUOTE_IT = 'put a value that starts with a symbol, or holds ": ", in single quotes';
 const LINE_UP = `line up the keys of one level, with a space after each colon, and ${QUOTE_IT}`;
+const STRAY_FENCE = 'this line is part of a Markdown code fence; remove it, and any text outside the fence';
+const TOO_MANY = `the file is too large, with over ${MAX_TOKENS} keys, values and punctuation marks; check that it is the right one`;
+/** A space or a line break takes about this share of another token's memory. */
+const BLANK_WEIGHT = 0.25;
 
 /** The parser's own messages quote the source, which may be a secret. */
 const SYNTAX_ADVICE: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: 'indent with spaces, not tabs',
-  DUPLICATE_KEY: 'this key is written twice; keep one',
-  MULTIPLE_DOCS: 'a second document starts here; remove the --- line',
   BAD_DQ_ESCAPE: 'a backslash is special in double quotes; put the value in single quotes',
   MISSING_CHAR: 'a closing quote or bracket, a comma or a colon is missing here or just above',
   BAD_INDENT: 'line up the keys of one level, and close every [ and {',
@@ -31,96 +27,72 @@ const SYNTAX_ADVICE: Partial<Record<ErrorCode, string>> = {
   BAD_SCALAR_START: QUOTE_IT,
 };
 
-function syntaxFaults(document: Document, lines: LineCounter): Fault[] {
-  const advice = new Map<number, string>();
-  const add = (offset: number, message: string): void => {
-    const { line } = lines.linePos(offset);
-    if (!advice.has(line)) advice.set(line, message);
-  };
-  const addAt = (node: Node, message: string): void => add(node.range?.[0] ?? 0, message);
-  for (const error of [...document.errors, ...document.warnings]) {
-    add(error.pos[0], SYNTAX_ADVICE[error.code] ?? LINE_UP);
+/** The parser's tokens, or none where the text passes a limit: it would run out of stack or memory before it said so. */
+function tokensOf(source: string, lines: LineCounter, report: Report): CST.Token[] | null {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  const tokens: CST.Token[] = [];
+  let weight = 0;
+  for (const lexeme of new Lexer().lex(source)) {
+    for (const token of parser.next(lexeme)) tokens.push(token);
+    if (lexeme !== CST.SCALAR) weight += lexeme.trim() === '' ? BLANK_WEIGHT : 1;
+    const isTooDeep = parser.stack.length > MAX_DEPTH + 2;
+    if (isTooDeep || weight > MAX_TOKENS) {
+      report(parser.offset, isTooDeep ? TOO_DEEP : TOO_MANY);
+      return null;
+    }
   }
-  visit(document, {
-    Alias(_, alias, parents): void {
-      const target = alias.resolve(document);
-      if (!target) addAt(alias, QUOTE_IT);
-      else if (parents.includes(target)) addAt(alias, 'this alias is inside its own anchor; write the value out');
-    },
-    Scalar(_, scalar): void {
-      if (scalar.tag) addAt(scalar, QUOTE_IT);
-    },
-    Pair(_, { key, value }, parents): void {
-      const parent = parents.at(-1);
-      if (!isMap(parent)) return;
-      if (!isScalar(key)) addAt(parent, QUOTE_IT);
-      // What looks like a key here is usually the tail of a value, so it is not shown.
-      else if (parent.flow && value === null) {
-        addAt(key, 'inside { }, write a space after each colon, numbers without commas, and other commas in quotes');
-      }
-    },
-  });
-  return [...advice]
-    .sort(([first], [second]) => first - second)
-    .map(([line, message]) => ({ path: [], message: `line ${line}: ${message}` }));
+  return [...tokens, ...parser.end()];
 }
 
-function textProblem(written: string): string | null {
-  if (written.includes('${') || /^\$[A-Z][A-Z0-9]*_[A-Z0-9_]+$/.test(written)) {
-    return 'write a variable as ${NAME}, with only letters, digits and _ in the braces; a value that only looks like one goes in .env';
+/** The library makes an `Error` of every stray character, and in a file of the wrong kind their stacks fill the heap. */
+function withoutStackTraces<T>(work: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
-  return /^[“”‘’„].*[“”‘’]$/.test(written) ? 'is in curly quotes; write straight ones' : null;
 }
 
-function substitute(tree: Tree, path: Path, variables: Variables, faults: Fault[]): Tree {
-  if (tree === null) return null;
-  if (Array.isArray(tree)) return tree.map((item, index) => substitute(item, [...path, index], variables, faults));
-  if (typeof tree === 'object') {
-    return Object.fromEntries(
-      Object.entries(tree).map(([masked, value]) => {
-        const key = masked.replace(MASKED_REFERENCE, (_, name: string) => `\${${name}}`);
-        return [key, substitute(value, [...path, key], variables, faults)];
-      }),
-    );
-  }
-  const problem = textProblem(tree);
-  if (problem) faults.push({ path, message: problem });
-  const value = tree.replace(MASKED_REFERENCE, (_, name: string) => {
-    const found = variables(name);
-    if ('value' in found) return found.value;
-    faults.push({ path, message: found.problem });
-    return '';
-  });
-  if (value.includes(UNREADABLE)) {
-    faults.push({ path, message: 'holds a character that is not UTF-8; save the file that it comes from as UTF-8' });
-  }
-  return value;
-}
-
-/** Variables are filled in after parsing, so YAML never sees their values. */
-export function parseSettings(text: string, variables: Variables): Parsed {
-  const source = text
-    .replace(REFERENCE, '\uE000$1\uE001')
-    // Text copied from a web page has no-break spaces where YAML needs plain ones.
-    .replace(/^[ \u00A0-]+|:\u00A0+/gm, (spacing) => spacing.replaceAll('\u00A0', ' '));
-  const lines = new LineCounter();
-  const document = parseDocument(source, {
+function readSource(source: string, lines: LineCounter, report: Report): Tree {
+  const tokens = tokensOf(source, lines, report);
+  if (tokens === null) return null;
+  const composer = new Composer({
     schema: 'failsafe',
     customTags: ['null'],
     merge: true,
     resolveKnownTags: false,
-    lineCounter: lines,
-    prettyErrors: false,
+    // `treeOf` finds a repeated key, without comparing every pair.
+    uniqueKeys: false,
     logLevel: 'error',
   });
-  const faults = syntaxFaults(document, lines);
-  if (faults.length > 0) return { tree: undefined, faults };
-  let written: Tree;
-  try {
-    written = document.toJS({ maxAliasCount: 10_000 });
-  } catch {
-    const message = 'a << merges something that is not a map, or aliases nest too deeply; write the values out';
-    return { tree: undefined, faults: [{ path: [], message }] };
+  const [document, second] = withoutStackTraces(() => {
+    const [first, next] = composer.compose(tokens, true, source.length);
+    return [first, next];
+  });
+  if (!document) return null;
+  for (const error of [...document.errors, ...document.warnings]) {
+    report(error.pos[0], SYNTAX_ADVICE[error.code] ?? LINE_UP);
   }
-  return { tree: substitute(written, [], variables, faults), faults };
+  if (second) report(second.range[0], 'a second document starts here; remove the --- line');
+  return treeOf(document.contents, report);
+}
+
+export function parseSettings(text: string): Parsed {
+  const source = maskReferences(withPlainSpaces(blankCodeFence(text)));
+  const lines = new LineCounter();
+  const advice = new Map<number, string>();
+  const tree = readSource(source, lines, (offset, message) => {
+    const { line } = lines.linePos(offset);
+    if (!advice.has(line)) advice.set(line, message);
+  });
+  if (advice.size === 0) return { tree, faults: [] };
+
+  // Whatever else the parser made of the text around a fence is beside the point.
+  const fence = source.split('\n').findIndex((line) => FENCE_LINE.test(line));
+  const found = fence < 0 ? [...advice].sort(([first], [second]) => first - second) : [[fence + 1, STRAY_FENCE]];
+  const faults = found.map(([line, message]) => ({ path: [], message: `line ${line}: ${message}` }));
+  return { tree: undefined, faults: withFaults([], faults) };
 }

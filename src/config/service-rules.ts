@@ -25,6 +25,17 @@ function* urlFaults(path: Path, url: string | undefined, isBase: boolean): Gener
   }
 }
 
+/** A #, / or ? in the password would end the host early, and the request would go to a host named as the user. */
+function isProxyAddress(url: string): boolean {
+  if (!URL.canParse(url) || !/^\w+:\/\/[^/\\?#]+\/?$/.test(url)) return false;
+  try {
+    decodeURIComponent(url);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function* listenerFaults({ server = {}, admin = {}, bots = {} }: Written): Generator<Fault> {
   const port = Number(server.port ?? DEFAULT_PORT);
   if (port !== 0 && port === Number(admin.port ?? DEFAULT_ADMIN_PORT)) {
@@ -58,7 +69,11 @@ function* accountFaults(path: Path, account: WrittenAccount): Generator<Fault> {
   }
   yield* urlFaults([...path, 'restUrl'], account.restUrl, true);
   yield* urlFaults([...path, 'wsUrl'], account.wsUrl, true);
-  yield* urlFaults([...path, 'proxy'], account.proxy, false);
+  if (account.proxy !== undefined && !isProxyAddress(account.proxy)) {
+    const message =
+      'is not a valid address; write it as http://user:password@host:3128 with nothing after the port. In the user and the password, write # as %23, / as %2F, ? as %3F and % as %25';
+    yield { path: [...path, 'proxy'], message };
+  }
 }
 
 function* notificationFaults(path: Path, notification: WrittenNotification): Generator<Fault> {
@@ -82,14 +97,11 @@ export function hopsOf(trustProxy: string | string[] | undefined): number | null
 }
 
 /** What the schema cannot say about the ports, the accounts and the notifications. */
-export function serviceFaults(written: Written): Fault[] {
-  return [
-    ...listenerFaults(written),
-    ...Object.entries(written.accounts ?? {}).flatMap(([name, account]) => [
-      ...accountFaults(['accounts', name], account),
-    ]),
-    ...(written.notifications ?? []).flatMap((entry, index) => [
-      ...notificationFaults(['notifications', index], entry),
-    ]),
-  ];
+export function* serviceFaults(written: Written): Generator<Fault> {
+  yield* listenerFaults(written);
+  for (const [name, account] of Object.entries(written.accounts ?? {}))
+    yield* accountFaults(['accounts', name], account);
+  for (const [index, entry] of (written.notifications ?? []).entries()) {
+    yield* notificationFaults(['notifications', index], entry);
+  }
 }

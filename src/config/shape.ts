@@ -1,55 +1,23 @@
-import { readFileSync } from 'node:fs';
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import type { Fault, Path } from './fault.js';
 import { nearest } from './nearest.js';
-import type { Tree } from './parse.js';
+import { type Schema, schemaOfKey, settingsSchema } from './schema.js';
+import type { Tree } from './tree.js';
 
-interface Schema {
-  $ref?: string;
-  anyOf?: Schema[];
-  type?: string | string[];
-  /** What to write. Editors show it too. */
-  errorMessage?: string;
-  properties?: Record<string, Schema>;
-  additionalProperties?: Schema | false;
-  items?: Schema;
-}
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,2})?$/i;
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?$/i;
-
-/** Inlines each `$ref`, and drops the `${NAME}` alternative that is there for editors: variables are filled in by now. */
-function flatten(schema: Schema, definitions: Record<string, Schema>): Schema {
-  const { $ref, anyOf, ...own } = schema;
-  const inner = $ref ? definitions[$ref.replace('#/definitions/', '')] : anyOf?.[0];
-  if (inner) return flatten({ ...inner, ...own }, definitions);
-  if (own.items) own.items = flatten(own.items, definitions);
-  if (own.additionalProperties) own.additionalProperties = flatten(own.additionalProperties, definitions);
-  if (own.properties) {
-    const properties = Object.entries(own.properties);
-    own.properties = Object.fromEntries(properties.map(([key, value]) => [key, flatten(value, definitions)]));
-  }
-  return own;
-}
-
-function compile(): { schema: Schema; validate: ValidateFunction } {
-  const text = readFileSync(new URL('../../schemas/config.schema.json', import.meta.url), 'utf8');
-  const { definitions, ...root } = JSON.parse(text) as Schema & { definitions: Record<string, Schema> };
-  const schema = flatten(root, definitions);
-  const ajv = new Ajv({ allErrors: true, verbose: true, allowUnionTypes: true, keywords: ['errorMessage'] });
-  return { schema, validate: ajv.compile(schema) };
-}
-
-let compiled: ReturnType<typeof compile> | undefined;
+let validate: ValidateFunction | undefined;
 
 /** A copy for Ajv, in which text is a number or a boolean only where the schema asks for one. */
 function typed(tree: Tree, schema: Schema | undefined): unknown {
-  const types = [schema?.type].flat();
-  if (tree === null) return schema?.type === 'object' ? {} : schema?.type === 'array' ? [] : null;
-  if (Array.isArray(tree)) return tree.map((item) => typed(item, schema?.items));
+  if (schema === undefined) return tree;
+  const types = [schema.type].flat();
+  if (tree === null) return schema.type === 'object' ? {} : schema.type === 'array' ? [] : null;
+  if (Array.isArray(tree)) return tree.map((item) => typed(item, schema.items));
   if (typeof tree === 'object') {
-    const schemaOf = (key: string): Schema | undefined =>
-      schema?.properties?.[key] ?? (schema?.additionalProperties || undefined);
-    return Object.fromEntries(Object.entries(tree).map(([key, value]) => [key, typed(value, schemaOf(key))]));
+    return Object.fromEntries(
+      Object.entries(tree).map(([key, value]) => [key, typed(value, schemaOfKey(schema, key))]),
+    );
   }
   if ((types.includes('number') || types.includes('integer')) && NUMBER.test(tree)) return Number(tree);
   if (types.includes('boolean') && /^(true|false)$/i.test(tree)) return tree.toLowerCase() === 'true';
@@ -99,12 +67,21 @@ function faultOf(error: ErrorObject, path: Path): Fault {
 }
 
 /** Checks the settings against `schemas/config.schema.json`. */
-export function shapeFaults(tree: Tree): Fault[] {
-  compiled ??= compile();
-  const { schema, validate } = compiled;
+export function* shapeFaults(tree: Tree): Generator<Fault> {
+  const schema = settingsSchema();
+  const options = { allErrors: true, verbose: true, allowUnionTypes: true, keywords: ['errorMessage'] };
+  validate ??= new Ajv(options).compile(schema);
   const data = typed(tree, schema);
   validate(data);
-  return (validate.errors ?? [])
-    .filter((error) => error.keyword !== 'propertyNames')
-    .map((error) => faultOf(error, pathOf(error.instancePath, data)));
+  const seen = new Set<string>();
+  for (const error of validate.errors ?? []) {
+    if (error.keyword === 'propertyNames') continue;
+    // Unknown keys that are shown alike make one fault, and looking for what each was meant to be is slow.
+    if (error.keyword === 'additionalProperties') {
+      const shown = `${error.instancePath}/${shownKey(error.params.additionalProperty)}`;
+      if (seen.has(shown)) continue;
+      seen.add(shown);
+    }
+    yield faultOf(error, pathOf(error.instancePath, data));
+  }
 }

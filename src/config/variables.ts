@@ -1,13 +1,12 @@
-import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { UserError } from '../domain/user-error.js';
-import { readTextFile } from './text-file.js';
+import { statOf } from './paths.js';
+import { type ReadText, readTextFile } from './text-file.js';
 
 /** Looks up a `${NAME}`. A problem is a sentence that names the variable and never its value. */
 export type Variables = (name: string) => { value: string } | { problem: string };
 
-const ASSIGNMENT = /^\s*(?:export\s+)?([A-Za-z_]\w*)\s*=(.*)$/;
-const QUOTED = /^\s*(["'])(.*?)\1(?:\s+#.*|\s*)$/;
+const ASSIGNMENT = /^[\s\u200B]*(?:export\s+)?([A-Za-z_]\w*)\s*=(.*)$/s;
+const QUOTED = /^\s*(["'])(.*?)\1(?:\s+#.*|\s*)$/s;
 
 /**
  * Read by hand because the dotenv parsers end an unquoted value at any `#` and expand backslashes, and either
@@ -19,28 +18,28 @@ function parseEnvFile(text: string): Map<string, string | null> {
     const [, name, written] = ASSIGNMENT.exec(line) ?? [];
     if (name === undefined || written === undefined) continue;
     if (/^\s*["'“”‘’]/.test(written)) values.set(name, QUOTED.exec(written)?.[2] ?? null);
-    else values.set(name, written.replace(/\s#.*$/, '').trim());
+    else values.set(name, written.replace(/\s#.*$/s, '').trim());
   }
   return values;
 }
 
-function readEnvFile(path: string): Map<string, string | null> {
+function readEnvFile(path: string, readText: ReadText): Map<string, string | null> {
   // Python's virtual environments are often folders of this name.
-  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return new Map();
-  const text = readTextFile(path) ?? '';
-  // PowerShell's >> appends UTF-16 to a file of any encoding.
-  if (text.includes('\0')) throw new UserError(`cannot read ${path}: it mixes text encodings; save it again as UTF-8`);
-  return parseEnvFile(text);
+  return parseEnvFile(statOf(path)?.isDirectory() ? '' : (readText(path) ?? ''));
 }
 
 /** The environment first, then `.env` in `directory`, which is read only if it is needed. */
-export function createVariables(environment: NodeJS.ProcessEnv, directory: string): Variables {
+export function createVariables(
+  environment: NodeJS.ProcessEnv,
+  directory: string,
+  readText: ReadText = readTextFile,
+): Variables {
   const path = resolve(directory, '.env');
   let file: Map<string, string | null> | undefined;
   return (name: string): ReturnType<Variables> => {
     const inherited = Object.hasOwn(environment, name) ? environment[name] : undefined;
     if (inherited) return { value: inherited };
-    file ??= readEnvFile(path);
+    file ??= readEnvFile(path, readText);
     const value = file.get(name);
     if (value) return { value };
     if (value === null) {

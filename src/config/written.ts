@@ -11,7 +11,7 @@ import type {
 } from '../domain/settings.js';
 import type { OrderType, Sizing } from '../domain/signal.js';
 import { type Fault, isWithin, type Path } from './fault.js';
-import type { Tree } from './parse.js';
+import type { Tree } from './tree.js';
 
 export interface WrittenAccount {
   mode?: Mode;
@@ -117,5 +117,5 @@ export function tokensOf(bot: WrittenBot): string[] {
 
 export function instrumentsOf(bot: WrittenBot): Bot['instruments'] {
   if (bot.instruments === 'all-usdt-swaps') return bot.instruments;
-  return [...new Set((bot.instruments ?? []).map((id) => id.toUpperCase()))];
+  return [...new Set(bot.instruments ?? [])];
 }

@@ -41,8 +41,9 @@ export function secretsOf(settings: Settings): string[] {
     ...settings.accounts.flatMap(({ credentials }) =>
       credentials ? [credentials.apiKey, credentials.secret, credentials.passphrase] : [],
     ),
+    ...settings.unusedKeys,
     ...settings.notifications.map((each) => (each.type === 'telegram' ? each.botToken : each.url)),
-    ...settings.accounts.flatMap(({ proxy }) => passwordsIn(proxy ?? '')),
+    ...settings.accounts.flatMap(({ proxy }) => proxySecrets(proxy ?? '')),
     ...passwordsIn(settings.database),
   ].filter((secret) => secret !== '');
 }
@@ -62,8 +63,16 @@ function redactValue(value: Json | undefined, redact: Redact): unknown {
 
 /** Read by pattern, since the URLs that end up in error messages are those that `new URL` cannot parse. */
 function passwordsIn(url: string): string[] {
-  const found = [/^[a-z0-9]+:\/\/[^:/]*:(.+)@/i.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
+  const found = [/^[a-z]+:\/\/[^:/]*:(.+)@/i.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
   return found.flatMap((password) => (password ? [password, percentDecoded(password)] : []));
+}
+
+/** With the form in which an HTTP proxy is sent them. Some proxies take a key as the user, and no password. */
+function proxySecrets(url: string): string[] {
+  const [, user, password = ''] = /^\w+:\/\/([^:/]*)(?::(.*))?@/.exec(url) ?? [];
+  if (user === undefined) return [];
+  const secret = password || user;
+  return [secret, percentDecoded(secret), Buffer.from(percentDecoded(`${user}:${password}`)).toString('base64')];
 }
 
 function percentDecoded(text: string): string {
@@ -103,7 +112,9 @@ function addSeeds(secret: string, index: Index): void {
     if (offset < 0) continue;
     const seed = secret.slice(offset, end);
     index.seedHashes[hash] = 1;
-    index.seeds.set(seed, [...(index.seeds.get(seed) ?? []), { secret, offset }]);
+    const places = index.seeds.get(seed) ?? [];
+    places.push({ secret, offset });
+    index.seeds.set(seed, places);
   }
 }
 

@@ -106,6 +106,8 @@ export interface Settings {
   accounts: Account[];
   bots: Bot[];
   notifications: Notification[];
+  /** The keys, secrets and passphrases of accounts in dry run. Nothing is signed with them, but they are still hidden. */
+  unusedKeys: string[];
 }
 
 export function botTrades(bot: Bot, instrument: string): boolean {

@@ -59,6 +59,8 @@ export function instrumentsSpelled(text: string): string[] {
   const date = expiry ?? (day && `${year}${month.padStart(2, '0')}${day.padStart(2, '0')}`);
   const pairs = base ? [`${base}-${quote}`, `${base}-${quote}_UM`] : coin ? [`${coin}-${family}`] : [];
   const ids = pairs.flatMap((pair) => (date ? [`${pair}-${date}`] : [pair, `${pair}-SWAP`]));
+  // OKX's contracts are all quoted in some dollar, so ETHBTC can only be spot.
+  if (coin && !family?.startsWith('USD')) return bare === coin + family ? pairs : [];
   // Only dollars have a second family, since plain USD contracts are inverse.
   return ids.filter((id) => isSpellingOf(bare, id) && (!id.includes('_UM') || id.includes('-USD_UM')));
 }

@@ -19,7 +19,7 @@ test.each<[Changes, RegExp]>([
   [{ bot: { signalToken: 'short' } }, /^bots.trend.signalToken: .*16 or more/],
   [{ bot: { signalToken: [SIGNAL_TOKEN, 'short'] } }, /signalToken\[1\]/],
   [{ bot: { account: 'mian' } }, /account: .*did you mean main\?/],
-  [{ bot: { instruments: ['BTCUSDT.P'] } }, /instruments\[0\]: .*BTC-USDT-SWAP/],
+  [{ bot: { instruments: ['BTC'] } }, /instruments\[0\]: .*BTC-USDT-SWAP/],
   [{ bot: { investment: '1,000' } }, /investment: .*separators/],
   [{ bot: { leverage: '5x' } }, /leverage: .*no x/],
   [{ bot: { multipleEntries: 'no' } }, /true or false/],

@@ -29,6 +29,7 @@ export async function serve(context: Context, options: ServeOptions): Promise<nu
   const { log } = parts;
   exitOnBugs(log);
   if (isFirstRun) log.info(`Wrote ${context.settingsPath}, with dry-run settings and new tokens`);
+  for (const warning of context.settingsWarnings()) log.warn(`In ${context.settingsPath}, ${warning}`);
 
   const service = await openService(parts);
   try {
