@@ -12,7 +12,11 @@ import type { Holdings } from '../position/explain.js';
 export type Handling = Pick<Execution, 'id' | 'alertId' | 'signal' | 'progress' | 'warnings'>;
 
 /** What there is to decide about. With neither a signal nor a flatten, it is what should rest on the exchange. */
-export type Task = { kind: 'signal'; execution: Handling } | { kind: 'flatten' } | { kind: 'reconcile' };
+export type Task =
+  /** `overtakenBy` is the alert of a close that would not wait for this entry. */
+  | { kind: 'signal'; execution: Handling; overtakenBy?: string | undefined }
+  | { kind: 'flatten' }
+  | { kind: 'reconcile' };
 
 /** Something that can be read from the exchange or the store. */
 export type Need =

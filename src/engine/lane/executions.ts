@@ -2,15 +2,18 @@ import type { Clock } from '../../domain/clock.js';
 import { type Execution, type ExecutionStatus, executionMayBecome } from '../../domain/execution.js';
 import type { Order } from '../../domain/order.js';
 import { isTradeOfAlert } from '../../domain/order-lists.js';
+import { letThrough } from '../../planning/signals/overtaking.js';
 import type { Saver } from '../account/change-set.js';
 
 /** One lane's executions that are not over. Their statuses change only here. */
 export class Executions {
-  /** Those that are not resting. Only the first may have begun. */
+  /** Those that are not resting. Only the first may have begun, or an entry that has let a close go first. */
   readonly #queue: Execution[] = [];
   readonly #resting = new Map<string, Execution>();
   /** When each reached this lane. Another instance may have stamped `receivedAt`, by a clock of its own. */
   readonly #arrivalsMs = new WeakMap<Execution, number>();
+  /** Entries that a close would not wait for, each with the id of that alert. */
+  readonly #overtaken = new WeakMap<Execution, string>();
   readonly #saver: Saver;
   readonly #clock: Clock;
 
@@ -48,6 +51,16 @@ export class Executions {
 
   moveToFront(index: number): void {
     if (index > 0) this.#queue.unshift(...this.#queue.splice(index, 1));
+  }
+
+  overtakenBy(execution: Execution): string | undefined {
+    return this.#overtaken.get(execution);
+  }
+
+  letThrough(close: Execution): void {
+    const { queue, superseded } = letThrough(this.#queue, close);
+    for (const [index, execution] of queue.entries()) this.#queue[index] = execution;
+    for (const entry of superseded) this.#overtaken.set(entry, close.alertId);
   }
 
   update(execution: Execution, fields: Partial<Pick<Execution, 'progress' | 'warnings' | 'reason'>>): void {

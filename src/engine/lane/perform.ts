@@ -9,9 +9,10 @@ import { type Cause, sendOrder } from '../orders/sending.js';
 import { noteStopFact } from '../orders/stop-fills.js';
 import { amendStop, placeStop } from '../orders/stop-orders.js';
 import type { TaskAttempts } from './attempts.js';
+import { type GiveWayAt, TOO_SLOW, unlessGivingWay } from './giving-way.js';
 import type { Lane } from './lane.js';
 import { announceWarnings } from './outcomes.js';
-import { readNeeds } from './reads.js';
+import { mayBeLeft, readNeeds } from './reads.js';
 import { snapshotOf } from './snapshot.js';
 
 /** Far more than any task takes between two fills. It only bounds a fault in the rules. */
@@ -24,6 +25,8 @@ export interface Run {
   onAction?: (action: Action) => void;
   /** Asked before each step. */
   shouldYield?: () => boolean;
+  /** When other work no longer waits for this task's reads. */
+  giveWayAt?: GiveWayAt;
 }
 
 /** Decides and performs until the task is over or has to wait. Null where it yielded to other work. */
@@ -31,7 +34,7 @@ export async function runTask(lane: Lane, run: Run): Promise<Wait | Finish | Res
   const { cause, attempts } = run;
   const task: Task =
     typeof cause !== 'string'
-      ? { kind: 'signal', execution: cause }
+      ? { kind: 'signal', execution: cause, overtakenBy: lane.executions.overtakenBy(cause) }
       : { kind: cause === 'flatten' ? 'flatten' : 'reconcile' };
   lane.exchange.dropStaleStream();
   for (let steps = 0; steps < MAX_STEPS; steps++) {
@@ -50,13 +53,18 @@ export async function runTask(lane: Lane, run: Run): Promise<Wait | Finish | Res
   throw new Error(`no end was reached in ${MAX_STEPS} steps`);
 }
 
-async function perform(lane: Lane, action: Action, { cause, attempts }: Run): Promise<void> {
+async function perform(lane: Lane, action: Action, { cause, attempts, giveWayAt }: Run): Promise<void> {
   const { executions, exchange, clock, link } = lane;
   const execution = typeof cause === 'string' ? null : cause;
   switch (action.kind) {
-    case 'read':
-      await readNeeds(lane, action.needs, attempts, execution ? executions.arrivalMs(execution) : clock.elapsedMs());
+    case 'read': {
+      const { needs } = action;
+      const reading = readNeeds(lane, needs, attempts, execution ? executions.arrivalMs(execution) : clock.elapsedMs());
+      if (!giveWayAt || !needs.every(mayBeLeft)) return reading;
+      if (await unlessGivingWay(lane, giveWayAt, reading)) return;
+      for (const need of needs) attempts.noteRead(need, TOO_SLOW);
       return;
+    }
     case 'sleep':
       await link.wakeup.wait(Math.max(0, action.until - exchange.market.now()));
       attempts.startAfresh();

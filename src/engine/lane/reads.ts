@@ -23,6 +23,11 @@ export async function readNeeds(
   );
 }
 
+/** Whether a read can finish beside other work. One of the position cannot, as it may adjust the record. */
+export function mayBeLeft(need: Need): boolean {
+  return need !== 'position' && need !== 'recent_position' && need !== 'position_again' && need !== 'coins';
+}
+
 /** Enters what has traded without the bridge seeing it. Unless `isPatient`, it leaves a slow list to go on alone. */
 export async function catchUp(parts: CatchUpParts, notBeforeMs?: number, isPatient = false): Promise<Failure | null> {
   const { fills } = parts;

@@ -5,6 +5,7 @@ import { SHARED_READ_AGE_MS } from '../fills/holdings-source.js';
 import { refreshResting } from '../orders/settling.js';
 import { checkStops } from '../orders/stop-reports.js';
 import { TaskAttempts } from './attempts.js';
+import { type GiveWayAt, TOO_SLOW, unlessGivingWay, whenAlertWaits } from './giving-way.js';
 import type { Lane } from './lane.js';
 import { runTask } from './perform.js';
 import { catchUp, type ReadParts } from './reads.js';
@@ -22,24 +23,21 @@ export function isActive({ keeper, orders }: Pick<Lane, 'keeper' | 'orders'>): b
 export async function reconcileLane(lane: Lane): Promise<void> {
   const { schedule, link, fills, keeper } = lane;
   const { isAudit } = schedule.take();
-  const unread = link.outage ? null : await refresh(lane, isAudit);
+  const giveWayAt = whenAlertWaits(lane);
+  const unread = link.outage ? null : await refresh(lane, isAudit, giveWayAt);
   const alarmPrice = schedule.alarmPrice(keeper.state.position?.id);
-  const step = await runTask(lane, { cause: 'protection', attempts: new TaskAttempts() });
+  const step = await runTask(lane, { cause: 'protection', attempts: new TaskAttempts(), giveWayAt });
   if (step?.kind !== 'idle') throw new Error(`reconciling came to ${step?.kind}`);
   reportExposure(lane, step);
   const failure = step.failure ?? unread ?? (fills.isBehind ? FILLS_UNREAD : null);
   schedule.noteIdle({ ...step, failure }, alarmPrice === schedule.alarmPrice(keeper.state.position?.id));
 }
 
-async function refresh(parts: ReadParts, isAudit: boolean): Promise<Failure | null> {
-  const { fills, link, holdings, clock } = parts;
+async function refresh(parts: ReadParts, isAudit: boolean, giveWayAt: GiveWayAt): Promise<Failure | null> {
+  const { holdings, clock } = parts;
   const notBeforeMs = clock.elapsedMs() - SHARED_READ_AGE_MS;
-  const stops = isAudit ? await checkStops(parts, notBeforeMs) : null;
-  const orders = fills.isBehind
-    ? await catchUp(parts, notBeforeMs)
-    : isAudit || !link.isStreaming
-      ? await refreshResting(parts)
-      : null;
+  const routine = await unlessGivingWay(parts, giveWayAt, readRoutine(parts, isAudit, notBeforeMs));
+  if (!routine) return TOO_SLOW;
   // With no position, decide asks for no reading, so only this can show that an adjustment was wrong.
   const isDisputed = !parts.keeper.state.position && !holdings.view().isConsistent;
   const position = !isActive(parts)
@@ -49,7 +47,21 @@ async function refresh(parts: ReadParts, isAudit: boolean): Promise<Failure | nu
       : isDisputed
         ? await holdings.read()
         : null;
-  return stops ?? orders ?? position;
+  return routine.result ?? position;
+}
+
+/** The reads that an alert has no use for. */
+async function readRoutine(parts: ReadParts, isAudit: boolean, notBeforeMs: number): Promise<Failure | null> {
+  const { fills, link, name, keeper, balance } = parts;
+  const stops = isAudit ? await checkStops(parts, notBeforeMs) : null;
+  const orders = fills.isBehind
+    ? await catchUp(parts, notBeforeMs)
+    : isAudit || !link.isStreaming
+      ? await refreshResting(parts)
+      : null;
+  // The audit of the wallet shares this read.
+  if (isAudit && name.kind === 'spot' && keeper.state.position) await balance.refresh(notBeforeMs);
+  return stops ?? orders;
 }
 
 function reportExposure(

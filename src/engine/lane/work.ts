@@ -9,6 +9,7 @@ import { isUnsettled, settle } from '../orders/settling.js';
 import { backoffMs } from '../wakeup.js';
 import { TaskAttempts } from './attempts.js';
 import { flattenLane } from './flattening.js';
+import { unlessGivingWay, waitingClose, whenCloseWaits } from './giving-way.js';
 import type { Lane } from './lane.js';
 import { endExecution, restExecution } from './outcomes.js';
 import { runTask } from './perform.js';
@@ -93,7 +94,8 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   // A crash can leave it marked unknown after its order has become known.
   if (execution.status === 'unknown') executions.setStatus(execution, 'running');
   const shouldYield = (): boolean => nextFlatten() !== undefined || executions.queue[0] !== execution;
-  const step = await runTask(lane, { cause: execution, attempts: focus(head, execution), shouldYield });
+  const attempts = focus(head, execution);
+  const step = await runTask(lane, { cause: execution, attempts, shouldYield, giveWayAt: whenCloseWaits(lane) });
   lane.watchMarket();
   if (step?.kind === 'wait') return step.reason;
   if (step?.kind === 'finish') endExecution(lane, execution, step);
@@ -132,7 +134,7 @@ async function awaitTurn(
 }
 
 async function backOff(
-  parts: Pick<Lane, 'flattens' | 'executions' | 'note' | 'problems' | 'link' | 'bot' | 'name'>,
+  parts: Pick<Lane, 'flattens' | 'executions' | 'note' | 'problems' | 'link' | 'bot' | 'name' | 'wakeup' | 'clock'>,
   head: Head,
   { code, message }: Reason,
 ): Promise<void> {
@@ -148,5 +150,9 @@ async function backOff(
     const subject = { topic: 'blocked', bot: bot.name, instrument: name.id } as const;
     if (head.failures >= TELL_USER_AFTER_FAILURES) problems.raise(subject, reason, alertId);
   }
-  await link.wakeup.wait(backoffMs(head.failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+  const giveWayAt = whenCloseWaits(parts);
+  const delay = link.wakeup.wait(backoffMs(head.failures, RETRY_FIRST_MS, RETRY_MOST_MS));
+  await unlessGivingWay(parts, giveWayAt, delay);
+  const close = parts.clock.elapsedMs() >= giveWayAt() ? waitingClose(parts) : null;
+  if (close) executions.letThrough(close);
 }

@@ -22,6 +22,7 @@ import { arrive, sidesEndedBy } from './arrival.js';
 import { closePart } from './exiting.js';
 import { finish, finishOf } from './finish.js';
 import { open } from './opening.js';
+import { supersededBy } from './overtaking.js';
 import { positionFor, positionToClose, sideClosedBy } from './table.js';
 import { builtinPrice, otherMarginMode, outOfStep, warn } from './warnings.js';
 
@@ -93,6 +94,8 @@ function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): Par
     const step = closePart(snapshot, turn, target);
     return step && stillOpen(step);
   }
+  const overtakenBy = snapshot.task.kind === 'signal' ? snapshot.task.overtakenBy : undefined;
+  if (overtakenBy) return supersededBy(overtakenBy);
   // A cancel that fails holds up everything but the close itself.
   const cancelFailure = cancelFailureOf(attempts, outdated);
   if (cancelFailure) return wait(cancelFailure);
