@@ -8,7 +8,11 @@ import type { Settings } from '../../domain/settings.js';
 export function settingsDigest({ accounts, bots }: Settings): string {
   const trading = {
     accounts: Object.fromEntries(
-      accounts.map(({ credentials, ...account }) => [account.name, { ...account, apiKey: credentials?.apiKey }]),
+      // Each host may need a proxy of its own.
+      accounts.map(({ credentials, proxy: _, usdCurrency, ...account }) => [
+        account.name,
+        { ...account, usdCurrency: usdCurrency ?? undefined, apiKey: credentials?.apiKey },
+      ]),
     ),
     bots: Object.fromEntries(bots.map((bot) => [bot.name, { ...bot, account: bot.account.name }])),
   };
