@@ -39,6 +39,8 @@ export const EVENT_LEVELS = {
   paused: 'warn',
   resumed: 'info',
   flatten_requested: 'warn',
+  close_requested: 'warn',
+  /** Also ends a close. */
   flatten_ended: 'warn',
   abandoned: 'warn',
   problem: 'error',

@@ -4,7 +4,7 @@ import type { FlattenResult } from './flatten.js';
 import type { SizeUnit } from './instrument.js';
 import type { OrderSide, Purpose } from './order.js';
 import type { Reason, Refusal, Warning } from './reason.js';
-import type { Mode } from './settings.js';
+import type { MarginMode, Mode } from './settings.js';
 import type { OrderType, Side } from './signal.js';
 
 export interface Delivery {
@@ -34,6 +34,20 @@ export interface AccountStatus {
   tradedBy: string | null;
 }
 
+/** A position on one of a bot's instruments that is not the bot's, so the bot neither protects nor flattens it. */
+export interface OtherPosition {
+  instrument: string;
+  marginMode: MarginMode;
+  side: Side;
+  size: DecimalText;
+  sizeUnit: SizeUnit;
+}
+
+/** An account's status as the instance that trades it has it. */
+export interface AccountReport extends AccountStatus {
+  otherPositions?: (OtherPosition & { bot: string })[];
+}
+
 /** One running process. There are several only on PostgreSQL. */
 export interface InstanceStatus {
   id: string;
@@ -56,6 +70,7 @@ export interface BotStatus {
   investment: DecimalText | 'account';
   /** Realised after fees, in all and since 00:00 UTC. */
   profits: { currency: string; total: DecimalText; today: DecimalText }[];
+  otherPositions: OtherPosition[];
 }
 
 export interface Status {
@@ -119,6 +134,7 @@ export interface FlattenReport {
   /** False where the exchange has not answered yet; the bridge keeps at it. */
   done: boolean;
   results: FlattenResult[];
+  otherPositions: OtherPosition[];
 }
 
 /** What the ways in (HTTP, the command line) can ask of the running service. Bots are named, and must exist. */
@@ -138,4 +154,6 @@ export interface Bridge {
   setPaused(bots: readonly string[], isPaused: boolean): Promise<void>;
   /** Pauses the bots too. Answers within eight seconds. */
   flatten(bots: readonly string[]): Promise<FlattenReport[]>;
+  /** As `flatten`, for one instrument that the bot trades, and without the pause. */
+  close(bot: string, instrument: string): Promise<FlattenReport>;
 }

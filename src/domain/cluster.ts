@@ -1,4 +1,4 @@
-import type { AccountStatus } from './bridge.js';
+import type { AccountReport } from './bridge.js';
 import type { Execution } from './execution.js';
 import type { Flatten } from './flatten.js';
 
@@ -18,7 +18,7 @@ export interface InstanceReport {
   /** It is shutting down or has given up an account that it could not trade, so the others leave it no share. */
   isLeaving: boolean;
   /** The accounts that it trades. */
-  accounts: AccountStatus[];
+  accounts: AccountReport[];
 }
 
 /** The instances and leases that have not run out, by the database's clock. */

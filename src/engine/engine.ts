@@ -6,6 +6,7 @@ import type {
   Check,
   Delivery,
   FlattenReport,
+  OtherPosition,
   PositionView,
   Receipt,
   RestingOrderView,
@@ -14,6 +15,7 @@ import type {
 import type { Clock } from '../domain/clock.js';
 import type { Venue } from '../domain/exchange.js';
 import type { Log } from '../domain/log.js';
+import type { Owner } from '../domain/owner.js';
 import type { StoredPosition } from '../domain/position-record.js';
 import type { Refusal } from '../domain/reason.js';
 import type { Redact } from '../domain/redaction.js';
@@ -28,11 +30,14 @@ import { newId } from './ids.js';
 import { createIntake, unavailable } from './intake/intake.js';
 import { settleOrphans } from './operator/abandoning.js';
 import { checkTarget } from './operator/check.js';
-import { flatten, setPaused } from './operator/controls.js';
-import { botStatus, positionView, restingOrderViews } from './operator/overview.js';
+import { close, flatten, setPaused } from './operator/controls.js';
+import { botStatus, otherPositionsOf, positionView, restingOrderViews } from './operator/overview.js';
+import { within } from './wakeup.js';
 
 /** The health routes are open to anyone, so they share a write that is at most this old. */
 const PROBE_AGE_MS = 250;
+/** With no stream, a flatten's report waits this long for a fresh list of positions. */
+const POSITIONS_WAIT_MS = 700;
 
 export interface EngineDependencies {
   settings: Settings;
@@ -81,6 +86,11 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     clock,
     pausedBots,
     onFlatten: assignment.offer,
+    async otherPositionsOf({ account, bot }: Owner): Promise<OtherPosition[]> {
+      const positions = assignment.sessionOf(account)?.positions;
+      if (positions?.hasBeenRead && !positions.isCurrent) await within(clock, POSITIONS_WAIT_MS, positions.refresh());
+      return otherPositionsOf(bot, assignment.status().accounts);
+    },
   };
   let isRunning = false;
   let records: readonly StoredPosition[] = [];
@@ -174,10 +184,11 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
         () => records,
       );
       const { accounts, instances } = assignment.status();
-      const bots = settings.bots.map((bot) =>
-        botStatus(bot, pausedBots.has(bot.name), records, venueOf(bot.account.name).market.now()),
-      );
-      return { accounts, bots, instances };
+      const bots = settings.bots.map((bot) => ({
+        ...botStatus(bot, pausedBots.has(bot.name), records, venueOf(bot.account.name).market.now()),
+        otherPositions: otherPositionsOf(bot.name, accounts),
+      }));
+      return { accounts: accounts.map(({ otherPositions: _, ...account }) => account), bots, instances };
     },
 
     async positions(): Promise<PositionView[]> {
@@ -196,5 +207,10 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     setPaused: (bots: readonly string[], isPaused: boolean): Promise<void> =>
       setPaused(controls, named(bots), isPaused),
     flatten: (bots: readonly string[]): Promise<FlattenReport[]> => flatten(controls, named(bots)),
+    close(name: string, instrument: string): Promise<FlattenReport> {
+      const [bot] = named([name]);
+      if (!bot) throw new Error(`there is no bot ${name}`);
+      return close(controls, bot, instrument);
+    },
   };
 }

@@ -8,11 +8,14 @@ export function flatten(snapshot: Snapshot): Step {
   const { attempts, outage, holdings } = snapshot;
   if (outage) return wait(outage);
   const orders = openOrders(snapshot.orders);
-  const canceling = tryCanceling(attempts, orders, { code: 'flattened', message: 'the bot was flattened' });
+  const canceling = tryCanceling(attempts, orders, {
+    code: 'flattened',
+    message: 'the operator closed its instrument or flattened the bot',
+  });
   if (canceling) return canceling;
   if (!snapshot.positionSource) return read(attempts, 'position');
 
-  const step = holdings.own && closeAll(snapshot, holdings.own, 'exit', 'The operator flattened the bot.');
+  const step = holdings.own && closeAll(snapshot, holdings.own, 'exit', 'The operator asked to close it.');
   if (step && step.kind !== 'end') return step;
   // A silent stream may have hidden an add by hand, so the bot is called flat only after a look at OKX.
   const confirming = step ? null : tryReading(attempts, 'position_again', 'fills');

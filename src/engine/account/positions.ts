@@ -13,6 +13,7 @@ const CLOCK_SLACK_MS = 100;
 const MAX_READS = 12;
 const REREAD_DELAY_MS = 200;
 const LEGS: readonly Leg[] = ['net', 'long', 'short'];
+const MARGIN_MODES: readonly MarginMode[] = ['cross', 'isolated'];
 
 interface Place {
   instrument: string;
@@ -43,6 +44,21 @@ export class Positions {
 
   get isCurrent(): boolean {
     return this.#isCurrent;
+  }
+
+  get hasBeenRead(): boolean {
+    return this.#flatAsOf !== null;
+  }
+
+  /** The last that is known of every open position, which may be out of date. */
+  held(): Pick<PositionReport, 'instrument' | 'marginMode' | 'signedSize'>[] {
+    return [...this.#slots.keys()].flatMap((instrument) =>
+      MARGIN_MODES.flatMap((marginMode) =>
+        this.readings(instrument, marginMode).flatMap(({ signedSize }) =>
+          signedSize.isZero() ? [] : { instrument, marginMode, signedSize },
+        ),
+      ),
+    );
   }
 
   /** Reads until the instrument's positions can be used. `notBeforeMs` asks for a read even while streaming. */

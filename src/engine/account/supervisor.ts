@@ -1,10 +1,11 @@
-import type { AccountStatus } from '../../domain/bridge.js';
+import type { AccountReport } from '../../domain/bridge.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
 import { messageOf } from '../../domain/user-error.js';
 import { spreadFlatten } from '../lane/flattening.js';
 import { backoffMs, Wakeup, within } from '../wakeup.js';
 import { watchHealth } from './health.js';
+import { otherPositions } from './other-positions.js';
 import { poll } from './poller.js';
 import { CONNECTION, LISTS_UNREAD, UNATTENDED } from './problems.js';
 import { applyPush } from './pushes.js';
@@ -23,7 +24,7 @@ const REOPEN_MOST_MS = 2000;
 const DRAIN_MS = 7200;
 
 type Work = Execution | Flatten;
-type SupervisorStatus = Omit<AccountStatus, 'tradedBy'>;
+type SupervisorStatus = Omit<AccountReport, 'tradedBy'>;
 
 /** The status of an account that has no session. */
 export function idleStatus({ account, venue, clock }: SessionDependencies, problem: string | null): SupervisorStatus {
@@ -123,6 +124,7 @@ export class AccountSupervisor {
     return {
       ...idleStatus(this.#dependencies, problem),
       problems,
+      otherPositions: session ? otherPositions(session) : [],
       streaming: session?.link.isStreaming ?? false,
       waitingExecutions: lanes.reduce((count, lane) => count + lane.executions.queue.length, 0),
       unknownOrders: lanes.filter((lane) => lane.executions.queue[0]?.status === 'unknown').length,

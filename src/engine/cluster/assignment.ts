@@ -1,4 +1,4 @@
-import type { InstanceStatus, Status } from '../../domain/bridge.js';
+import type { AccountReport, InstanceStatus } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
@@ -27,5 +27,5 @@ export interface AccountAssignment {
   offer(work: Execution | Flatten): void;
   /** The write of an execution that was offered has failed. */
   retract(execution: Execution, error: unknown): void;
-  status(): Pick<Status, 'accounts' | 'instances'>;
+  status(): { accounts: AccountReport[]; instances: InstanceStatus[] };
 }

@@ -1,4 +1,4 @@
-import type { AccountStatus, InstanceStatus } from '../../domain/bridge.js';
+import type { AccountReport, InstanceStatus } from '../../domain/bridge.js';
 import type { Cluster, ClusterView, InstanceReport } from '../../domain/cluster.js';
 import type { JsonObject } from '../../domain/json.js';
 import type { Account } from '../../domain/settings.js';
@@ -42,7 +42,7 @@ export function createSharedAssignment(dependencies: AssignmentDependencies, clu
   let rebalancing: Promise<void> | null = null;
   let beating: Promise<void> = Promise.resolve();
 
-  function heldStatus({ supervisor }: HeldLease): AccountStatus {
+  function heldStatus({ supervisor }: HeldLease): AccountReport {
     return {
       ...supervisor.status(),
       ...(databaseProblem && { ready: false, problem: databaseProblem }),
@@ -133,7 +133,7 @@ export function createSharedAssignment(dependencies: AssignmentDependencies, clu
     }
   }
 
-  function accountStatus(account: Account): AccountStatus {
+  function accountStatus(account: Account): AccountReport {
     const own = leases.held.get(leaseName(account));
     if (own) return heldStatus(own);
     const holder = view.leases.find(({ name }) => name === leaseName(account))?.holder;

@@ -1,5 +1,5 @@
 import { decimal } from '../../domain/decimal.js';
-import type { Flatten, FlattenResult } from '../../domain/flatten.js';
+import { covers, type Flatten, type FlattenResult } from '../../domain/flatten.js';
 import type { Order } from '../../domain/order.js';
 import type { Reason } from '../../domain/reason.js';
 import type { Action } from '../../planning/step.js';
@@ -17,10 +17,12 @@ export function spreadFlatten(
   lanes: readonly Lane[],
   flatten: Flatten,
 ): void {
-  const concerned = lanes.filter((lane) => lane.keeper.record.isFollowed || isActive(lane) || lane.working());
+  const concerned = lanes
+    .filter(({ name }) => covers(flatten, name.id))
+    .filter((lane) => lane.keeper.record.isFollowed || isActive(lane) || lane.working());
   for (const lane of concerned) lane.flattens.push(flatten);
   for (const { code, message, bot, instrument } of problems.all) {
-    if (code !== UNATTENDED || bot !== flatten.bot || instrument === null) continue;
+    if (code !== UNATTENDED || bot !== flatten.bot || instrument === null || !covers(flatten, instrument)) continue;
     flatten.results.push({ instrument, canceledOrders: 0, closed: null, failure: { code, message } });
   }
   if (concerned.length === 0) endFlatten(recorder, flatten);
@@ -50,7 +52,7 @@ export async function flattenLane(lane: Lane, flatten: Flatten, attempts: TaskAt
       closed: closed && gone?.gt(0) ? { ...closed, size: gone.toFixed() } : null,
       failure: step.reason,
     });
-    const message = `Flatten left ${name.id} ${positionText(name.id, position)}: ${step.reason.message}.`;
+    const message = `${flatten.instrument ? 'Close' : 'Flatten'} left ${name.id} ${positionText(name.id, position)}: ${step.reason.message}.`;
     note('problem', null, message, { code: step.reason.code });
   }
   lane.flattens.shift();
@@ -77,6 +79,7 @@ function endFlatten(recorder: Recorder, flatten: Flatten): void {
   );
   const left = results.filter(({ failure }) => failure).map(({ instrument }) => instrument);
   const canceled = results.reduce((count, result) => count + result.canceledOrders, 0);
-  const message = `Flattened ${bot}: closed ${closed.join(', ') || 'no position'}, canceled ${canceled} order(s)${left.length > 0 ? `, could not close ${left.join(', ')}` : ''}.`;
+  const what = flatten.instrument ? `Close of ${flatten.instrument} for ${bot}` : `Flattened ${bot}`;
+  const message = `${what}: closed ${closed.join(', ') || 'no position'}, canceled ${canceled} order(s)${left.length > 0 ? `, could not close ${left.join(', ')}` : ''}.`;
   recorder.note({ type: 'flatten_ended', alertId: null, bot, message, data: { flattenId: id, left } });
 }

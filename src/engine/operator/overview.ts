@@ -1,4 +1,4 @@
-import type { BotStatus, PositionView, RestingOrderView } from '../../domain/bridge.js';
+import type { AccountReport, BotStatus, OtherPosition, PositionView, RestingOrderView } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
 import { decimal, stored } from '../../domain/decimal.js';
 import { instrumentName, profitOf, sizeUnitOf } from '../../domain/instrument.js';
@@ -14,7 +14,18 @@ import { within } from '../wakeup.js';
 /** A position is shown without its open profit rather than keep the user waiting for a price. */
 const PRICE_WAIT_MS = 1000;
 
-export function botStatus(bot: Bot, paused: boolean, records: readonly StoredPosition[], now: number): BotStatus {
+export function otherPositionsOf(name: string, accounts: readonly AccountReport[]): OtherPosition[] {
+  return accounts
+    .flatMap(({ otherPositions = [] }) => otherPositions)
+    .flatMap(({ bot, ...position }) => (bot === name ? position : []));
+}
+
+export function botStatus(
+  bot: Bot,
+  paused: boolean,
+  records: readonly StoredPosition[],
+  now: number,
+): Omit<BotStatus, 'otherPositions'> {
   const { name, account, instruments, investment } = bot;
   const booked = records
     .filter(({ record }) => record.bot === name && record.account === account.name && record.mode === account.mode)
