@@ -1,14 +1,13 @@
-import { request as httpRequest, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import type { Clock } from '../domain/clock.js';
 import type { JsonObject } from '../domain/json.js';
-import type { Service } from './services.js';
-import { oneLine } from './wording.js';
+import { REDACTED, type Redact } from '../domain/redaction.js';
+import { askedWaitMs, newChatIdOf, type Reply, reasonOf } from './reply-reading.js';
+import type { Move, Service } from './services.js';
 
 const TIMEOUT_MS = 10_000;
 const MAX_REPLY_LENGTH = 4096;
-const MAX_DESCRIPTION_LENGTH = 200;
-const LONGEST_WAIT_MS = 60 * 60_000;
 
 export interface Delivery {
   /** Null once the service has taken the message. Never holds the URL. */
@@ -16,27 +15,28 @@ export interface Delivery {
   mayRetry: boolean;
   /** How long the service asks to be left alone. */
   waitMs: number;
-}
-
-interface Reply {
-  status: number;
-  headers: IncomingHttpHeaders;
-  text: string;
+  /** Where the service says that the chat is now. */
+  move: Move | null;
 }
 
 /** Sends once, follows no redirect, and never rejects. */
-export async function deliver(service: Service, body: JsonObject, clock: Clock, stop?: AbortSignal): Promise<Delivery> {
+export async function deliver(
+  service: Service,
+  body: JsonObject,
+  { clock, redact, stop }: { clock: Clock; redact: Redact; stop?: AbortSignal },
+): Promise<Delivery> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   const cancelTimeout = clock.after(TIMEOUT_MS, abort);
   stop?.addEventListener('abort', abort);
   try {
-    return judge(service, await post(service.url, JSON.stringify(body), controller.signal), clock.now());
+    return judge(service, await post(service.url, JSON.stringify(body), controller.signal), clock.now(), redact);
   } catch (error) {
     // An error's message may name the host, and its code does not.
     const code = (error as NodeJS.ErrnoException).code ?? 'the connection failed';
     const cause = controller.signal.aborted ? 'timed out' : code;
-    return { failure: `no answer (${cause}): check the network and its address`, mayRetry: true, waitMs: 0 };
+    const failure = `no answer (${cause}): check the network and its address`;
+    return { failure, mayRetry: true, waitMs: 0, move: null };
   } finally {
     cancelTimeout();
     stop?.removeEventListener('abort', abort);
@@ -63,34 +63,22 @@ async function post(address: string, body: string, signal: AbortSignal): Promise
   return { status: response.statusCode ?? 0, headers: response.headers, text };
 }
 
-function judge(service: Service, reply: Reply, now: number): Delivery {
+function judge(service: Service, reply: Reply, now: number, redact: Redact): Delivery {
   const { status } = reply;
-  const said = parsed(reply.text);
-  const waitMs = askedWaitMs(reply, said, now);
-  if (status >= 200 && status < 300) return { failure: null, mayRetry: false, waitMs };
+  const waitMs = askedWaitMs(reply, now);
+  if (status >= 200 && status < 300) return { failure: null, mayRetry: false, waitMs, move: null };
+  const newChatId = newChatIdOf(reply);
+  const move = (newChatId !== null && service.moveTo?.(newChatId)) || null;
   const mayRetry = status === 429 || status === 408 || status >= 500;
-  const description = typeof said.description === 'string' && said.description.length <= MAX_DESCRIPTION_LENGTH;
-  const answer = `HTTP ${status}${description ? ` (${oneLine(String(said.description))})` : ''}`;
+  // A redirect's body is the address that it leads to, which is as secret as this one.
+  const reason = status < 400 ? '' : reasonOf(reply, (text) => withoutPath(redact(text), service.url));
   const advice = status < 400 ? 'redirects are not followed, so write the final address' : `check its ${service.keys}`;
-  return { failure: `${answer}: ${mayRetry ? 'the service is busy or down' : advice}`, mayRetry, waitMs };
+  const failure = `HTTP ${status}${reason && ` (${reason})`}: ${mayRetry ? 'the service is busy or down' : advice}`;
+  return { failure, mayRetry, waitMs, move };
 }
 
-/** Slack asks in a header, Discord in a header and the body, and Telegram in `parameters`. All count in seconds. */
-function askedWaitMs({ status, headers }: Reply, said: JsonObject, now: number): number {
-  const header = headers['retry-after'] ?? '';
-  const seconds = [
-    /[a-z]/i.test(header) ? (Date.parse(header) - now) / 1000 : header,
-    headers['x-ratelimit-remaining'] === '0' && headers['x-ratelimit-reset-after'],
-    status === 429 && said.retry_after,
-    status === 429 && (said.parameters as JsonObject | undefined)?.retry_after,
-  ].map((value) => (typeof value === 'string' || typeof value === 'number' ? Number(value) || 0 : 0));
-  return Math.min(Math.ceil(Math.max(0, ...seconds) * 1000), LONGEST_WAIT_MS);
-}
-
-function parsed(text: string): JsonObject {
-  try {
-    return Object(JSON.parse(text)) as JsonObject;
-  } catch {
-    return {};
-  }
+/** Servers quote the path that they did not find, and a short key in it is not known as a secret by itself. */
+function withoutPath(text: string, address: string): string {
+  const { pathname, search } = new URL(address);
+  return [pathname, search].reduce((rest, part) => (part.length > 1 ? rest.replaceAll(part, REDACTED) : rest), text);
 }

@@ -1,5 +1,4 @@
 import type { EventView } from '../domain/audit.js';
-import { decimal } from '../domain/decimal.js';
 import type { Json, JsonObject } from '../domain/json.js';
 import type { Bot } from '../domain/settings.js';
 import { type Fold, gravestMode, type Notice } from './notice.js';
@@ -65,9 +64,10 @@ function kindOf(event: EventView): Kind | null {
     case 'stop_moved':
       return TRADE;
     case 'outside_fill':
-      return FORCED_CLOSERS.includes(data.cause) ? TROUBLED_TRADE : TRADE;
     case 'trade_closed':
-      return { ...(FORCED_CLOSERS.includes(data.closedBy) ? TROUBLED_TRADE : TRADE), message: closingMessage(event) };
+      return [data.closedBy, data.causes].flat().some((closer) => FORCED_CLOSERS.includes(closer))
+        ? TROUBLED_TRADE
+        : TRADE;
     case 'flatten_ended':
       return TROUBLED_TRADE;
     case 'alert_refused':
@@ -92,11 +92,6 @@ function kindOfEnding({ bot, data }: EventView): Kind | null {
   const fold = repeats(data.status, bot, data.instrument, code, warned);
   if (data.status !== 'skipped' && !INTENDED_DENIALS.includes(code)) return { ...PROBLEM, fold };
   return warned.length > 0 ? { ...TRADE, fold: { ...fold, ...LONG_HOLD } } : null;
-}
-
-function closingMessage({ message, data }: EventView): string {
-  const hasFunding = !decimal(textOf(data.funding) ?? '0').isZero();
-  return hasFunding && !message.includes('funding') ? message.replace('after fees', '$& and funding') : message;
 }
 
 /** A problem with a `topic` stands until it has recovered. One without happened once, and has no recovery. */

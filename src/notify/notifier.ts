@@ -4,6 +4,7 @@ import type { Log } from '../domain/log.js';
 import type { Redact } from '../domain/redaction.js';
 import type { Settings } from '../domain/settings.js';
 import { noticeOfEvent } from './event-notices.js';
+import { createFillGathering } from './fill-gathering.js';
 import { createFolding } from './folding.js';
 import { watchLog } from './log-notices.js';
 import type { Notice } from './notice.js';
@@ -29,9 +30,10 @@ export function createNotifier(dependencies: {
   const { settings, clock, log, redact } = dependencies;
   const targets = settings.notifications.map((notification, index) => ({
     topics: notification.events,
-    outbox: createOutbox({ service: serviceOf(notification, index), clock, log }),
+    outbox: createOutbox({ service: serviceOf(notification, index), clock, log, redact }),
   }));
   const folding = createFolding(clock, pass);
+  const gathering = createFillGathering(clock, (event): void => tell(noticeOfEvent(event, settings.bots)));
   let isClosed = false;
 
   function pass(notice: Notice): void {
@@ -51,10 +53,12 @@ export function createNotifier(dependencies: {
 
   return {
     hear(events: readonly EventView[]): void {
-      for (const event of events) tell(noticeOfEvent(event, settings.bots));
+      if (isClosed) return;
+      for (const event of events) gathering.add(event);
     },
     log: watchLog(log, settings.bots, (): number => clock.now(), tell),
     async close(): Promise<void> {
+      gathering.close();
       isClosed = true;
       folding.close();
       await Promise.all(targets.map(({ outbox }) => outbox.close()));

@@ -1,12 +1,14 @@
 import type { Clock } from '../domain/clock.js';
 import type { Log } from '../domain/log.js';
+import type { Redact } from '../domain/redaction.js';
 import { type Delivery, deliver } from './delivery.js';
+import { bridgeNotice } from './log-notices.js';
 import type { Notice } from './notice.js';
-import type { Service } from './services.js';
+import type { Move, Service } from './services.js';
 import { lostLine, textOf } from './wording.js';
 
 const MAX_WAITING = 200;
-/** Long enough for a fill and the trade that it closes to share a message. */
+/** Long enough for an exit and the trade that it closes to share a message. */
 const GATHER_MS = 300;
 const MAX_ATTEMPTS = 8;
 const FIRST_RETRY_MS = 2000;
@@ -19,12 +21,16 @@ export interface Outbox {
 }
 
 /** The notices that wait for one service, which is sent one message at a time. */
-export function createOutbox({ service, clock, log }: { service: Service; clock: Clock; log: Log }): Outbox {
+export function createOutbox(dependencies: { service: Service; clock: Clock; log: Log; redact: Redact }): Outbox {
+  const { clock, log, redact } = dependencies;
+  let { service } = dependencies;
   const stop = new AbortController();
   let waiting: Notice[] = [];
   let lostCount = 0;
   let attempts = 0;
-  let isFailing = false;
+  /** Of the failure that was logged last, until a message arrives. */
+  let failing: 'for a while' | 'for good' | null = null;
+  let moveNotice: Notice | null = null;
   let isClosing = false;
   /** By our own spacing and back-off, and by the service's demand. Closing overrides only the first. */
   let dueMs = 0;
@@ -60,11 +66,16 @@ export function createOutbox({ service, clock, log }: { service: Service; clock:
     return { notices, text: [...notices.map((notice) => texts.get(notice)), ...footer].join('\n') };
   }
 
-  async function send(): Promise<void> {
+  async function send(mayFollow: boolean = true): Promise<void> {
     const { notices, text } = compose();
     const toldLost = lostCount;
     waiting = waiting.filter((notice) => !notices.includes(notice));
-    const delivery = await deliver(service, service.body(text, notices), clock, stop.signal);
+    const delivery = await deliver(service, service.body(text, notices), { clock, redact, stop: stop.signal });
+    if (delivery.move && mayFollow && !stop.signal.aborted) {
+      waiting.unshift(...notices);
+      follow(delivery.move);
+      return send(false);
+    }
     report(delivery);
     attempts = delivery.mayRetry ? (attempts + 1) % MAX_ATTEMPTS : 0;
     const backOffMs = attempts > 0 ? FIRST_RETRY_MS * 2 ** (attempts - 1) : 0;
@@ -76,11 +87,24 @@ export function createOutbox({ service, clock, log }: { service: Service; clock:
     trim();
   }
 
-  function report({ failure }: Delivery): void {
-    if (failure !== null && !isFailing)
+  /** The chat is told whatever its `events` are, since nothing else may be read. */
+  function follow(move: Move): void {
+    service = move.service;
+    log.warn(move.advice);
+    waiting = waiting.filter((notice) => notice !== moveNotice);
+    moveNotice = bridgeNotice([], clock.now(), move.advice);
+    waiting.push(moveNotice);
+  }
+
+  /** A refusal is logged even after an outage, whose reason does not say what to change. */
+  function report({ failure, mayRetry }: Delivery): void {
+    if (failure === null) {
+      if (failing) log.info(`${service.name} is taking messages again`);
+      failing = null;
+    } else if (failing === null || (failing === 'for a while' && !mayRetry)) {
       log.warn(`${service.name} cannot be sent to, which does not affect trading: ${failure}`);
-    if (failure === null && isFailing) log.info(`${service.name} is taking messages again`);
-    isFailing = failure !== null;
+      failing = mayRetry ? 'for a while' : 'for good';
+    }
   }
 
   /** Drops the oldest of the least pressing. */

@@ -15,14 +15,24 @@ export interface Service {
   spacingMs: number;
   escape(line: string): string;
   body(text: string, notices: readonly Notice[]): JsonObject;
+  /** For a service whose chats can get a new id. Null for the id that it has already. */
+  moveTo?(chatId: string): Move | null;
+}
+
+export interface Move {
+  service: Service;
+  /** What happened, and what to write in the settings. */
+  advice: string;
 }
 
 const DISCORD_SUPPRESS_EMBEDS = 1 << 2;
 
 export function serviceOf(notification: Notification, index: number): Service {
   const name = `notifications[${index}] (${notification.type})`;
-  if (notification.type !== 'telegram')
-    return { name, url: notification.url, keys: 'url', ...HOOKS[notification.type] };
+  if (notification.type !== 'telegram') {
+    const url = notification.type === 'discord' ? withConfirmation(notification.url) : notification.url;
+    return { name, url, keys: 'url', ...HOOKS[notification.type] };
+  }
   const { apiUrl, botToken, chatId } = notification;
   return {
     name,
@@ -33,7 +43,19 @@ export function serviceOf(notification: Notification, index: number): Service {
     spacingMs: /^\d+$/.test(chatId) ? 1000 : 3000,
     escape: inert,
     body: (text: string): JsonObject => ({ chat_id: chatId, text, link_preview_options: { is_disabled: true } }),
+    moveTo(newId: string): Move | null {
+      if (newId === chatId) return null;
+      const advice = `The Telegram group has a new id, and messages follow it. In the settings, change the chatId of notifications[${index}] to ${newId}`;
+      return { service: serviceOf({ ...notification, chatId: newId }, index), advice };
+    },
   };
+}
+
+/** Without `wait`, Discord answers with a success even for a message that it then drops. */
+function withConfirmation(address: string): string {
+  const url = new URL(address);
+  url.searchParams.set('wait', 'true');
+  return url.href;
 }
 
 const HOOKS: Record<'discord' | 'slack' | 'webhook', Omit<Service, 'name' | 'url' | 'keys'>> = {

@@ -4,6 +4,7 @@ import type { JsonObject } from '../../src/domain/json.js';
 import { createRedactor } from '../../src/domain/redaction.js';
 import type { Bot, Notification } from '../../src/domain/settings.js';
 import { createNotifier } from '../../src/notify/notifier.js';
+import { serviceOf } from '../../src/notify/services.js';
 import { until } from '../support/until.js';
 import { startReceiver } from './receiver.js';
 
@@ -112,6 +113,8 @@ test.each([
 test.each([
   ['slack', { 'retry-after': '30' }, {}],
   ['discord', {}, { retry_after: 30 }],
+  ['discord', { 'retry-after': '30000' }, { retry_after: 30 }],
+  ['discord', { 'retry-after': '30' }, { retry_after: null }],
   ['telegram', {}, { parameters: { retry_after: 30 } }],
 ] as const)('%s is left alone for as long as its 429 asks', async (type, headers, body) => {
   const it = await rig(type, (response, index) =>
@@ -294,18 +297,89 @@ test('a problem that recurs is held, and holds back no other', async () => {
   );
 });
 
-test('a closed trade names funding only where there was some; a moved stop is told and a payment is not', async () => {
+test('a moved stop is told', async () => {
   const it = await rig('slack');
-  for (const funding of ['0', '-0.25', undefined]) it.emit('trade_closed', '5 USDT after fees.', { funding });
-  it.emit('trade_closed', '5 USDT after fees and funding.', { funding: '2' });
-  it.emit('payment', 'Paid funding.', { kind: 'funding' });
   it.emit('stop_moved', 'The stop was moved.');
   await it.pass(1000);
-  expect(it.all().replaceAll('🔴 LIVE · trend · ', '').split('\n')).toEqual([
-    '5 USDT after fees.',
-    '5 USDT after fees and funding.',
-    '5 USDT after fees.',
-    '5 USDT after fees and funding.',
-    'The stop was moved.',
+  expect(it.all()).toBe('🔴 LIVE · trend · The stop was moved.');
+});
+
+test('fills that are still being gathered are sent on closing', async () => {
+  const it = await rig('slack');
+  const fill = { cause: 'stop_loss', instrument: 'BTC-USDT-SWAP', side: 'sell', size: '1', price: '48000' };
+  for (let n = 0; n < 3; n++) it.emit('outside_fill', 'one of three', fill);
+  await it.notifier.close();
+  expect(it.all()).toMatch(
+    /^🔴 LIVE · trend · ⚠️ PROBLEM · The stop-loss sold 3 contracts of BTC-USDT-SWAP at 48000\.$/,
+  );
+});
+
+const movedTo = (id: unknown) => JSON.stringify({ description: 'upgraded', parameters: { migrate_to_chat_id: id } });
+
+test('a Telegram group that has a new id loses no message, and is told once what to write', async () => {
+  const it = await rig(
+    'telegram',
+    (response, n) => response.writeHead(n ? 200 : 400).end(movedTo(-1001234567890)),
+    '-42',
+  );
+  for (const message of ['first', 'second']) {
+    it.fill(message);
+    await it.pass(60_000);
+  }
+  const advice = 'change the chatId of notifications[0] to -1001234567890';
+  expect(it.requests.map(({ body }) => body)).toMatchObject([
+    { chat_id: '-42' },
+    { chat_id: '-1001234567890', text: expect.stringMatching(/first\n.*PROBLEM/) },
+    { chat_id: '-1001234567890', text: '🔴 LIVE · trend · second' },
   ]);
+  expect(it.texts()[1]).toContain(advice);
+  expect(it.logged).toEqual([expect.stringContaining(advice)]);
+});
+
+test.each([
+  ['that keeps moving', (index: number) => -100 - index, 2],
+  ['that moves to itself', () => -42, 1],
+  ['whose new id is none', () => '@elsewhere', 1],
+])('a Telegram group %s is given up', async (_, idAt, count) => {
+  const it = await rig('telegram', (response, index) => response.writeHead(400).end(movedTo(idAt(index))), '-42');
+  it.fill();
+  await it.pass(3_600_000);
+  expect(it.requests).toHaveLength(count);
+  expect(it.logged.at(-1)).toContain('HTTP 400 (upgraded)');
+});
+
+test('Discord is asked to confirm each message, and its other parameters are kept', () => {
+  const urlOf = (type: 'discord' | 'slack', url: string) => serviceOf({ type, url, events: [] }, 0).url;
+  expect(urlOf('discord', 'http://127.0.0.1/a')).toBe('http://127.0.0.1/a?wait=true');
+  expect(urlOf('discord', 'http://127.0.0.1/a?wait=false&thread_id=7')).toBe(
+    'http://127.0.0.1/a?wait=true&thread_id=7',
+  );
+  expect(urlOf('slack', 'http://127.0.0.1/a')).toBe('http://127.0.0.1/a');
+});
+
+test.each([
+  ['telegram', '{"ok":false,"description":"Bad Request: chat not found"}', ' (Bad Request: chat not found)'],
+  ['discord', '{"message":"Unknown Webhook","code":10015}', ' (Unknown Webhook)'],
+  ['discord', '{"content":["Too long"]}', ' ({"content":["Too long"]})'],
+  ['slack', 'channel_is_archived\n', ' (channel_is_archived)'],
+  ['webhook', '{"error":{"message":"no such flow"}}', ' (no such flow)'],
+  ['webhook', 'Cannot POST /hooks/s3cretHookKey0001', ' (Cannot POST [redacted])'],
+  ['webhook', `a\n\u001b[2J\u202e${SECRET}`, ' (a [2J [redacted])'],
+  ['webhook', 'x'.repeat(100_000), ` (${'x'.repeat(199)}…)`],
+  ['webhook', '<html><h1>Not Found</h1></html>', ''],
+  ['webhook', '', ''],
+] as const)("%s's own reason for an error is logged (%#)", async (type, body, reason) => {
+  const it = await rig(type, (response) => response.writeHead(404).end(body));
+  it.fill();
+  await it.pass(1000);
+  expect(it.logged).toEqual([expect.stringContaining(`HTTP 404${reason}: check its`)]);
+});
+
+test('a refusal is logged even when it follows an outage', async () => {
+  const it = await rig('slack', (response, index) => response.writeHead(index < 2 ? 503 : 403).end('invalid_token'));
+  for (let n = 0; n < 3; n++) {
+    it.fill();
+    await it.pass(60_000);
+  }
+  expect(it.logged).toEqual([expect.stringContaining('503'), expect.stringContaining('403 (invalid_token)')]);
 });

@@ -1,23 +1,13 @@
 import { Decimal, decimal, shown, ZERO } from '../../domain/decimal.js';
 import type { Booking, PaymentFact } from '../../domain/fact.js';
 import { instrumentName } from '../../domain/instrument.js';
-import type { Closer, Trade } from '../../domain/trade.js';
+import { outsideFillText } from '../../domain/outside-fill.js';
+import type { Trade } from '../../domain/trade.js';
 import type { Closing } from '../../position/change.js';
 import type { FoldStep } from '../../position/fold.js';
 import { isTraded, type TradedFact } from '../../position/sequence.js';
 import type { Note } from '../note.js';
-import { positionText, unitsText } from '../wording.js';
-
-const CAUSES: Record<Closer, string> = {
-  exit: 'An exit',
-  flatten: 'A flatten',
-  stop_loss: 'The stop-loss',
-  take_profit: 'The take-profit',
-  trailing_stop: 'The trailing stop',
-  liquidation: 'A liquidation',
-  delivery: "The contract's delivery",
-  manual: 'An order placed outside the bridge',
-};
+import { positionText } from '../wording.js';
 
 const PAYMENTS: Record<PaymentFact['kind'], string> = {
   funding: 'in funding',
@@ -86,9 +76,10 @@ function announceFill(note: Note, instrument: string, fact: TradedFact, booking:
   const { source, side, exchangeOrderId, at } = fact;
   const price = booking.price ?? fact.price;
   const share = (amount: Decimal): string => amount.times(size).div(booking.size).toSignificantDigits(16).toFixed();
-  const traded = `${side === 'buy' ? 'bought' : 'sold'} ${unitsText(instrument, size)} of ${instrument}`;
-  note('outside_fill', source.alertId, `${CAUSES[source.closer]} ${traded} at ${shown(price)}.`, {
-    cause: source.closer,
+  const cause = source.closer;
+  const message = outsideFillText({ cause, instrument, side, size, price: decimal(price), isAverage: false });
+  note('outside_fill', source.alertId, message, {
+    cause,
     exchangeOrderId,
     side,
     size: size.toFixed(),

@@ -1,0 +1,122 @@
+import type { EventView } from '../domain/audit.js';
+import type { Clock } from '../domain/clock.js';
+import { decimal } from '../domain/decimal.js';
+import { averagePrice, instrumentName } from '../domain/instrument.js';
+import type { OrderSide } from '../domain/order.js';
+import { type OutsideFill, outsideFillText } from '../domain/outside-fill.js';
+import type { Closer } from '../domain/trade.js';
+
+/** A stop closes the whole position, so more is on its way: with no stream, at the next reading of OKX's fills. */
+const STOP_QUIET_MS = 20_000;
+/** A liquidation or the user's own order may well leave the rest of the position open. */
+const QUIET_MS = 10_000;
+const LONGEST_HOLD_MS = 120_000;
+const STOPS: readonly unknown[] = ['stop_loss', 'take_profit', 'trailing_stop'];
+
+interface Hold {
+  startedMs: number;
+  /** One for each cause and side. */
+  totals: Map<string, OutsideFill>;
+  orderIds: Set<unknown>;
+  /** The last fill. Null once they have been told with the end of their trade. */
+  untold: EventView | null;
+  cancel(): void;
+}
+
+export interface FillGathering {
+  add(event: EventView): void;
+  /** Passes on what is held. */
+  close(): void;
+}
+
+/**
+ * Makes one event of a position's `outside_fill` events and the `trade_closed` that they lead to, with every cause in
+ * `data.causes`. Fills that close nothing are passed on once they have stopped coming, and other events at once.
+ */
+export function createFillGathering(clock: Clock, pass: (event: EventView) => void): FillGathering {
+  const holds = new Map<string, Hold>();
+
+  function release(key: string): void {
+    const hold = holds.get(key);
+    holds.delete(key);
+    hold?.cancel();
+    if (hold?.untold) pass(withFills({ ...hold.untold, message: '' }, hold));
+  }
+
+  function releaseAfter(key: string, hold: Hold, delayMs: number): void {
+    hold.cancel();
+    hold.cancel = clock.after(Math.max(0, Math.ceil(delayMs)), (): void => release(key));
+  }
+
+  function addFill(key: string, event: EventView): void {
+    const { exchangeOrderId, cause } = event.data;
+    const earlier = holds.get(key);
+    if (earlier && !earlier.untold) {
+      // A trade ends when only dust is left, which the same order may go on to sell.
+      if (earlier.orderIds.has(exchangeOrderId)) return;
+      release(key);
+    }
+    const hold = holds.get(key) ?? emptyHold(clock.elapsedMs());
+    holds.set(key, hold);
+    const fill = fillOf(event);
+    const kind = `${fill.cause} ${fill.side}`;
+    hold.totals.set(kind, sumOf(hold.totals.get(kind), fill));
+    hold.orderIds.add(exchangeOrderId);
+    hold.untold = event;
+    const leftMs = hold.startedMs + LONGEST_HOLD_MS - clock.elapsedMs();
+    releaseAfter(key, hold, Math.min(STOPS.includes(cause) ? STOP_QUIET_MS : QUIET_MS, leftMs));
+  }
+
+  return {
+    add(event: EventView): void {
+      const { type, bot, data } = event;
+      const key = JSON.stringify([data.account, data.mode, bot, data.instrument]);
+      const hold = holds.get(key);
+      if (type === 'outside_fill') {
+        addFill(key, event);
+      } else if (type === 'trade_closed' && hold?.untold) {
+        hold.untold = null;
+        releaseAfter(key, hold, QUIET_MS);
+        pass(withFills(event, hold));
+      } else {
+        // An alert's trade is not told ahead of what came before it.
+        if (type === 'execution_ended' && (data.status === 'filled' || data.status === 'partial')) release(key);
+        pass(event);
+      }
+    },
+    close(): void {
+      for (const key of [...holds.keys()]) release(key);
+    },
+  };
+}
+
+function emptyHold(startedMs: number): Hold {
+  return { startedMs, totals: new Map(), orderIds: new Set(), untold: null, cancel: (): void => {} };
+}
+
+function fillOf({ data }: EventView): OutsideFill {
+  return {
+    cause: data.cause as Closer,
+    instrument: String(data.instrument),
+    side: data.side as OrderSide,
+    size: decimal(String(data.size)),
+    price: decimal(String(data.price)),
+    isAverage: false,
+  };
+}
+
+function sumOf(total: OutsideFill | undefined, fill: OutsideFill): OutsideFill {
+  if (!total) return fill;
+  const size = total.size.plus(fill.size);
+  if (total.price.eq(fill.price)) return { ...total, size };
+  return { ...total, size, price: averagePrice(instrumentName(fill.instrument).kind, total, fill), isAverage: true };
+}
+
+function withFills(event: EventView, { totals }: Hold): EventView {
+  const fills = [...totals.values()];
+  return {
+    ...event,
+    message: [...fills.map(outsideFillText), event.message].join(' ').trimEnd(),
+    data: { ...event.data, causes: fills.map(({ cause }): string => cause) },
+  };
+}
