@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import type { okx } from 'ccxt';
+import type { Clock } from '../../domain/clock.js';
 import type { JsonObject } from '../../domain/json.js';
 import type { Credentials } from '../../domain/settings.js';
 import { openSocket, SOCKET_OPTIONS, type Socket, type SocketEvents } from './ccxt-socket.js';
@@ -32,6 +33,7 @@ export interface ClientSettings {
   credentials: Credentials | null;
   /** OKX's time, which signatures carry. */
   now(): number;
+  clock: Clock;
 }
 
 /**
@@ -43,11 +45,12 @@ async function loadOkxClass(): Promise<typeof okx> {
   return module.default;
 }
 
-export async function openCcxtClient({ site, credentials, now }: ClientSettings): Promise<CcxtClient> {
+export async function openCcxtClient({ site, credentials, now, clock }: ClientSettings): Promise<CcxtClient> {
   const Okx = await loadOkxClass();
   const commonHeaders = { 'User-Agent': 'okx-signal-bridge', ...(site.isDemo && { 'x-simulated-trading': '1' }) };
   // A raw method takes nothing but its parameters, so the options of a request travel beside them.
   const optionsByParams = new WeakMap<object, SendOptions>();
+  let stopConnecting = (): void => {};
 
   class Client extends Okx implements CcxtClient {
     send(endpoint: Endpoint, params: Params, options: SendOptions): Promise<HttpReply> {
@@ -75,13 +78,14 @@ export async function openCcxtClient({ site, credentials, now }: ClientSettings)
       const { url, body, headers: signed } = this.sign(path, api, method, params);
       const headers = { ...commonHeaders, ...signed };
       if (options.expTime !== undefined) headers.expTime = String(Math.floor(options.expTime));
-      // ccxt's own dispatcher keeps connections alive, follows no redirect and reads no proxy variable.
+      // The dispatcher keeps connections alive, follows no redirect and reads no proxy variable.
       const dispatcher = this.fetchDispatcher;
       const response = await this.undiciRequest(url, { method, headers, body, signal: options.signal, dispatcher });
       return { status: response.status, body: await response.text() };
     }
 
     override async close(): Promise<void> {
+      stopConnecting();
       await Promise.all([super.close(), this.fetchDispatcher.destroy()]);
     }
   }
@@ -101,5 +105,9 @@ export async function openCcxtClient({ site, credentials, now }: ClientSettings)
   await client.loadFetchImplementation();
   // ccxt opens no `ws://` address without this agent. It is Node's plain one, and no proxy.
   await client.loadHttpProxyAgent();
+  if (site.proxy) {
+    const { routeThroughProxy } = await import('./ccxt-proxy.js');
+    stopConnecting = await routeThroughProxy(client, site.proxy, clock);
+  }
   return client;
 }

@@ -1,8 +1,8 @@
-import type { Clock } from '../../domain/clock.js';
 import type { Redact } from '../../domain/redaction.js';
 import { messageOf } from '../../domain/user-error.js';
 import { type CcxtClient, type ClientSettings, openCcxtClient, type Params } from './ccxt-client.js';
 import type { Endpoint } from './endpoints.js';
+import { ProxyFailure, proxyAddressOf } from './proxy.js';
 import { quoted, type Reply, readReply } from './reply.js';
 
 /** These come from finding the host or connecting to it, before any byte of a request is written. */
@@ -24,7 +24,7 @@ export interface Connection {
   close(): Promise<void>;
 }
 
-export function createConnection(dependencies: ClientSettings & { clock: Clock; redact: Redact }): Connection {
+export function createConnection(dependencies: ClientSettings & { redact: Redact }): Connection {
   const { site, clock, redact } = dependencies;
   let opening: Promise<CcxtClient> | null = null;
   let client: CcxtClient | null = null;
@@ -37,8 +37,19 @@ export function createConnection(dependencies: ClientSettings & { clock: Clock; 
   }
 
   function unreachable(kind: 'unsent' | 'lost', cause: string): Reply {
-    const message = `no answer from OKX at ${new URL(site.restUrl).host} (${quoted(cause, redact)}): check the network, and the account's region or restUrl`;
+    const what = `no answer from OKX at ${new URL(site.restUrl).host}`;
+    const message = site.proxy
+      ? `${what} through ${proxyAddressOf(site.proxy).name} (${quoted(cause, redact)}): check the proxy, and the account's proxy, region or restUrl`
+      : `${what} (${quoted(cause, redact)}): check the network, and the account's region or restUrl`;
     return { kind, reason: { code: 'okx_unreachable', message } };
+  }
+
+  function replyTo(error: NodeJS.ErrnoException): Reply {
+    if (error instanceof ProxyFailure) {
+      return { kind: 'unsent', reason: { code: 'okx_unreachable', message: quoted(error.message, redact) } };
+    }
+    const code = String(error.code ?? '');
+    return unreachable(NEVER_CONNECTED.has(code) ? 'unsent' : 'lost', messageOf(error) || code);
   }
 
   async function send(endpoint: Endpoint, params: Params, { timeoutMs, expTime }: Timing): Promise<Reply> {
@@ -59,8 +70,7 @@ export function createConnection(dependencies: ClientSettings & { clock: Clock; 
         },
         (error: NodeJS.ErrnoException) => {
           cancelTimeout();
-          const code = String(error.code ?? '');
-          resolve(unreachable(NEVER_CONNECTED.has(code) ? 'unsent' : 'lost', messageOf(error) || code));
+          resolve(replyTo(error));
         },
       );
     });

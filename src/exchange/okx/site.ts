@@ -1,11 +1,13 @@
 import type { Account, Region } from '../../domain/settings.js';
 
-/** Where an account's requests go. */
+/** Where an account's requests go, and by what way. Accounts share connections only where all of it is the same. */
 export interface Site {
   restUrl: string;
   /** Without the last part: `/public`, `/private` or `/business`. */
   wsUrl: string;
   isDemo: boolean;
+  /** May hold a password. */
+  proxy?: string;
 }
 
 const HOSTS: Record<Region, { rest: string; liveWs: string; demoWs: string }> = {
@@ -15,9 +17,10 @@ const HOSTS: Record<Region, { rest: string; liveWs: string; demoWs: string }> = 
   tr: { rest: 'tr.okx.com', liveWs: 'ws.okx.com', demoWs: 'wspap.okx.com' },
 };
 
-export function siteOf({ mode, region, urls }: Account): Site {
+export function siteOf({ mode, region, urls, proxy }: Account): Site {
   const isDemo = mode === 'demo';
-  if (urls) return { restUrl: urls.rest.replace(/\/+$/, ''), wsUrl: urls.ws.replace(/\/+$/, ''), isDemo };
+  const way = proxy ? { proxy } : {};
+  if (urls) return { restUrl: urls.rest.replace(/\/+$/, ''), wsUrl: urls.ws.replace(/\/+$/, ''), isDemo, ...way };
   const { rest, liveWs, demoWs } = HOSTS[region];
-  return { restUrl: `https://${rest}`, wsUrl: `wss://${isDemo ? demoWs : liveWs}/ws/v5`, isDemo };
+  return { restUrl: `https://${rest}`, wsUrl: `wss://${isDemo ? demoWs : liveWs}/ws/v5`, isDemo, ...way };
 }
