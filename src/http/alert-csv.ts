@@ -1,4 +1,5 @@
 import type { AlertView, ExecutionView, OrderView } from '../domain/audit.js';
+import { type Cell, csvLine } from './csv.js';
 
 const EXECUTION_COLUMNS = ['bot', 'mode', 'instrument'] as const satisfies (keyof ExecutionView)[];
 const ORDER_COLUMNS = [
@@ -18,9 +19,7 @@ const ORDER_COLUMNS = [
   'feeCurrency',
 ] as const satisfies (keyof OrderView)[];
 
-type Cell = string | boolean | null | undefined;
-
-export const ALERT_CSV_HEADER: string = line([
+export const ALERT_CSV_HEADER: string = csvLine([
   'alertId',
   'receivedAt',
   ...EXECUTION_COLUMNS,
@@ -46,7 +45,7 @@ export function alertCsv(alert: AlertView): string {
 
 function row(alert: AlertView, execution: ExecutionView | null, order: OrderView | null): string {
   const reason = execution?.reason ?? alert.refusal;
-  return line([
+  return csvLine([
     alert.id,
     alert.receivedAt,
     ...EXECUTION_COLUMNS.map((column): Cell => execution?.[column]),
@@ -57,17 +56,4 @@ function row(alert: AlertView, execution: ExecutionView | null, order: OrderView
     ...ORDER_COLUMNS.map((column): Cell => order?.[column]),
     alert.body,
   ]);
-}
-
-function line(cells: readonly Cell[]): string {
-  return `${cells.map(field).join(',')}\r\n`;
-}
-
-function field(cell: Cell): string {
-  const text = String(cell ?? '');
-  // A negative number, such as a rebate, must stay a number.
-  const isFormula = /^(?:[\s\p{C}]*[=+\-@＝＋－＠]|[\t\r\n])/u.test(text) && !/^-\d+(\.\d+)?$/.test(text);
-  const safe = isFormula ? `'${text}` : text;
-  // Some spreadsheets also split at semicolons and tabs.
-  return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
