@@ -11,13 +11,13 @@ import { messageOf } from '../domain/user-error.js';
 import { webhookUrl } from './addresses.js';
 import { requireAdminToken } from './admin-token.js';
 import { sendAlertCsv } from './alert-download.js';
-import { CURSOR_ADVICE, type FilterName, type Filters, MAX_PAGE_SIZE, readFilters } from './audit-query.js';
+import { CURSOR_ADVICE, type FilterName, type Filters, isStorable, MAX_PAGE_SIZE, readFilters } from './audit-query.js';
 import { readBody, sendTooLarge } from './body.js';
-import { readBotChoice } from './bot-choice.js';
 import { serveConsole } from './console.js';
+import { readBotChoice } from './control-bodies.js';
 import { createMetrics } from './metrics.js';
 import { createPerformanceReader } from './performance-reader.js';
-import { allowOnly, answerTheRest, sendError, sendJson, sendRefusal } from './replies.js';
+import { allowOnly, answerTheRest, callersFault, sendError, sendJson, sendRefusal } from './replies.js';
 
 const DEFAULT_PAGE_SIZE = 50;
 const PAGE_FILTERS: readonly FilterName[] = ['bot', 'since', 'limit', 'cursor'];
@@ -35,7 +35,6 @@ export interface AdminDependencies {
 }
 
 export function createAdminApp({ settings, bridge, audit, clock, log, redact }: AdminDependencies): Express {
-  const botNames = settings.bots.map((bot): string => bot.name);
   const readPerformance = createPerformanceReader(audit, clock);
   const metrics = createMetrics({ settings, bridge, store: audit });
   const api = express.Router();
@@ -92,7 +91,7 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
 
   function control(path: string, act: (bots: readonly string[], response: Response) => Promise<void>): void {
     post(path, async (body: Buffer, response: Response): Promise<void> => {
-      const choice = readBotChoice(body, botNames);
+      const choice = readBotChoice(body, settings.bots, redact);
       if ('problem' in choice) sendInvalid(response, choice.problem);
       else await act(choice.bots, response);
     });
@@ -109,7 +108,7 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
     response: Response,
     next: NextFunction,
   ): Promise<void> {
-    if (error instanceof URIError || response.headersSent || (await bridge.isHealthy())) return next(error);
+    if (callersFault(error) || response.headersSent || (await bridge.isHealthy())) return next(error);
     const doubt = request.method === 'POST' ? ', so the request may not have been carried out' : '';
     const message = `the database is failing (${redact(messageOf(error))})${doubt}: check its disk or its server, and try again`;
     sendRefusal(response, { code: 'unavailable', message });
@@ -127,7 +126,10 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
     return { alerts: items, next };
   });
   route('/alerts.csv', ALERT_FILTERS, (filters, response): Promise<void> => sendAlertCsv(response, audit, filters));
-  get('/alerts/:id', [], (_query, request): Promise<object | null> => audit.alert(String(request.params.id)));
+  get('/alerts/:id', [], async (_query, request): Promise<object | null> => {
+    const id = String(request.params.id);
+    return isStorable(id) ? audit.alert(id) : null;
+  });
   get('/events', PAGE_FILTERS, async (query): Promise<object> => {
     const { items, next } = await audit.events(query);
     return { events: items, next };

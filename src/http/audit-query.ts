@@ -22,7 +22,10 @@ interface Reader<T> {
 }
 
 const READERS: { [Name in FilterName]-?: Reader<Filters[Name]> } = {
-  bot: { read: (text: string): string => text, advice: "write a bot's name" },
+  bot: {
+    read: (text: string): string | undefined => (isStorable(text) ? text : undefined),
+    advice: "write a bot's name",
+  },
   mode: {
     read: (text: string): Mode | undefined => MODES.find((mode): boolean => mode === text.toLowerCase()),
     advice: `write one of ${MODES.join(', ')}`,
@@ -69,6 +72,11 @@ export function readFilters(
     if (filters[name] === undefined) return { problem: `${name} is "${text}": ${READERS[known].advice}` };
   }
   return { filters };
+}
+
+/** PostgreSQL fails on text with a NUL in it, where it might have found nothing. */
+export function isStorable(text: string): boolean {
+  return !text.includes('\0');
 }
 
 function readTime(text: string, now: number): number | undefined {

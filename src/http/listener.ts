@@ -15,7 +15,8 @@ import type { Reason } from '../domain/reason.js';
 import { messageOf, UserError } from '../domain/user-error.js';
 import { type CertificateFiles, followRenewals, readCertificate } from './certificate.js';
 import { boundConnections } from './connections.js';
-import { errorText, sendRefusal } from './replies.js';
+import { errorText, sendError, sendRefusal } from './replies.js';
+import { pathAndQueryOf } from './request-target.js';
 
 /** TradingView gives up after 3 s, so a request that is still arriving by then is not one of its own. */
 const REQUEST_TIMEOUT_MS = 3000;
@@ -27,6 +28,11 @@ const DRAIN_MS = 3000;
 const DRAIN_CHECK_MS = 20;
 /** Far more than any burst of alerts needs, and far fewer than the files that a process may usually have open. */
 const MAX_CONNECTIONS = 4096;
+
+const NO_ADDRESS: Reason = {
+  code: 'invalid_request',
+  message: 'the request names no path: write one that starts with /',
+};
 
 export interface Listener {
   port: number;
@@ -53,9 +59,15 @@ export async function listen(
   const connections = boundConnections(server, maxConnections);
   server.on('request', (request: IncomingMessage, response: ServerResponse): void => {
     connections.noteRequest(request, response);
-    handle(request, response);
+    const url = pathAndQueryOf(request.url ?? '');
+    if (url === null) sendError(response, 400, NO_ADDRESS);
+    else handle(Object.assign(request, { url }), response);
   });
-  server.on('clientError', answerBrokenRequest);
+  server.on('clientError', (error: NodeJS.ErrnoException, socket: Duplex): void =>
+    answerAndHangUp(socket, ...explainBrokenRequest(error.code)),
+  );
+  // Node would hang up on it with no answer.
+  server.on('connect', (_request: IncomingMessage, socket: Duplex): void => answerAndHangUp(socket, 400, NO_ADDRESS));
   try {
     await once(server.listen(address.port, address.host), 'listening');
   } catch (error) {
@@ -102,8 +114,7 @@ function turnAway(phase: 'starting' | 'stopping'): RequestListener {
   };
 }
 
-function answerBrokenRequest(error: NodeJS.ErrnoException, socket: Duplex): void {
-  const [status, reason] = explainBrokenRequest(error.code);
+function answerAndHangUp(socket: Duplex, status: number, reason: Reason): void {
   const text = errorText(reason);
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
@@ -111,6 +122,7 @@ function answerBrokenRequest(error: NodeJS.ErrnoException, socket: Duplex): void
     `Content-Length: ${Buffer.byteLength(text)}`,
     'Connection: close',
   ];
+  socket.on('error', (): void => {});
   if (socket.writable) socket.write(`${head.join('\r\n')}\r\n\r\n${text}`);
   socket.destroy();
 }

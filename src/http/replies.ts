@@ -1,4 +1,4 @@
-import type { ServerResponse } from 'node:http';
+import { type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Express, NextFunction, Request, RequestHandler, Response } from 'express';
 import type { Log } from '../domain/log.js';
 import type { Reason, Refusal, RefusalCode } from '../domain/reason.js';
@@ -52,14 +52,26 @@ export function allowOnly(method: 'GET' | 'POST'): RequestHandler {
   };
 }
 
+/** What Express and its file server throw at a request that they cannot meet. Null for a fault of the bridge's. */
+export function callersFault(error: unknown): { status: number; reason: Reason } | null {
+  const code = 'invalid_request';
+  if (error instanceof URIError) return { status: 400, reason: { code, message: 'the path has a broken %-escape' } };
+  const status: unknown = (error as { statusCode?: unknown } | null)?.statusCode;
+  if (typeof status !== 'number' || status < 400 || status >= 500) return null;
+  return { status, reason: { code, message: `the request's headers cannot be met: ${STATUS_CODES[status]}` } };
+}
+
 /** Ends an app's routes, so that Express never answers with HTML, a stack trace or a 500. */
 export function answerTheRest(app: Express, notFound: string, log: Log): void {
   app.use((_request: Request, response: Response): void => {
     sendError(response, 404, { code: 'not_found', message: notFound });
   });
   app.use((error: unknown, request: Request, response: Response, _next: NextFunction): void => {
-    if (error instanceof URIError) {
-      sendError(response, 400, { code: 'invalid_request', message: 'the path has a broken %-escape' });
+    const fault = callersFault(error);
+    if (fault && !response.headersSent) {
+      // The file server has by now described its file, which browsers may keep for a year.
+      for (const name of ['ETag', 'Last-Modified']) response.removeHeader(name);
+      sendError(response.setHeader('Cache-Control', 'no-store'), fault.status, fault.reason);
       return;
     }
     log.error(`${request.method} ${request.path} failed: ${messageOf(error)}`);

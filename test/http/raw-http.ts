@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 
 /** Writes `text` and no more, and returns all that the server says before it hangs up. */
-export function converse(port: number, text: string): Promise<string> {
+export function converse(port: number, text: string | Buffer): Promise<string> {
   return new Promise((resolve) => {
     let answer = '';
     connect(port, '127.0.0.1')

@@ -1,0 +1,92 @@
+import type { Redact } from '../domain/redaction.js';
+import type { Bot } from '../domain/settings.js';
+import { createListingFinder } from '../domain/ticker.js';
+
+const BOTS_ADVICE = 'send {"bot": "NAME"} or {"all": true}';
+const POSITION_ADVICE = 'send {"bot": "NAME", "instrument": "BTC-USDT-SWAP"}';
+const MAX_LISTED = 10;
+const MAX_QUOTED_LENGTH = 60;
+
+type Problem = { problem: string };
+
+/** Reads the body of pause, resume and flatten. Nothing vague is ever taken to mean every bot. */
+export function readBotChoice(
+  body: Buffer,
+  bots: readonly Bot[],
+  redact: Redact,
+): { bots: readonly string[] } | Problem {
+  const reading = readFields(body, ['bot', 'all'], BOTS_ADVICE, redact);
+  if ('problem' in reading) return reading;
+  const { bot, all } = reading.fields;
+  if (bot !== undefined && all !== undefined) return { problem: `bot and all are both given: ${BOTS_ADVICE}` };
+  if (all === true) return { bots: bots.map(({ name }): string => name) };
+  if (all !== undefined) return { problem: `all is ${described(all, redact)}: ${BOTS_ADVICE}` };
+  const found = findBot(bot, bots, BOTS_ADVICE, redact);
+  return 'problem' in found ? found : { bots: [found.name] };
+}
+
+/** Reads the body of close. The instrument is read as it would be in an alert for that bot. */
+export function readPositionChoice(
+  body: Buffer,
+  bots: readonly Bot[],
+  redact: Redact,
+): { bot: string; instrument: string } | Problem {
+  const reading = readFields(body, ['bot', 'instrument'], POSITION_ADVICE, redact);
+  if ('problem' in reading) return reading;
+  const bot = findBot(reading.fields.bot, bots, POSITION_ADVICE, redact);
+  if ('problem' in bot) return bot;
+  const { instrument } = reading.fields;
+  if (instrument === undefined) return { problem: `the body names no instrument: ${POSITION_ADVICE}` };
+  const listing = typeof instrument === 'string' && createListingFinder(bot, redact)(instrument.trim().toUpperCase());
+  if (listing) return { bot: bot.name, instrument: listing.instrument };
+  const problem = `instrument is ${described(instrument, redact)}, which ${bot.name} does not trade`;
+  return { problem: `${problem}: write ${instrumentChoices(bot)}` };
+}
+
+function instrumentChoices({ instruments }: Bot): string {
+  if (instruments === 'all-usdt-swaps') return 'a USDT perpetual, such as BTC-USDT-SWAP';
+  const more = instruments.length - MAX_LISTED;
+  return `one of ${instruments.slice(0, MAX_LISTED).join(', ')}${more > 0 ? `, or of its ${more} others` : ''}`;
+}
+
+function findBot(given: unknown, bots: readonly Bot[], advice: string, redact: Redact): Bot | Problem {
+  if (given === undefined) return { problem: `the body names no bot: ${advice}` };
+  const names = bots.map(({ name }): string => name).join(', ');
+  return (
+    bots.find(({ name }) => name === given) ?? { problem: `bot is ${described(given, redact)}: write one of ${names}` }
+  );
+}
+
+function readFields(
+  body: Buffer,
+  known: readonly string[],
+  advice: string,
+  redact: Redact,
+): { fields: Record<string, unknown> } | Problem {
+  const fields = parseObject(body);
+  if (!fields) return { problem: `the body is not a JSON object: ${advice}` };
+  const stray = Object.keys(fields).find((key): boolean => !known.includes(key));
+  return stray === undefined ? { fields } : { problem: `${shortened(stray, redact)} is not a field here: ${advice}` };
+}
+
+/** A list or an object is not written out, since one that is nested deeply enough would overflow the stack. */
+function described(value: unknown, redact: Redact): string {
+  if (typeof value === 'string') return JSON.stringify(shortened(value, redact));
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Array.isArray(value) ? 'a list' : 'an object';
+}
+
+/** Secrets go first, since one that has been cut is harder to find. */
+function shortened(text: string, redact: Redact): string {
+  const safe = redact(text);
+  return safe.length > MAX_QUOTED_LENGTH ? `${safe.slice(0, MAX_QUOTED_LENGTH)}…` : safe;
+}
+
+function parseObject(body: Buffer): Record<string, unknown> | null {
+  try {
+    const value: unknown = JSON.parse(new TextDecoder().decode(body));
+    return typeof value === 'object' && !Array.isArray(value) ? (value as Record<string, unknown> | null) : null;
+  } catch {
+    return null;
+  }
+}
