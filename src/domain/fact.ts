@@ -22,6 +22,8 @@ export interface FillSource {
   alertId: string | null;
   /** The timestamp of the alert, where the order is one of its entries. */
   stampedAt: number | null;
+  /** That of the bot's order. */
+  currency?: string;
 }
 
 interface Traded extends Keyed {
@@ -91,6 +93,14 @@ export interface AdjustmentFact extends Observed {
   price: DecimalText | null;
 }
 
+/** The exchange restated the position in other units, with no trade. Its worth and profit are as they were. */
+export interface RescaleFact extends Keyed {
+  kind: 'rescale';
+  /** The new size, and what prices are divided by. */
+  size: DecimalText;
+  factor: DecimalText;
+}
+
 interface OfPosition {
   positionId: string;
   /** When that position was held. A late fill can join it to an older one, or split it, which changes its id. */
@@ -113,7 +123,8 @@ export interface OperatorFact extends Keyed {
 }
 
 /** Everything that can change a position record. */
-export type Fact = FillFact | OrderTotalFact | PaymentFact | TakeoverFact | AdjustmentFact | StopFact | OperatorFact;
+export type Fact =
+  FillFact | OrderTotalFact | PaymentFact | TakeoverFact | AdjustmentFact | RescaleFact | StopFact | OperatorFact;
 
 /** What a fact did to the bot's money, in the settlement currency. */
 export interface Booking {

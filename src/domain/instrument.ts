@@ -1,4 +1,5 @@
-import { type Decimal, ONE } from './decimal.js';
+import { type Decimal, type DecimalText, ONE } from './decimal.js';
+import type { MarginMode } from './settings.js';
 import type { Side } from './signal.js';
 
 export type InstrumentKind = 'spot' | 'linear' | 'inverse';
@@ -26,6 +27,8 @@ export interface Instrument extends InstrumentName {
   tickSize: Decimal;
   /** The largest market order: contracts, but on spot an amount of the quote currency. */
   marketCap: Decimal | null;
+  /** A market order or stop of this size, in contracts or coins, has been refused as too large all the same. */
+  refusedSize?: DecimalText;
   maxLeverage: Decimal;
   expiresAt: number | null;
 }
@@ -54,6 +57,17 @@ export function instrumentName(id: string): InstrumentName {
   const name = parseInstrumentId(id);
   if (!name) throw new Error(`${id} is not an instrument id`);
   return name;
+}
+
+/** The start of the day, in UTC, on which a dated future expires. */
+export function expiryDayOf(id: string): number | null {
+  const [, year, month, day] = /-(\d\d)(\d\d)(\d\d)$/.exec(id) ?? [];
+  return day ? Date.parse(`20${year}-${month}-${day}`) || null : null;
+}
+
+/** Instruments with the same key share one leverage setting, as the dated futures of one underlying do in cross margin. */
+export function leverageKey(id: string, marginMode: MarginMode): string {
+  return `${marginMode === 'cross' ? id.replace(/-\d{6}$/, '-dated') : id} ${marginMode}`;
 }
 
 export function sizeUnitOf(instrument: InstrumentName): SizeUnit {

@@ -74,6 +74,8 @@ export interface Order {
   price: DecimalText | null;
   /** The price that an entry was sized at, which values it until it fills. */
   plannedPrice: DecimalText | null;
+  /** What pays or is received, where that is not the currency that the instrument's id names. */
+  currency?: string | undefined;
   /** Set on a stop that rests on the exchange. */
   trigger: Trigger | null;
   /** The limit entry that a stop is attached to. */

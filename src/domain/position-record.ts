@@ -3,6 +3,7 @@ import type { Leg } from './exchange.js';
 import type { Booking, Fact } from './fact.js';
 import type { StopPurpose } from './order.js';
 import type { Owner } from './owner.js';
+import type { Reason } from './reason.js';
 import type { MarginMode } from './settings.js';
 import type { MarketPosition, Side, Sizing } from './signal.js';
 import type { Closer } from './trade.js';
@@ -19,6 +20,8 @@ export interface OpenPosition extends Swing {
   id: string;
   side: Side;
   leg: Leg;
+  /** What it was paid in, where that is not the currency that the instrument's id names. */
+  currency?: string;
   size: DecimalText;
   /** The average of its entries' fills. */
   entryPrice: DecimalText;
@@ -61,6 +64,8 @@ export interface PositionState {
   userSizes: Record<Side, DecimalText>;
   lastTrades: Record<Side, { id: string; closedBy: Closer; closedAt: number } | null>;
   totals: Totals;
+  /** The `currency` of the last position that has closed. */
+  lastCurrency?: string;
 }
 
 /** What an order had filled. */
@@ -115,6 +120,12 @@ export interface WalletMark {
   writtenOffBillId: string;
 }
 
+/** The exchange changed the position with no fill or bill, and that has not been seen to yet. */
+export type PositionChange =
+  | { kind: 'rescaled'; at: number; factor: DecimalText }
+  /** `key` is that of the adjustment which ended it. It `isCertain` once no late fill is to be expected. */
+  | { kind: 'vanished'; at: number; key: string; side: Side; size: DecimalText; isCertain: boolean };
+
 /** One bot on one instrument. */
 export interface RecordKey extends Owner {
   instrument: string;
@@ -134,6 +145,11 @@ export interface PositionRecord extends RecordKey {
   wallet?: WalletMark;
   /** When a stop was last given up as lost. It has no deadline, so it may still arrive and fire. */
   stopLostAt?: number;
+  /** The last stop of that position that the exchange found too large. */
+  refusedStop?: { positionId: string; size: DecimalText };
+  /** Why the exchange would not close that position. */
+  rejectedExit?: { positionId: string; reason: Reason } | undefined;
+  change?: PositionChange | undefined;
   memory: AlertMemory;
   /** The last execution to place an order, which stops are listed under. */
   lastExecution: { id: string; alertId: string } | null;

@@ -1,4 +1,5 @@
-import { Decimal, decimal, ZERO } from '../domain/decimal.js';
+import { Decimal, ZERO } from '../domain/decimal.js';
+import type { AccountTerms } from '../domain/exchange.js';
 import { type Instrument, profitOf, settleValue } from '../domain/instrument.js';
 import { isOrderOpen, type Order, positionSideOf } from '../domain/order.js';
 import { unfilledSize } from '../domain/order-lists.js';
@@ -10,14 +11,7 @@ import { contractOf } from '../position/record.js';
 import { addProfit } from '../position/totals.js';
 import { rebalanced } from './assumed-money.js';
 import { memoryAfterEntry } from './signals/finish.js';
-import { TAKER_FEE } from './sizing/entry-size.js';
 import type { Snapshot } from './snapshot.js';
-
-/** OKX's base tier. The account's own rates are known only from a fill. */
-const FEE_RATES = {
-  contracts: { market: TAKER_FEE, limit: decimal('0.0002') },
-  spot: { market: decimal('0.001'), limit: decimal('0.0008') },
-};
 
 export function listedUnitsOf(instrument: Instrument): Units {
   return { ...instrument, contract: contractOf(instrument) };
@@ -44,7 +38,7 @@ export function withFill(snapshot: Snapshot, order: Order, price: Decimal): Snap
   const side = positionSideOf(order);
   const held = [holdings.own, ...holdings.users].find((each) => each?.side === side);
   const size = order.reduceOnly ? Decimal.min(unfilledSize([order]), held?.size ?? 0) : unfilledSize([order]);
-  const fill = fillOf(instrument, order, { size, price, at: now });
+  const fill = fillOf(instrument, snapshot.terms, order, { size, price, at: now });
   const change = applyFill({ ...snapshot.state, position: believed(snapshot) }, fill, listedUnitsOf(instrument));
   const { profit = ZERO, fee = ZERO } = change.money ?? {};
   const state = { ...change.state, totals: addProfit(change.state.totals, profit.minus(fee), now) };
@@ -67,7 +61,12 @@ export function withFill(snapshot: Snapshot, order: Order, price: Decimal): Snap
   return rebalanced(snapshot, after, { money: profit.minus(fee).plus(usersProfit), coins });
 }
 
-function fillOf(instrument: Instrument, order: Order, trade: Pick<NewFill, 'size' | 'price' | 'at'>): NewFill {
+function fillOf(
+  instrument: Instrument,
+  { fees }: AccountTerms,
+  order: Order,
+  trade: Pick<NewFill, 'size' | 'price' | 'at'>,
+): NewFill {
   const { purpose, clientOrderId, reduceOnly, side, type } = order;
   const isSpot = instrument.kind === 'spot';
   const isPaidInCoins = isSpot && !reduceOnly;
@@ -77,7 +76,7 @@ function fillOf(instrument: Instrument, order: Order, trade: Pick<NewFill, 'size
     positionId: clientOrderId,
     leg: positionSideOf(order),
     side,
-    fee: charged.times(FEE_RATES[isSpot ? 'spot' : 'contracts'][type]),
+    fee: charged.times(type === 'limit' ? fees.maker : fees.taker),
     feeCurrency: isPaidInCoins ? instrument.baseCurrency : instrument.settleCurrency,
     reportedProfit: ZERO,
     source: {

@@ -36,7 +36,7 @@ function unclamped({ available, equity }: Balance, share: Share): Decimal {
 }
 
 /** What the instrument's positions and resting entries add to the account's balance, or take from it. */
-function shareOf({ holdings, orders, quote, bot }: Snapshot, instrument: Instrument): Share {
+function shareOf({ holdings, orders, quote, bot, terms }: Snapshot, instrument: Instrument): Share {
   const shares = [holdings.own ?? [], holdings.users].flat().map(({ side, size, entryPrice, leverage }): Share => {
     const marginAt = (price: Decimal): Decimal => marginOf(instrument, size, price, leverage ?? bot.leverage);
     if (instrument.kind === 'spot')
@@ -48,7 +48,9 @@ function shareOf({ holdings, orders, quote, bot }: Snapshot, instrument: Instrum
     return { available, equity: profit };
   });
   const reserved = openEntries(orders).map((order) =>
-    order.price === null ? ZERO : costOf(instrument, unfilledSize([order]), decimal(order.price), bot.leverage),
+    order.price === null
+      ? ZERO
+      : costOf(instrument, unfilledSize([order]), decimal(order.price), bot.leverage, terms.fees.taker),
   );
   return {
     available: sum(shares.map(({ available }) => available)).minus(sum(reserved)),

@@ -1,4 +1,4 @@
-import { type Decimal, roundDown } from '../domain/decimal.js';
+import { type Decimal, decimal, ONE, roundDown } from '../domain/decimal.js';
 import type { Progress } from '../domain/execution.js';
 import type { Instrument } from '../domain/instrument.js';
 import type { Purpose } from '../domain/order.js';
@@ -6,17 +6,39 @@ import { openExits } from '../domain/order-lists.js';
 import type { Position } from '../position/explain.js';
 import { unlisted } from './controls/entry-blocks.js';
 import { trimExits } from './diff-exits.js';
-import { rejection, type Trading } from './plan.js';
+import type { Trading } from './plan.js';
 import { send } from './sending.js';
 import { afterSetback, replansOf } from './setbacks.js';
 import { closeAtMarket } from './sizing/exit-plan.js';
 import type { Snapshot } from './snapshot.js';
 import { coinsToSell, makeRoomForSale } from './spot-sale.js';
-import { type PartStep, read, tryReading, wait } from './step.js';
+import { failureOf, type PartStep, read, tryReading, wait } from './step.js';
+
+/** Smaller than any lot. */
+const ANY_SIZE = decimal('0.00000001');
+
+/** Where the instrument cannot be read, what the record remembers of it is enough to close all at market. */
+export function instrumentToClose({ instrument, contract, name, attempts, state }: Snapshot): Snapshot['instrument'] {
+  if (instrument !== undefined || !contract || !state.position || !failureOf(attempts, ['instrument']))
+    return instrument;
+  const lotSize = name.kind === 'spot' ? decimal(contract.dustSize) : ANY_SIZE;
+  return {
+    ...name,
+    state: 'live',
+    contractValue: decimal(contract.value),
+    lotSize,
+    minSize: lotSize,
+    tickSize: ANY_SIZE,
+    marketCap: null,
+    maxLeverage: ONE,
+    expiresAt: null,
+  };
+}
 
 /** Closes the whole position at market, for a flatten or for a stop. */
 export function closeAll(snapshot: Snapshot, position: Position, purpose: Purpose, why: string): PartStep {
-  const { instrument, attempts, name, now } = snapshot;
+  const { attempts, name, now } = snapshot;
+  const instrument = instrumentToClose(snapshot);
   const setback = afterSetback(snapshot);
   if (setback) return setback;
   if (instrument === undefined) return read(attempts, 'instrument');
@@ -33,12 +55,9 @@ export function close(
   plan: Trading,
   progress: Progress | null,
 ): PartStep {
-  const { attempts, task } = snapshot;
-  if (instrument.state === 'suspended') {
-    const reason = { code: 'instrument_suspended', message: `${instrument.id} is suspended on OKX` };
-    // The operator is waiting for a flatten's report, while an exit waits for the instrument to open.
-    return task.kind === 'flatten' ? rejection(reason) : wait(reason);
-  }
+  const { attempts } = snapshot;
+  if (instrument.state === 'suspended')
+    return wait({ code: 'instrument_suspended', message: `${instrument.id} is suspended on OKX` });
   const left = position.size.minus(plan.order.size);
   const trimming = trimExits(attempts, instrument, openExits(snapshot.orders), left);
   if (trimming) return trimming;

@@ -17,6 +17,7 @@ export function flatten(snapshot: Snapshot): Step {
 
   const step = holdings.own && closeAll(snapshot, holdings.own, 'exit', 'The operator asked to close it.');
   if (step && step.kind !== 'end') return step;
+  if (snapshot.positionFailure && !step) return wait(snapshot.positionFailure);
   // A silent stream may have hidden an add by hand, so the bot is called flat only after a look at OKX.
   const confirming = step ? null : tryReading(attempts, 'position_again', 'fills');
   if (confirming) return confirming;

@@ -1,4 +1,4 @@
-import { type Decimal, roundDown, shown } from '../domain/decimal.js';
+import { Decimal, decimal, roundDown, roundUp, shown } from '../domain/decimal.js';
 import type { EndStatus } from '../domain/execution.js';
 import { type Instrument, sizeUnitOf } from '../domain/instrument.js';
 import type { OrderSide, Purpose, StopPurpose, Trigger } from '../domain/order.js';
@@ -59,10 +59,15 @@ export function belowMinimum(instrument: Instrument, size: Decimal): Ending {
 
 /** How much of `size` one market order can carry. It never leaves a remainder below the minimum. */
 export function marketSlice(instrument: Instrument, size: Decimal, price: Decimal): Decimal {
-  const { marketCap, lotSize, minSize } = instrument;
-  if (!marketCap) return size;
+  const { marketCap, refusedSize, lotSize, minSize } = instrument;
+  if (!marketCap && !refusedSize) return size;
   // The spot cap is money, so leave room for the price to move.
-  const cap = roundDown(instrument.kind === 'spot' ? marketCap.times('0.95').div(price) : marketCap, lotSize);
+  const listed = marketCap && (instrument.kind === 'spot' ? marketCap.times('0.95').div(price) : marketCap);
+  const cap = Decimal.min(
+    listed ? roundDown(listed, lotSize) : size,
+    refusedSize ? Decimal.max(minSize, roundUp(decimal(refusedSize).div(2), lotSize)) : size,
+  );
   if (size.lte(cap) || cap.lt(minSize)) return size;
-  return size.minus(cap).lt(minSize) ? size.minus(minSize) : cap;
+  if (size.minus(cap).gte(minSize)) return cap;
+  return size.gte(minSize.times(2)) ? size.minus(minSize) : size;
 }

@@ -66,7 +66,8 @@ export function protect(snapshot: Snapshot): Action | Protection {
   const stops = stepTowardStops(snapshot, own && instrument ? wantedStops(snapshot, instrument, own) : []);
   if (stops.kind !== 'stops') return stops;
   if (stops.passed && own) {
-    const reading = tryReading(attempts, 'quote');
+    // A price that seems to have passed the stop may be that of a contract which has been rescaled.
+    const reading = tryReading(attempts, 'quote', 'position_again');
     if (reading) return reading;
     const purpose = quote && reachedLeg(own.side, stops.passed.trigger, quote.last);
     if (purpose) return { kind: 'note', fact: { kind: 'stop_fired', purpose } };

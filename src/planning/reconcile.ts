@@ -31,10 +31,12 @@ export function reconcile(snapshot: Snapshot): Action | Idle {
     return failure ? unread(failure) : { kind: 'read', needs: ['recent_position'] };
   }
   if (snapshot.instrument === undefined && (state.position || orders.length > 0)) {
-    return tryReading(attempts, 'instrument') ?? unread(failureOf(attempts, ['instrument']));
+    const reading = tryReading(attempts, 'instrument');
+    // What a fired stop has left can be closed without it.
+    if (reading || !state.position?.firedStop) return reading ?? unread(failureOf(attempts, ['instrument']));
   }
 
-  const step = fitExits(snapshot) ?? protect(snapshot);
+  const step = (snapshot.positionFailure ? null : fitExits(snapshot)) ?? protect(snapshot);
   if (step.kind !== 'protection') return step;
   const failure = cancelFailureOf(attempts, orders) ?? step.failure;
   const { isExposed, alarm } = step;

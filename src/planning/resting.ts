@@ -1,4 +1,4 @@
-import { Decimal, type DecimalText, roundDown } from '../domain/decimal.js';
+import { Decimal, type DecimalText, decimal, roundDown } from '../domain/decimal.js';
 import type { Instrument, InstrumentName } from '../domain/instrument.js';
 import { closingSide, type Order, positionSideOf, type Trigger } from '../domain/order.js';
 import { openExits, unfilledSize } from '../domain/order-lists.js';
@@ -51,20 +51,33 @@ export function wantedStops(ground: Ground, instrument: Instrument, position: Po
   return triggers.flatMap((trigger) => sizes.map((size) => ({ purpose: purposeOf(trigger), side, size, trigger })));
 }
 
+/** Whether halving a stop that OKX finds too large would still let the stops cover the position. */
+export function canSplitStop(size: Decimal, position: { size: DecimalText }): boolean {
+  return size.times(MAX_SLICES / 2).gte(position.size);
+}
+
 /** Where the user has moved it to, or else where the settings put it. */
 export function wantedStopLoss(
   { bot, state }: Pick<Snapshot, 'bot' | 'state'>,
   instrument: Instrument,
   position: Position,
 ): DecimalText | null {
-  return bot.stopLoss && (state.position?.movedStopLossPrice ?? stopLossPrice(bot, instrument, position));
+  const moved = onTick(state.position?.movedStopLossPrice, instrument);
+  return bot.stopLoss && (moved ?? stopLossPrice(bot, instrument, position));
+}
+
+/** A price that was moved by hand is off the tick once the contract has been rescaled. */
+function onTick(price: DecimalText | null | undefined, { tickSize }: Instrument): DecimalText | null {
+  return price ? decimal(price).toNearest(tickSize, Decimal.ROUND_HALF_UP).toFixed() : null;
 }
 
 function triggersOf(ground: Ground, instrument: Instrument, position: Position): Trigger[] {
   const { bot, state, quote } = ground;
   const triggers: Trigger[] = [];
   const loss = wantedStopLoss(ground, instrument, position);
-  const profit = bot.takeProfit && (state.position?.movedTakeProfitPrice ?? takeProfitPrice(bot, instrument, position));
+  const profit =
+    bot.takeProfit &&
+    (onTick(state.position?.movedTakeProfitPrice, instrument) ?? takeProfitPrice(bot, instrument, position));
   if (loss !== null || profit !== null)
     triggers.push({ kind: 'bracket', stopLossPrice: loss, takeProfitPrice: profit });
   if (bot.trailingStop) {

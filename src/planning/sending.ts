@@ -38,6 +38,7 @@ export function send(
       kind: 'send',
       order,
       wholeSize,
+      currency: instrument.settleCurrency,
       workings,
       userSizes: takesOver ? userSizes : null,
       ...defaults,

@@ -6,12 +6,7 @@ import { mustRead, type PartStep, tryReading, wait } from './step.js';
 const MAX_REPLANS = 3;
 
 export function replansOf({ refusals }: Attempts): number {
-  return (
-    (refusals.split ?? 0) +
-    (refusals.reread_balance ?? 0) +
-    (refusals.reread_instrument ?? 0) +
-    (refusals.reread_position ?? 0)
-  );
+  return (refusals.reread_balance ?? 0) + (refusals.reread_instrument ?? 0) + (refusals.reread_position ?? 0);
 }
 
 /** What follows an order that came to nothing: a wait, a read, or the end. Null goes on to plan it again. */
@@ -36,6 +31,8 @@ export function afterSetback(snapshot: Snapshot): PartStep | null {
       return isWornOut ? rejection(reason) : null;
     }
     case 'split':
+      // The list may show a new cap. If not, each refusal halves the order, until `repeatedRefusal` ends that.
+      return attempts.refusals.split === 1 ? tryReading(attempts, 'instrument_again') : null;
     case 'reread_instrument':
       return isWornOut ? rejection(reason) : mustRead(attempts, 'instrument_again');
     case 'reread_balance':
@@ -45,6 +42,12 @@ export function afterSetback(snapshot: Snapshot): PartStep | null {
     case 'none':
       return rejection(reason);
   }
+}
+
+/** Refusals that were waited out because the position could not be told must not use up the tries for when it can. */
+export function refusalsAfterWait({ setback, refusals }: Attempts): Attempts['refusals'] {
+  const wasUntold = setback?.kind === 'refused' && setback.remedy === 'reread_position';
+  return wasUntold ? { ...refusals, reread_position: 0 } : refusals;
 }
 
 /** Ends the task where planning again has led to the very order that was just refused. */

@@ -1,10 +1,10 @@
 import type { Decimal, DecimalText } from '../domain/decimal.js';
-import type { Remedy } from '../domain/exchange.js';
+import type { AccountTerms, Remedy } from '../domain/exchange.js';
 import type { Execution } from '../domain/execution.js';
 import type { Instrument, InstrumentName, Quote } from '../domain/instrument.js';
 import type { Failure } from '../domain/market.js';
 import type { Order } from '../domain/order.js';
-import type { AlertMemory, PositionState } from '../domain/position-record.js';
+import type { AlertMemory, Contract, PositionState } from '../domain/position-record.js';
 import type { Reason } from '../domain/reason.js';
 import type { Bot } from '../domain/settings.js';
 import type { Holdings } from '../position/explain.js';
@@ -63,7 +63,10 @@ export interface Attempts {
   /** Null again after a wait. */
   setback: Setback | null;
   refusals: Readonly<Partial<Record<Remedy, number>>>;
+  /** When OKX first answered that the balance was too low. */
   firstRefusedAt: number | null;
+  /** The last market order that OKX found too large. */
+  tooLargeSize: DecimalText | null;
 }
 
 /** In the settlement currency. */
@@ -89,7 +92,9 @@ export interface Snapshot {
   /** On the exchange's clock. */
   now: number;
   bot: Bot;
+  /** Here and in `instrument`, the settlement currency is the one that pays for this bot. */
   name: InstrumentName;
+  terms: AccountTerms;
   task: Task;
   attempts: Attempts;
   state: PositionState;
@@ -106,18 +111,24 @@ export interface Snapshot {
   /** The last that is known, which can be acted on only where `positionSource` is set. */
   holdings: Holdings;
   positionSource: 'stream' | 'read' | undefined;
+  /** Why the exchange's row for the position cannot be read. `holdings` is then the record's word alone. */
+  positionFailure: Failure | null;
   holdsOtherMarginMode: boolean;
   hasBuiltinPrices: boolean;
   /** The price that set off an alarm for the present position. */
   alarmPrice: Decimal | null;
   /** Null where the exchange does not list it. */
   instrument: Instrument | null | undefined;
+  /** What the record remembers of it. */
+  contract: Contract | null;
   quote: Quote | undefined;
   balance: Balance | undefined;
   /** Of a spot pair's base currency. */
   coins: { free: Decimal; total: Decimal } | undefined;
   /** What the instrument is set to. Null where its two sides differ. */
   leverage: Decimal | null | undefined;
+  /** Another dated future that shares that leverage, and has a position or an order. */
+  leverageSharedWith: string | null;
   otherInstruments: OtherInstruments | undefined;
   isPaused: boolean;
 }

@@ -13,6 +13,8 @@ export interface Send {
   order: OrderIntent;
   /** All that is left to trade, of which a large order carries one slice. */
   wholeSize: Decimal;
+  /** What pays for it, or what it is sold for. */
+  currency: string;
   attachedStopPrice: DecimalText | null;
   /** An entry is not placed after this. */
   notAfter: number | null;

@@ -4,6 +4,7 @@ import type { OpenPosition, PositionState } from '../domain/position-record.js';
 import { isDust, type Units } from './arithmetic.js';
 import { type Change, type Closing, EMPTY_STATE, ended, withMoney, withoutMoney } from './change.js';
 import { charged, enlarged, openProfit, reduced } from './open-position.js';
+import { rescaled } from './rescale.js';
 import type { TradedFact } from './sequence.js';
 
 /** What any fact but a fill does to a record. */
@@ -20,6 +21,8 @@ export function applyFact(state: PositionState, fact: Exclude<Fact, TradedFact>,
     }
     case 'adjustment':
       return position?.side === fact.side ? applyAdjustment(state, position, fact, units) : withoutMoney(state);
+    case 'rescale':
+      return withoutMoney({ ...state, position: position && rescaled(position, fact) });
     case 'stop_fired':
     case 'stop_activated':
     case 'stop_moved':

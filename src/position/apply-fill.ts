@@ -64,12 +64,18 @@ export function applyFill(before: PositionState, fill: NewFill, units: Units): C
   if (opens) {
     const identity = { id: fill.positionId, side: toward, leg, openedAt: fill.at, openedByStamp: source.stampedAt };
     const lot = { size: rest, price };
-    const position = state.position ? enlarged(units, state.position, lot) : opened(identity, lot);
+    const position = state.position
+      ? enlarged(units, state.position, lot)
+      : opened({ ...identity, ...paidIn(source) }, lot);
     state = { ...state, position: charged(position, fee.minus(closingFee)) };
   } else if (rest.gt(0) && source.by !== 'exit' && units.kind !== 'spot') {
     state = withUserFill(state, leg, toward, rest, source.by === 'stop');
   }
   return { state, money: { lot: { size: fill.size, price }, profit, fee: isFlipByHand ? closingFee : fee }, closings };
+}
+
+function paidIn({ currency }: FillSource): Pick<OpenPosition, 'currency'> {
+  return currency ? { currency } : {};
 }
 
 function isOnLeg(position: OpenPosition, leg: Leg): boolean {
@@ -87,6 +93,7 @@ function takeOver(state: PositionState, fill: NewFill, toward: Side): PositionSt
     leg: fill.leg,
     openedAt: fill.at,
     openedByStamp: null,
+    ...paidIn(fill.source),
   };
   const position = opened(identity, { size: decimal(state.userSizes[side]), price: fill.price });
   return { ...state, position, userSizes: { ...state.userSizes, [side]: '0' } };

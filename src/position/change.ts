@@ -42,5 +42,6 @@ export function withMoney(state: PositionState, profit: Decimal, fee: Decimal = 
 
 export function ended(state: PositionState, { position, closedBy, closedAt }: Closing): PositionState {
   const lastTrades = { ...state.lastTrades, [position.side]: { id: position.id, closedBy, closedAt } };
-  return { ...state, position: null, lastTrades };
+  const { lastCurrency: _, ...rest } = state;
+  return { ...rest, position: null, lastTrades, ...(position.currency && { lastCurrency: position.currency }) };
 }

@@ -2,6 +2,7 @@ import { type Decimal, decimal, ZERO } from '../domain/decimal.js';
 import type { Leg } from '../domain/exchange.js';
 import type { PositionState } from '../domain/position-record.js';
 import type { Side } from '../domain/signal.js';
+import type { Lot } from './arithmetic.js';
 import type { Folded, FoldStep } from './fold.js';
 import { compareIds, isTraded, type TradedFact } from './sequence.js';
 
@@ -140,6 +141,12 @@ function recordedSize({ position, userSizes }: PositionState, leg: Leg): Decimal
 function lastFill({ steps }: Folded): (FoldStep & { fact: TradedFact }) | null {
   const step = steps.findLast(({ booking }) => booking?.price != null);
   return step && isTraded(step.fact) ? { ...step, fact: step.fact } : null;
+}
+
+/** What the exchange shows on one side. Its size is zero where that is nothing. */
+export function shownOn(readings: readonly Reading[], side: Side): Lot {
+  const reading = readingOn(readings, side);
+  return { size: sizeOn(reading, side), price: reading?.entryPrice ?? ZERO };
 }
 
 function readingOn(readings: readonly Reading[], side: Side): Reading | undefined {

@@ -3,7 +3,7 @@ import { averagePrice } from '../domain/instrument.js';
 import type { OpenPosition, Swing } from '../domain/position-record.js';
 import { gain, type Lot, money, type Units } from './arithmetic.js';
 
-type Identity = Pick<OpenPosition, 'id' | 'side' | 'leg' | 'openedAt' | 'openedByStamp'>;
+type Identity = Pick<OpenPosition, 'id' | 'side' | 'leg' | 'openedAt' | 'openedByStamp' | 'currency'>;
 
 export function opened(identity: Identity, { size, price }: Lot): OpenPosition {
   return {

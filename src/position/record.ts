@@ -1,5 +1,5 @@
 import { decimal, stored } from '../domain/decimal.js';
-import { type Instrument, instrumentName } from '../domain/instrument.js';
+import { type Instrument, type InstrumentName, instrumentName } from '../domain/instrument.js';
 import type {
   Contract,
   OpenPosition,
@@ -42,6 +42,11 @@ export function stateOf({ record, facts }: StoredPosition): PositionState {
   return fold(record.checkpoint, facts, unitsOf(record)).state;
 }
 
+/** The currency of the present position's money, or else of the last one's. */
+export function currencyOf({ position, lastCurrency }: PositionState, name: InstrumentName): string {
+  return (position ? position.currency : lastCurrency) ?? name.settleCurrency;
+}
+
 /** A bot's open position, and whose it is. */
 export interface Held {
   key: RecordKey & Pick<PositionRecord, 'marginMode'>;
@@ -73,7 +78,7 @@ export function tradeOf(record: RecordKey & Pick<PositionRecord, 'swings'>, clos
     entryPrice: stored(decimal(closedEntryPrice)),
     exitPrice: stored(decimal(closedExitPrice)),
     closedBy,
-    currency: instrumentName(instrument).settleCurrency,
+    currency: position.currency ?? instrumentName(instrument).settleCurrency,
     fees: money(fees),
     funding: money(funding),
     profit: money(decimal(position.grossProfit).minus(fees).minus(funding)),

@@ -76,6 +76,7 @@ function placeOf(fact: Fact, traded: readonly TradedFact[], numbered: readonly T
     case 'takeover':
     case 'adjustment':
       return placeOfReading(fact, traded, numbered);
+    case 'rescale':
     case 'stop_fired':
     case 'stop_activated':
     case 'stop_moved':

@@ -11,6 +11,7 @@ import type {
   StrategySignal,
   UniversalSignal,
 } from '../../src/domain/signal.js';
+import { baseTerms } from '../../src/exchange/base-terms.js';
 import type { Plan } from '../../src/planning/plan.js';
 import { planEntry } from '../../src/planning/sizing/entry-plan.js';
 import { planClose } from '../../src/planning/sizing/exit-plan.js';
@@ -98,6 +99,7 @@ export function enter(signal: Signal, scene: Scene = {}): Plan {
       instrument,
       quote: quoteOf(scene),
       funds: { available: decimal(available), equity: decimal(equity), pot: pot ? decimal(pot) : null },
+      terms: baseTerms(instrument),
       exposure: { positionSize: none, pendingNotional: none, otherPositions: 0, dayProfit: none },
     },
   );

@@ -5,6 +5,7 @@ import { draftOrder } from '../../src/domain/order-draft.js';
 import type { OpenPosition } from '../../src/domain/position-record.js';
 import type { Bot } from '../../src/domain/settings.js';
 import type { Signal } from '../../src/domain/signal.js';
+import { baseTerms } from '../../src/exchange/base-terms.js';
 import { assume } from '../../src/planning/assumed.js';
 import { decide } from '../../src/planning/decide.js';
 import { NO_OTHER_INSTRUMENTS } from '../../src/planning/sizing/funds.js';
@@ -16,7 +17,13 @@ import { opened } from '../../src/position/open-position.js';
 import { makeBot } from '../alert/fixtures.js';
 import { makeInstrument, NO_MEMORY, STAMP } from './fixtures.js';
 
-export const NO_ATTEMPTS: Attempts = { tried: new Map(), setback: null, refusals: {}, firstRefusedAt: null };
+export const NO_ATTEMPTS: Attempts = {
+  tried: new Map(),
+  setback: null,
+  refusals: {},
+  firstRefusedAt: null,
+  tooLargeSize: null,
+};
 
 export const SPOT = { ...makeInstrument({ contractValue: '1' }), ...instrumentName('BTC-USDT') };
 
@@ -40,7 +47,11 @@ export function scene({ bot, signal, long, position, ...fields }: Scene): Snapsh
     now: STAMP,
     bot: makeBot(bot),
     name: instrument,
+    terms: baseTerms(instrument),
     instrument,
+    contract: null,
+    positionFailure: null,
+    leverageSharedWith: null,
     task: execution ? { kind: 'signal', execution } : { kind: 'reconcile' },
     attempts: NO_ATTEMPTS,
     memory: NO_MEMORY,

@@ -1,7 +1,7 @@
 import type { Clock } from '../../domain/clock.js';
 import { type Decimal, ZERO } from '../../domain/decimal.js';
-import type { BalanceReport, CurrencyBalance, Exchange } from '../../domain/exchange.js';
-import { type Outcome, succeeded } from '../../domain/market.js';
+import type { BalanceReport, CurrencyBalance, Exchange, OddRow } from '../../domain/exchange.js';
+import { type Failure, type Outcome, succeeded } from '../../domain/market.js';
 import { Wakeup } from '../wakeup.js';
 import { type SharedRead, shareRead } from './shared-read.js';
 
@@ -36,13 +36,16 @@ export class Balance {
   /** Money that an exit or a cancel has freed, by currency. */
   readonly #freed = new Map<string, Change>();
   readonly #currencies: BalanceReport['currencies'] = new Map();
+  readonly #unreadable = new Map<string, Failure>();
+  readonly #onOddRow: (row: OddRow) => void;
   readonly refresh: SharedRead<void>;
   #reportedAt = 0;
   #connection = 0;
   #isStreaming = false;
   #isCurrent = false;
 
-  constructor(exchange: Exchange, clock: Clock) {
+  constructor(exchange: Exchange, clock: Clock, onOddRow: (row: OddRow) => void) {
+    this.#onOddRow = onOddRow;
     this.#exchange = exchange;
     this.#clock = clock;
     this.#wakeup = new Wakeup(clock);
@@ -56,7 +59,13 @@ export class Balance {
   /** Errs low: after a change it is right again once `isExact`. */
   of(currency: string): CurrencyBalance {
     const reported = this.#currencies.get(currency) ?? { available: ZERO, free: ZERO, equity: ZERO, total: ZERO };
-    return { ...reported, available: reported.available.minus(this.#held.get(currency) ?? ZERO) };
+    const held = this.#held.get(currency) ?? ZERO;
+    return { ...reported, available: reported.available.minus(held), free: reported.free.minus(held) };
+  }
+
+  /** Why the last report says nothing of one of these currencies. `of` then gives an older figure, or zero. */
+  failureOf(currencies: readonly string[]): Failure | null {
+    return currencies.map((currency) => this.#unreadable.get(currency)).find(Boolean) ?? null;
   }
 
   isExact(currency: string): boolean {
@@ -141,8 +150,20 @@ export class Balance {
     return succeeded(undefined);
   }
 
+  #noteOddRows({ currencies, oddRows }: BalanceReport, isComplete: boolean): void {
+    const known = [...this.#unreadable.keys()];
+    for (const currency of known) if (isComplete || currencies.has(currency)) this.#unreadable.delete(currency);
+    for (const row of oddRows) {
+      if (row.subject === null) continue;
+      this.#unreadable.set(row.subject, row.failure);
+      if (!known.includes(row.subject)) this.#onOddRow(row);
+    }
+  }
+
   #adopt(report: BalanceReport, isComplete: boolean, isIncluded: (change: Change) => boolean): void {
-    if (isComplete) this.#currencies.clear();
+    this.#noteOddRows(report, isComplete);
+    for (const currency of isComplete ? [...this.#currencies.keys()] : [])
+      if (!this.#unreadable.has(currency)) this.#currencies.delete(currency);
     for (const [currency, money] of report.currencies) this.#currencies.set(currency, money);
     this.#reportedAt = Math.max(this.#reportedAt, report.updatedAt);
     for (const [orderId, hold] of this.#holds) {

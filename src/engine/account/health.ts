@@ -72,7 +72,7 @@ function resume({ link, lanes }: Pick<AccountSession, 'link' | 'lanes'>, subscri
   subscribe();
   for (const lane of lanes.all) {
     for (const order of lane.orders.all) if (isUnsettled(order)) holdFunds(lane, order);
-    if (isActive(lane)) lane.schedule.request({ isAudit: true, isUrgent: true });
+    if (isActive(lane) || lane.keeper.record.change) lane.schedule.request({ isAudit: true, isUrgent: true });
   }
 }
 

@@ -51,6 +51,7 @@ export class Lanes {
       this.#keeperOf({ record: emptyRecord(key, bot.marginMode), facts: [] });
     return createLane(this.#parts, bot, keeper, {
       lanes: () => this.ofBot(bot.name).filter(({ name }) => name.id !== instrument),
+      onAccount: () => this.all,
       keepers: () =>
         [...(this.#keepers.get(bot.name)?.values() ?? [])].filter((other) => other.key.instrument !== instrument),
     });

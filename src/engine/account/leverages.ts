@@ -1,6 +1,7 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Decimal } from '../../domain/decimal.js';
 import type { Exchange, PositionReport } from '../../domain/exchange.js';
+import { leverageKey } from '../../domain/instrument.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 
@@ -12,6 +13,7 @@ export class Leverages {
   readonly #exchange: Exchange;
   readonly #clock: Clock;
   readonly #known = new Map<string, { leverage: Decimal | null; readMs: number }>();
+  readonly #changes = new Map<string, Promise<unknown>>();
 
   constructor(exchange: Exchange, clock: Clock) {
     this.#exchange = exchange;
@@ -20,27 +22,33 @@ export class Leverages {
 
   /** Undefined where it must be read, and null where the exchange has no single figure. */
   known(instrument: string, marginMode: MarginMode): Decimal | null | undefined {
-    const entry = this.#known.get(`${instrument} ${marginMode}`);
+    const entry = this.#known.get(leverageKey(instrument, marginMode));
     return entry && this.#clock.elapsedMs() - entry.readMs < TRUST_MS ? entry.leverage : undefined;
   }
 
   async load(instruments: readonly string[], marginMode: MarginMode): Promise<Outcome<void>> {
+    if (this.#changes.size > 0)
+      await Promise.all(instruments.map((id) => this.#changes.get(leverageKey(id, marginMode))));
     const readMs = this.#clock.elapsedMs();
     const outcome = await this.#exchange.leverages(instruments, marginMode);
     if (!outcome.ok) return outcome;
     for (const instrument of instruments) {
-      const key = `${instrument} ${marginMode}`;
-      if ((this.#known.get(key)?.readMs ?? readMs) > readMs) continue;
+      const key = leverageKey(instrument, marginMode);
+      if (this.#changes.has(key) || (this.#known.get(key)?.readMs ?? readMs) > readMs) continue;
       this.#known.set(key, { leverage: outcome.value.get(instrument) ?? null, readMs });
     }
     return succeeded(undefined);
   }
 
   async set(instrument: string, marginMode: MarginMode, leverage: Decimal): Promise<Outcome<void>> {
-    const key = `${instrument} ${marginMode}`;
-    const outcome = await this.#exchange.setLeverage(instrument, marginMode, leverage);
+    const key = leverageKey(instrument, marginMode);
+    // Meanwhile no entry on an instrument that shares it may go by the old figure.
+    this.#known.delete(key);
+    const change = this.#exchange.setLeverage(instrument, marginMode, leverage);
+    this.#changes.set(key, change);
+    const outcome = await change;
+    this.#changes.delete(key);
     if (outcome.ok) this.#known.set(key, { leverage, readMs: this.#clock.elapsedMs() });
-    else this.#known.delete(key);
     return outcome;
   }
 
@@ -51,6 +59,6 @@ export class Leverages {
   /** A report may be old, so one that disagrees only causes a read. */
   notePosition({ instrument, marginMode, leverage }: PositionReport): void {
     if (leverage && this.known(instrument, marginMode)?.eq(leverage) === false)
-      this.#known.delete(`${instrument} ${marginMode}`);
+      this.#known.delete(leverageKey(instrument, marginMode));
   }
 }

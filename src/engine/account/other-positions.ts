@@ -1,9 +1,8 @@
 import type { AccountReport, OtherPosition } from '../../domain/bridge.js';
-import { botTrades } from '../../domain/settings.js';
+import { type Bot, botTrades } from '../../domain/settings.js';
 import type { Lane } from '../lane/lane.js';
 import { isUnsettled } from '../orders/settling.js';
 import type { Positions } from './positions.js';
-import type { AccountSession } from './session.js';
 
 type LanesOn = (instrument: string) => Pick<Lane, 'bot' | 'holdings' | 'orders'>[];
 
@@ -20,12 +19,12 @@ export function unheldPositions(positions: Positions, lanesOn: LanesOn): OtherPo
 }
 
 /** Those on the instruments of each bot. */
-export function otherPositions({
-  bots,
-  positions,
-  lanes,
-}: Pick<AccountSession, 'bots' | 'positions' | 'lanes'>): NonNullable<AccountReport['otherPositions']> {
-  return unheldPositions(positions, (instrument) => lanes.onInstrument(instrument)).flatMap((position) =>
+export function otherPositions(
+  bots: readonly Bot[],
+  positions: Positions,
+  lanesOn: LanesOn,
+): NonNullable<AccountReport['otherPositions']> {
+  return unheldPositions(positions, lanesOn).flatMap((position) =>
     bots.filter((bot) => botTrades(bot, position.instrument)).map(({ name }) => ({ ...position, bot: name })),
   );
 }

@@ -1,11 +1,14 @@
+import type { Log } from '../../domain/log.js';
 import { openOrders } from '../../domain/order-lists.js';
 import { wantsProtection } from '../../planning/resting.js';
 import { readLists } from '../fills/lists.js';
 import type { Lane } from '../lane/lane.js';
 import { isActive } from '../lane/reconciling.js';
+import { checkHistory } from './history-behind.js';
 import { CONNECTION, LISTS_UNREAD, type Subject } from './problems.js';
 import { SessionClosed } from './recorder.js';
 import type { AccountSession } from './session.js';
+import { watchStops } from './stop-watch.js';
 
 const TICK_MS = 500;
 /** With no stream, resting orders are polled every second and positions every three. */
@@ -13,6 +16,9 @@ const ORDER_POLL_TICKS = 2;
 const POSITION_POLL_TICKS = 6;
 /** With or without one, everything is checked against the exchange every 15 seconds. */
 const AUDIT_TICKS = 30;
+/** Leaves time to close a position within five seconds of its stop failing. */
+const STOP_WATCH_TICKS = 5;
+const HISTORY_CHECK_TICKS = 1200;
 
 /** Rounds in a row, a minute's worth, before the user is told that the lists cannot be read. */
 const TELL_USER_AFTER_FAILURES = 4;
@@ -21,34 +27,49 @@ const LISTS: Subject = { topic: 'lists', bot: null, instrument: null };
 type ListParts = Pick<AccountSession, 'lanes' | 'history' | 'clock' | 'problems'>;
 
 /** Asks for all that no push prompts: retries, time limits, polling, audits, and the exchange's lists. */
-export async function poll(
-  session: ListParts & Pick<AccountSession, 'link' | 'exchange' | 'strayStops' | 'bots' | 'log'>,
-): Promise<void> {
+export async function poll(session: AccountSession): Promise<void> {
   const { link, exchange, strayStops, lanes, bots, log } = session;
   const isOver = (): boolean => link.phase === 'draining' || link.phase === 'closed';
   const isKnown = (instrument: string, id: string): boolean =>
     lanes.onInstrument(instrument).some(({ orders }) => orders.get(id));
-  let isReadingLists = false;
   let listFailures = 0;
-  async function readListsOnce(isFirst: boolean): Promise<void> {
-    isReadingLists = true;
-    try {
-      listFailures = await keepRecords(session, listFailures, isFirst);
-    } catch (error) {
-      if (!(error instanceof SessionClosed)) log.error(`${error instanceof Error ? error.stack : error}`);
-    }
-    isReadingLists = false;
-  }
+  let isHistoryInOrder = false;
+  const readListsOnce = oneAtATime(log, async (tick) => {
+    listFailures = await keepRecords(session, listFailures, tick === 0);
+  });
+  const watchStopsOnce = oneAtATime(log, () => watchStops(session));
+  const checkHistoryOnce = oneAtATime(log, async () => {
+    // A store that fails here is reported where it is written to.
+    isHistoryInOrder = await checkHistory(session).catch(() => false);
+  });
 
   for (let tick = 0; !(await link.wakeup.until(isOver, TICK_MS)); ) {
     if (link.outage) continue;
     exchange.dropStaleStream();
     const sweepTicks = strayStops.isWatching ? ORDER_POLL_TICKS : AUDIT_TICKS;
     if (tick % sweepTicks === 0 && bots.some(wantsProtection)) void strayStops.sweep(isKnown);
-    if (tick % AUDIT_TICKS === 0 && !isReadingLists) void readListsOnce(tick === 0);
+    if (tick % STOP_WATCH_TICKS === 0) watchStopsOnce(tick);
+    if (tick % AUDIT_TICKS === 0) readListsOnce(tick);
+    if (tick % (isHistoryInOrder ? HISTORY_CHECK_TICKS : AUDIT_TICKS) === 0) checkHistoryOnce(tick);
     tick += 1;
     for (const lane of lanes.all) if (isActive(lane)) visit(lane, tick);
   }
+}
+
+/** Starts `work`, unless it is still under way. */
+function oneAtATime(log: Log, work: (tick: number) => Promise<void>): (tick: number) => void {
+  let isUnderWay = false;
+  return (tick: number): void => {
+    if (isUnderWay) return;
+    isUnderWay = true;
+    work(tick)
+      .catch((error: unknown) => {
+        if (!(error instanceof SessionClosed)) log.error(`${error instanceof Error ? error.stack : error}`);
+      })
+      .finally(() => {
+        isUnderWay = false;
+      });
+  };
 }
 
 function visit(
@@ -59,8 +80,10 @@ function visit(
     bot,
     problems,
     exchange,
+    positions,
+    name,
     wake,
-  }: Pick<Lane, 'schedule' | 'link' | 'orders' | 'bot' | 'problems' | 'exchange' | 'wake'>,
+  }: Pick<Lane, 'schedule' | 'link' | 'orders' | 'bot' | 'problems' | 'exchange' | 'positions' | 'name' | 'wake'>,
   tick: number,
 ): void {
   const pollTicks = openOrders(orders.all).length > 0 ? ORDER_POLL_TICKS : POSITION_POLL_TICKS;
@@ -70,7 +93,7 @@ function visit(
   } else if (tick % AUDIT_TICKS === 0) {
     // One that a busy queue has put off for a whole round goes ahead of it.
     schedule.request({ isAudit: true, isUrgent: schedule.due?.isAudit });
-  } else if (!link.isStreaming && tick % pollTicks === 0) {
+  } else if (!(name.kind === 'spot' ? link.isStreaming : positions.isStreamed) && tick % pollTicks === 0) {
     schedule.request({});
   }
   schedule.noteTime(exchange.market.now());

@@ -1,12 +1,13 @@
 import type { Clock } from '../../domain/clock.js';
-import type { Exchange, Leg, OrderReport, PositionReport } from '../../domain/exchange.js';
+import type { Exchange, Leg, OddRow, OrderReport, PositionList, PositionReport } from '../../domain/exchange.js';
 import { parseInstrumentId } from '../../domain/instrument.js';
-import { type Failure, failed, type Outcome, succeeded } from '../../domain/market.js';
+import { type Failure, type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 import type { Reading } from '../../position/explain.js';
 import { Wakeup } from '../wakeup.js';
 import { type Mark, PositionSlot } from './position-slot.js';
 import { type SharedRead, shareRead } from './shared-read.js';
+import { UnreadablePositions } from './unreadable-positions.js';
 
 /** How far the measured clock offset may be out. */
 const CLOCK_SLACK_MS = 100;
@@ -27,6 +28,7 @@ export class Positions {
   readonly #clock: Clock;
   readonly #onReport: (report: PositionReport) => void;
   readonly #slots = new Map<string, Map<string, PositionSlot>>();
+  readonly #unreadable: UnreadablePositions;
   readonly refresh: SharedRead<void>;
   /** When the first read found every other position flat. */
   #flatAsOf: Mark | null = null;
@@ -35,7 +37,13 @@ export class Positions {
   #isStreaming = false;
   #isCurrent = false;
 
-  constructor(exchange: Exchange, clock: Clock, onReport: (report: PositionReport) => void) {
+  constructor(
+    exchange: Exchange,
+    clock: Clock,
+    onReport: (report: PositionReport) => void,
+    onOddRow: (row: OddRow) => void,
+  ) {
+    this.#unreadable = new UnreadablePositions(onOddRow);
     this.#onReport = onReport;
     this.#exchange = exchange;
     this.#clock = clock;
@@ -44,6 +52,10 @@ export class Positions {
 
   get isCurrent(): boolean {
     return this.#isCurrent;
+  }
+
+  get isStreamed(): boolean {
+    return this.#isStreaming;
   }
 
   get hasBeenRead(): boolean {
@@ -62,8 +74,8 @@ export class Positions {
   }
 
   /** Reads until the instrument's positions can be used. `notBeforeMs` asks for a read even while streaming. */
-  async ensure(instrument: string, notBeforeMs?: number): Promise<Failure | null> {
-    let isSettled = this.#isCurrent && notBeforeMs === undefined;
+  async ensure(instrument: string, isHeld: boolean, notBeforeMs?: number): Promise<Failure | null> {
+    let isSettled = this.#isCurrent && notBeforeMs === undefined && !this.failureOf(instrument, isHeld);
     for (let reads = 0; !isSettled || this.isInvalid(instrument); reads++) {
       if (reads === MAX_READS) {
         const message = `OKX's reports of the ${instrument} position do not agree with its fills yet`;
@@ -72,6 +84,7 @@ export class Positions {
       if (reads > 1) await new Wakeup(this.#clock).wait(REREAD_DELAY_MS);
       const outcome = await this.refresh(reads === 0 ? notBeforeMs : undefined);
       if (!outcome.ok) return outcome.failure;
+      if (this.failureOf(instrument, isHeld)) return null;
       isSettled = true;
     }
     return null;
@@ -116,11 +129,12 @@ export class Positions {
     this.#slotOf(order)?.noteMissedFill(mark, this.#clock.elapsedMs());
   }
 
-  notePositions(reports: readonly PositionReport[], isComplete: boolean): void {
+  notePositions(list: PositionList, isComplete: boolean): void {
     const nowMs = this.#clock.elapsedMs();
-    const listed = this.#bySlot(reports);
+    const listed = this.#bySlot(list.positions);
+    this.#unreadable.note(list, isComplete);
     for (const [slot, report] of listed) slot.push(report, nowMs);
-    if (isComplete) for (const slot of this.#all()) if (!listed.has(slot)) slot.pushMissing(nowMs);
+    if (isComplete) for (const slot of this.#readable()) if (!listed.has(slot)) slot.pushMissing(nowMs);
   }
 
   async #read(): Promise<Outcome<void>> {
@@ -128,13 +142,12 @@ export class Positions {
     const [connection, startedMs, startedAt] = [this.#connection, this.#clock.elapsedMs(), market.now()];
     const outcome = await this.#exchange.positions();
     if (!outcome.ok) return outcome;
-    const [odd] = outcome.value.oddRows;
-    if (odd) return failed(odd.failure);
     const halfMs = (this.#clock.elapsedMs() - startedMs) / 2;
     const asOf = { tradeId: null, at: startedAt + halfMs, slackMs: halfMs + CLOCK_SLACK_MS };
     this.#flatAsOf ??= asOf;
     const listed = this.#bySlot(outcome.value.positions);
-    for (const slot of this.#all()) slot.read(listed.get(slot), asOf, startedMs);
+    this.#unreadable.note(outcome.value, true);
+    for (const slot of this.#readable()) slot.read(listed.get(slot), asOf, startedMs);
     if (this.#isStreaming && connection === this.#connection) this.#isCurrent = true;
     return succeeded(undefined);
   }
@@ -154,8 +167,13 @@ export class Positions {
     return false;
   }
 
-  *#all(): Iterable<PositionSlot> {
-    for (const slots of this.#slots.values()) yield* slots.values();
+  /** Why the last report says nothing of an instrument. `isHeld` is whether a record has a position in it. */
+  failureOf(instrument: string, isHeld: boolean): Failure | null {
+    return this.#unreadable.failureOf(instrument, isHeld);
+  }
+
+  *#readable(): Iterable<PositionSlot> {
+    for (const [instrument, slots] of this.#slots) if (!this.failureOf(instrument, false)) yield* slots.values();
   }
 
   #slotOf({ instrument, marginMode, leg }: OrderReport): PositionSlot | null {

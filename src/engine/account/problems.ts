@@ -14,12 +14,18 @@ export interface Subject {
     | 'unprotected'
     | 'coins'
     | 'lists'
-    | 'unattended';
+    | 'unattended'
+    | 'unreadable'
+    | 'stop_failed'
+    | 'rejected_exit'
+    | 'position_changed'
+    | 'history_behind';
   bot: string | null;
   instrument: string | null;
 }
 
 export const UNATTENDED = 'unattended';
+export const ODD_ROW = 'unreadable_row';
 
 /** A problem of the whole account that does not keep it from trading. */
 export const LISTS_UNREAD = 'lists_unread';
@@ -47,12 +53,30 @@ export class Problems {
     return this.#open.has(keyOf(subject));
   }
 
+  /** For something that is over as soon as it has happened. */
+  tell({ code, message }: Reason, instrument: string | null = null): void {
+    const data = { account: this.#account, instrument, code };
+    this.#recorder.note({
+      type: 'problem',
+      alertId: null,
+      bot: null,
+      message: `Account ${this.#account}: ${message}`,
+      data,
+    });
+  }
+
+  /** Puts a problem in the status, where the user has been told of it in another way. */
+  list(subject: Subject, { code, message }: Reason): void {
+    const { bot, instrument } = subject;
+    const since = this.#open.get(keyOf(subject))?.since ?? new Date(this.#clock.now()).toISOString();
+    this.#open.set(keyOf(subject), { code, message, bot, instrument, since });
+  }
+
   raise(subject: Subject, { code, message }: Reason, alertId: string | null = null): void {
     const { bot, instrument, topic } = subject;
-    const earlier = this.#open.get(keyOf(subject));
-    const since = earlier?.since ?? new Date(this.#clock.now()).toISOString();
-    this.#open.set(keyOf(subject), { code, message, bot, instrument, since });
-    if (earlier?.code === code) return;
+    const isNews = this.#open.get(keyOf(subject))?.code !== code;
+    this.list(subject, { code, message });
+    if (!isNews) return;
     const data = { account: this.#account, instrument, topic, code };
     this.#recorder.note({ type: 'problem', alertId, bot, message: `${this.#name(subject)}: ${message}`, data });
   }

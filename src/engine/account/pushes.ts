@@ -5,9 +5,10 @@ import { isActive } from '../lane/reconciling.js';
 import { applyReport, type ReportParts } from '../orders/reports.js';
 import { isUnsettled } from '../orders/settling.js';
 import { applyStopFill, type StopFillParts } from '../orders/stop-fills.js';
+import { ODD_ROW } from './problems.js';
 import type { AccountSession } from './session.js';
 
-type Parts = Pick<AccountSession, 'link' | 'positions' | 'balance' | 'leverages' | 'lanes'>;
+type Parts = Pick<AccountSession, 'link' | 'positions' | 'balance' | 'leverages' | 'lanes' | 'problems'>;
 
 /** Takes in one piece of news from the account's stream. */
 export function applyPush(parts: Parts, push: Push): void {
@@ -15,7 +16,11 @@ export function applyPush(parts: Parts, push: Push): void {
   if (link.phase === 'closed') return;
   switch (push.kind) {
     case 'stream':
-      if (push.isUp !== link.isStreaming) noteStream(parts, push.isUp);
+      if (push.isUp !== link.isStreaming) noteStream(parts, push);
+      break;
+    case 'odd_row':
+      parts.problems.tell({ code: ODD_ROW, message: push.reason.message }, push.instrument);
+      if (push.isMissedPush) lookAgain(push.instrument ? lanes.onInstrument(push.instrument) : lanes.all, true);
       break;
     case 'order':
       positions.noteFill(push.order);
@@ -25,21 +30,29 @@ export function applyPush(parts: Parts, push: Push): void {
       balance.notePush(push.balance, push.isComplete);
       break;
     case 'positions':
-      positions.notePositions(push.positions, push.isComplete && push.oddRows.length === 0);
+      positions.notePositions(push, push.isComplete);
       for (const { instrument } of push.positions)
         for (const lane of lanes.onInstrument(instrument)) notePosition(lane);
       break;
   }
 }
 
-function noteStream({ link, positions, balance, leverages, lanes }: Parts, isUp: boolean): void {
+function noteStream(
+  { link, positions, balance, leverages, lanes }: Parts,
+  { isUp, lacksPositions }: Push & { kind: 'stream' },
+): void {
   link.noteStream(isUp);
-  positions.noteStream(isUp);
+  positions.noteStream(isUp && !lacksPositions);
   balance.noteStream(isUp);
   // The host may have slept, which the age of what is known does not show.
   if (!isUp) leverages.invalidate();
   // No push tells of what happened while the stream was away.
-  for (const lane of lanes.all.filter(isActive)) {
+  lookAgain(lanes.all, false);
+}
+
+function lookAgain(lanes: readonly Lane[], isPositionInDoubt: boolean): void {
+  for (const lane of lanes.filter(isActive)) {
+    if (isPositionInDoubt) lane.holdings.invalidate();
     lane.fills.markBehind();
     lane.schedule.request({ isAudit: true });
     lane.wake();
@@ -50,7 +63,7 @@ function noteOrder(
   lane: ReportParts & StopFillParts & Pick<Lane, 'fills' | 'schedule' | 'wake'>,
   report: OrderReport,
 ): void {
-  const [order, stop] = [lane.orders.get(report.clientOrderId), lane.orders.get(report.stopId)];
+  const [order, stop] = [lane.orders.get(report.clientOrderId), lane.orders.stopOf(report)];
   if (order && !order.trigger) {
     applyReport(lane, order, report, 'push');
   } else if (stop) {

@@ -1,6 +1,6 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Lease } from '../../domain/cluster.js';
-import type { PaperStorage, Venue } from '../../domain/exchange.js';
+import type { OddRow, PaperStorage, Venue } from '../../domain/exchange.js';
 import type { Json } from '../../domain/json.js';
 import type { Log } from '../../domain/log.js';
 import type { Account, Bot } from '../../domain/settings.js';
@@ -12,7 +12,7 @@ import { Lanes } from './lanes.js';
 import { Leverages } from './leverages.js';
 import { Link, type Phase } from './link.js';
 import { Positions } from './positions.js';
-import { Problems } from './problems.js';
+import { ODD_ROW, Problems } from './problems.js';
 import { Recorder } from './recorder.js';
 import { shareRead } from './shared-read.js';
 import { StrayStops } from './stray-stops.js';
@@ -60,6 +60,14 @@ export function createSession(
   const exchange = venue.open(paper);
   const leverages = new Leverages(exchange, clock);
   const openStops = shareRead(clock, () => exchange.openStops());
+  const problems = new Problems(account.name, recorder, clock);
+  const noteOddRow =
+    (what: string) =>
+    ({ subject, failure }: OddRow): void =>
+      problems.tell({
+        code: ODD_ROW,
+        message: `OKX's report of ${subject ? `the ${subject}` : 'a'} ${what} cannot be read. Entries that depend on it wait, and all else goes on: ${failure.message}`,
+      });
   const parts: AccountParts = {
     exchange,
     store,
@@ -67,9 +75,9 @@ export function createSession(
     log,
     link: new Link(clock),
     recorder,
-    problems: new Problems(account.name, recorder, clock),
-    positions: new Positions(exchange, clock, (report) => leverages.notePosition(report)),
-    balance: new Balance(exchange, clock),
+    problems,
+    positions: new Positions(exchange, clock, (report) => leverages.notePosition(report), noteOddRow('position')),
+    balance: new Balance(exchange, clock, noteOddRow('balance')),
     leverages,
     history: createHistory(exchange, clock, neededFrom),
     openStops,

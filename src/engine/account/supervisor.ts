@@ -124,7 +124,9 @@ export class AccountSupervisor {
     return {
       ...idleStatus(this.#dependencies, problem),
       problems,
-      otherPositions: session ? otherPositions(session) : [],
+      otherPositions: session
+        ? otherPositions(session.bots, session.positions, (id) => session.lanes.onInstrument(id))
+        : [],
       streaming: session?.link.isStreaming ?? false,
       waitingExecutions: lanes.reduce((count, lane) => count + lane.executions.queue.length, 0),
       unknownOrders: lanes.filter((lane) => lane.executions.queue[0]?.status === 'unknown').length,

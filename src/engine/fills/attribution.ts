@@ -59,12 +59,14 @@ async function sourceOf(parts: Parts, fill: FillReport): Promise<Outcome<FillSou
     if (!found.ok) return found;
     const report = found.value;
     // One that was given up as lost can still arrive and fire, and what it sells is the bot's.
-    const stop = report && isBridgeStopId(report.stopId) ? await stored(report.stopId) : null;
+    const stop =
+      report && (orders.stopOf(report) ?? (isBridgeStopId(report.stopId) ? await stored(report.stopId) : null));
     if (report && stop?.trigger) {
       if (orders.get(stop.clientOrderId)) applyStopFill(parts, stop, report);
       return succeeded(known ?? stopSource(stop, firedLeg(stop.trigger, fill.price) ?? 'stop_loss'));
     }
-    return succeeded(isOnPosition(report, parts) ? outsideSource(fill, report) : null);
+    const isListed = exchange.market.knownInstrument(fill.instrument) !== null;
+    return succeeded(isOnPosition(report, parts) ? outsideSource(fill, report, isListed) : null);
   } catch {
     return failed({ kind: 'unavailable', code: 'unavailable', message: 'the database did not say whose a fill is' });
   }

@@ -43,7 +43,14 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     const recorded = recordedPosition(keeper.state);
     const own = recorded?.size.gte(keeper.record.contract?.dustSize ?? 0) ? recorded : null;
     const holdings = { own, users: [], isUnconfirmed: false };
-    return { holdings, isConsistent: true, isStreamed: isCurrent(), holdsOtherMarginMode: false, tradeId: null };
+    return {
+      holdings,
+      isConsistent: true,
+      isStreamed: isCurrent(),
+      holdsOtherMarginMode: false,
+      failure: null,
+      tradeId: null,
+    };
   }
 
   /** A stop that may have fired must be in the record before coins are sold again. */
@@ -58,6 +65,8 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     // A shared read may be older than the last purchase.
     if (wallet?.ok && notBeforeMs !== undefined && shortfall().gt(0)) wallet = await balance.refresh();
     if (wallet && !wallet.ok) return wallet.failure;
+    const unreadable = wallet && balance.failureOf([name.baseCurrency]);
+    if (unreadable) return unreadable;
     // A stop that has just fired also leaves the wallet short.
     const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff(askedAt))) : null;
     if (shortfall().lte(0)) {

@@ -1,15 +1,20 @@
 import type { Clock } from '../../domain/clock.js';
-import type { Failure, Market } from '../../domain/market.js';
+import type { Exchange } from '../../domain/exchange.js';
+import type { Failure } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
+import type { Lot } from '../../position/arithmetic.js';
 import {
   explain,
   holdingsOf,
   isCloseInDoubt,
   lastFillMark,
   type Reading,
+  recordedPosition,
+  shownOn,
   type Verdict,
   withoutStale,
 } from '../../position/explain.js';
+import { hasPriceJumped } from '../../position/rescale.js';
 import { compareIds } from '../../position/sequence.js';
 import { doubtfulTakeovers, revisedTakeovers } from '../../position/takeovers.js';
 import type { Link } from '../account/link.js';
@@ -21,17 +26,19 @@ import { positionText } from '../wording.js';
 import { readingMark } from './facts.js';
 import { type HoldingsSource, type HoldingsView, SHARED_READ_AGE_MS } from './holdings-source.js';
 import type { RecordKeeper } from './keeper.js';
+import { enterForcedCloses, enterRescale } from './untraded-changes.js';
 
 /** OKX's list of fills may trail its positions, so a difference gets a few looks before it is adjusted. */
 const MAX_LOOKS = 3;
 const LOOK_DELAY_MS = 250;
+const JUMP_KNOWN_MS = 10 * 60_000;
 
 export interface ContractDependencies {
   keeper: RecordKeeper;
   marginMode: MarginMode;
   positions: Positions;
   link: Link;
-  market: Market;
+  exchange: Exchange;
   clock: Clock;
   note: Note;
   /** Asks after the resting orders and stops, and reads the list of fills. */
@@ -39,30 +46,51 @@ export interface ContractDependencies {
 }
 
 export function createContractHoldings(dependencies: ContractDependencies): HoldingsSource {
-  const { keeper, marginMode, positions, link, market, clock, note } = dependencies;
+  const { keeper, marginMode, positions, link, clock, note } = dependencies;
+  const { market } = dependencies.exchange;
   const { instrument } = keeper.key;
   /** The record's last fill that a read was seen to include. */
   let shownMark: string | null = null;
   let seenLeverage: string | undefined;
+  /** An entry price of OKX's that is far from the record's, and when it was last found to be no rescaling. */
+  let knownJump: { price: Lot['price']; atMs: number } | null = null;
 
   const readings = (): Reading[] => positions.readings(instrument, marginMode);
   const verdict = (): Verdict => explain(keeper.folded, readings(), market.now(), shownMark);
   const isConsistent = ({ kind }: Verdict): boolean => kind === 'agrees' || kind === 'trails';
   const invalidate = (): void => positions.invalidate(instrument, marginMode);
 
+  const isHeld = (): boolean => keeper.state.position !== null;
+  const unreadable = (): Failure | null => positions.failureOf(instrument, isHeld());
+  const ensure = (notBeforeMs?: number): Promise<Failure | null> => positions.ensure(instrument, isHeld(), notBeforeMs);
+
+  /** What OKX shows of the bot's position, where that may be the same position in other units. */
+  function jumped(): Lot | null {
+    const { position } = keeper.state;
+    const held = position && shownOn(readings(), position.side);
+    if (!held || held.size.isZero() || !hasPriceJumped(position, held.price)) return null;
+    return knownJump?.price.eq(held.price) && clock.elapsedMs() - knownJump.atMs < JUMP_KNOWN_MS ? null : held;
+  }
+
   /** `readAt` is the earliest that the present readings can have been asked for. */
   const reviseTakeovers = (readAt: number): void =>
     keeper.revise(...revisedTakeovers(keeper.record.checkpoint, keeper.folded, readings(), readAt));
 
   function view(): HoldingsView {
+    const failure = unreadable();
+    if (failure) {
+      const holdings = { own: recordedPosition(keeper.state), users: [], isUnconfirmed: true };
+      return { holdings, isConsistent: true, isStreamed: false, holdsOtherMarginMode: false, failure, tradeId: null };
+    }
     const [shown, judged] = [readings(), verdict()];
     const ids = shown.flatMap(({ tradeId }) => tradeId ?? []).sort(compareIds);
     const others = positions.readings(instrument, marginMode === 'cross' ? 'isolated' : 'cross');
     return {
       holdings: holdingsOf(keeper.folded, withoutStale(keeper.folded, shown, market.now()), judged),
-      isConsistent: isConsistent(judged) && !positions.isInvalid(instrument),
+      isConsistent: isConsistent(judged) && !positions.isInvalid(instrument) && !jumped(),
       isStreamed: positions.isCurrent,
       holdsOtherMarginMode: others.some(({ signedSize }) => !signedSize.isZero()),
+      failure: null,
       tradeId: ids.at(-1) ?? null,
     };
   }
@@ -70,8 +98,11 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   async function read(notBeforeMs?: number): Promise<Failure | null> {
     for (let looks = 1, isRead = false; ; looks++) {
       const askedAt = market.now();
-      const failure = await positions.ensure(instrument, looks === 1 ? notBeforeMs : undefined);
-      if (failure) return failure;
+      const failure = await ensure(looks === 1 ? notBeforeMs : undefined);
+      if (failure || unreadable()) return failure;
+      const held = jumped();
+      if (held && (verdict().kind === 'trails' || !(await enterRescale(dependencies, held))))
+        knownJump = { price: held.price, atMs: clock.elapsedMs() };
       if (
         looks === 1 &&
         isCloseInDoubt(keeper.folded, readings(), market.now()) &&
@@ -85,7 +116,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
       if (judged.kind === 'agrees' && !link.isStreaming) shownMark = lastFillMark(keeper.folded);
       if (isConsistent(judged)) return null;
       if (looks >= MAX_LOOKS) {
-        correct(judged);
+        await correct(judged);
         return null;
       }
       const before = keeper.state;
@@ -97,14 +128,31 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     }
   }
 
-  function correct(judged: Verdict): void {
+  /** Says whether something other than a listed fill has changed the record. */
+  async function enterUntraded({ side, size }: Verdict & { kind: 'differs' }): Promise<boolean> {
+    const { position } = keeper.state;
+    if (!position || position.firedStop) return false;
+    await Promise.all([
+      size.lt(position.size) && enterForcedCloses(dependencies),
+      enterRescale(dependencies, shownOn(readings(), side)),
+    ]);
+    return keeper.state.position !== position;
+  }
+
+  async function correct(judged: Verdict): Promise<void> {
+    if (judged.kind === 'differs' && (await enterUntraded(judged))) return;
     const before = keeper.state.position;
     if (judged.kind === 'recants') keeper.takeOut(judged.key);
     if (judged.kind === 'differs') {
+      const [key, at] = [`adjustment ${newId(market.now())}`, keeper.timeAfterAll(market.now())];
+      if (before && !before.firedStop && judged.size.isZero()) {
+        const { side, size } = before;
+        keeper.update({ change: { kind: 'vanished', key, at, side, size, isCertain: false } });
+      }
       keeper.takeIn({
         kind: 'adjustment',
-        key: `adjustment ${newId(market.now())}`,
-        at: keeper.timeAfterAll(market.now()),
+        key,
+        at,
         ...readingMark(keeper.folded, judged.tradeId),
         side: judged.side,
         size: judged.size.toFixed(),
@@ -124,21 +172,21 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   return {
     view,
     read,
-    peek: (): Promise<Failure | null> => positions.ensure(instrument),
+    peek: (): Promise<Failure | null> => ensure(),
     audit: read,
     async reviewTakeovers(): Promise<void> {
       if (doubtfulTakeovers(keeper.record.checkpoint, keeper.folded).length === 0) return;
       const readAt = market.now() - SHARED_READ_AGE_MS;
-      if (!(await positions.ensure(instrument, clock.elapsedMs() - SHARED_READ_AGE_MS))) reviseTakeovers(readAt);
+      if (!(await ensure(clock.elapsedMs() - SHARED_READ_AGE_MS)) && !unreadable()) reviseTakeovers(readAt);
     },
     invalidate,
     hasNews(): boolean {
-      if (!keeper.record.isFollowed) return false;
+      if (!keeper.record.isFollowed || unreadable()) return false;
       const judged = verdict();
       const leverage = holdingsOf(keeper.folded, readings(), judged).own?.leverage?.toFixed();
       const hasNewLeverage = leverage !== undefined && leverage !== seenLeverage;
       seenLeverage = leverage;
-      return hasNewLeverage || !isConsistent(judged);
+      return hasNewLeverage || !isConsistent(judged) || jumped() !== null;
     },
   };
 }

@@ -65,18 +65,21 @@ export function paymentFact({ kind, billId, at, amount, size, price, exchangeOrd
 
 /** `stampedAt` is that of the order's alert. */
 export function orderSource(order: Order, stampedAt: number | null): FillSource {
-  const { clientOrderId, alertId, purpose, executionId } = order;
-  if (purpose === 'entry') return { by: 'entry', closer: 'exit', clientOrderId, alertId, stampedAt };
+  const { clientOrderId, alertId, purpose, executionId, currency } = order;
+  const common = { clientOrderId, alertId, ...(currency && { currency }) };
+  if (purpose === 'entry') return { by: 'entry', closer: 'exit', ...common, stampedAt };
   const closer = purpose === 'exit' && executionId === null ? 'flatten' : purpose;
-  return { by: 'exit', closer, clientOrderId, alertId, stampedAt: null };
+  return { by: 'exit', closer, ...common, stampedAt: null };
 }
 
 export function stopSource({ clientOrderId, alertId }: Order, closer: StopPurpose): FillSource {
   return { by: 'stop', closer, clientOrderId, alertId, stampedAt: null };
 }
 
-export function outsideSource(fill: FillReport, report: OrderReport | null): FillSource {
-  const origin = report?.origin ?? (fill.tradeId === null ? 'liquidation' : 'order');
+/** `isListed` is false once OKX has delisted the instrument, after which its orders cannot be looked up. */
+export function outsideSource(fill: FillReport, report: OrderReport | null, isListed = true): FillSource {
+  const forcedBy = isListed ? 'liquidation' : 'delivery';
+  const origin = fill.forcedBy ?? report?.origin ?? (fill.tradeId === null ? forcedBy : 'order');
   const closer = origin === 'order' || origin === 'stop' ? 'manual' : origin;
   return { by: 'outside', closer, clientOrderId: null, alertId: null, stampedAt: null };
 }

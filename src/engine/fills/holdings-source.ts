@@ -12,6 +12,8 @@ export interface HoldingsView {
   /** The stream keeps it up to date, so it needs no read. */
   isStreamed: boolean;
   holdsOtherMarginMode: boolean;
+  /** Why the exchange's row for it cannot be read. */
+  failure: Failure | null;
   /** The last trade that the exchange's reading includes. */
   tradeId: string | null;
 }

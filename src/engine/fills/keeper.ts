@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Decimal } from '../../domain/decimal.js';
-import type { Fact } from '../../domain/fact.js';
+import type { Fact, RescaleFact } from '../../domain/fact.js';
 import type { Instrument } from '../../domain/instrument.js';
 import type {
+  Contract,
   PositionRecord,
   PositionState,
   RecordKey,
@@ -19,6 +20,9 @@ import { TAKEOVER_REACH_MS } from '../../position/takeovers.js';
 import type { Saver } from '../account/change-set.js';
 import type { Note } from '../note.js';
 import { announceMoney, announceSideLeftOpen, announceTrade } from './announcements.js';
+
+/** The fields of a record that do not follow from its facts. */
+type NotFolded = 'memory' | 'lastExecution' | 'marginMode' | 'stopLostAt' | 'refusedStop' | 'rejectedExit' | 'change';
 
 export interface RecordChange {
   before: PositionState;
@@ -116,7 +120,7 @@ export class RecordKeeper {
     this.#refold(this.#folded);
   }
 
-  update(fields: Partial<Pick<PositionRecord, 'memory' | 'lastExecution' | 'marginMode' | 'stopLostAt'>>): void {
+  update(fields: Partial<Pick<PositionRecord, NotFolded>>): void {
     this.#saver.save('positions', Object.assign(this.#record, fields));
   }
 
@@ -132,6 +136,23 @@ export class RecordKeeper {
   noteInstrument(instrument: Instrument): void {
     const contract = contractOf(instrument);
     if (isDeepStrictEqual(contract, this.#record.contract)) return;
+    // An open position is counted in contracts of the old size until it has been rescaled.
+    if (!this.state.position || (this.#record.contract ?? contract).value === contract.value) this.#adopt(contract);
+  }
+
+  rescale(fact: RescaleFact, instrument: Instrument): void {
+    // Prices may have been seen in the new scale already.
+    if (this.state.position) delete this.#record.swings[this.state.position.id];
+    this.#lastPrice = null;
+    this.update({ change: { kind: 'rescaled', at: fact.at, factor: fact.factor } });
+    this.takeIn(fact);
+    this.#adopt(contractOf(instrument));
+  }
+
+  #adopt(contract: Contract): void {
+    // What was traded in contracts of another size is made final, so that it is never worked out again in the new one.
+    if (this.#facts.size > 0 && (this.#record.contract ?? contract).value !== contract.value)
+      this.#advance(this.#folded.steps.length, this.timeAfterAll(0), []);
     this.#record.contract = contract;
     this.#units = unitsOf(this.#record);
     if (!this.#record.isFollowed) return;

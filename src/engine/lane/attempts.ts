@@ -1,14 +1,17 @@
+import type { DecimalText } from '../../domain/decimal.js';
 import type { Remedy } from '../../domain/exchange.js';
 import type { Instrument, Quote } from '../../domain/instrument.js';
+import { refusalsAfterWait } from '../../planning/setbacks.js';
 import type { Attempts, Need, Setback, Trial, TrialFailure } from '../../planning/snapshot.js';
 
 /** What has been read and tried for one task. */
 export class TaskAttempts implements Attempts {
   readonly #tried = new Map<Trial, TrialFailure | null>();
   readonly #reads = new Set<Need>();
-  readonly refusals: Partial<Record<Remedy, number>> = {};
+  refusals: Partial<Record<Remedy, number>> = {};
   setback: Setback | null = null;
   firstRefusedAt: number | null = null;
+  tooLargeSize: DecimalText | null = null;
   /** What reads gave that nothing else keeps. */
   answers: { quote?: Quote; instrument?: Instrument | null; isPaused?: boolean } = {};
 
@@ -34,7 +37,8 @@ export class TaskAttempts implements Attempts {
     this.setback = setback;
     if (setback?.kind !== 'refused') return;
     this.refusals[setback.remedy] = (this.refusals[setback.remedy] ?? 0) + 1;
-    this.firstRefusedAt ??= now;
+    if (setback.remedy === 'reread_balance') this.firstRefusedAt ??= now;
+    if (setback.remedy === 'split' && setback.price === null) this.tooLargeSize = setback.size;
   }
 
   /** An order has changed or time has passed, so what was read is out of date. */
@@ -50,9 +54,7 @@ export class TaskAttempts implements Attempts {
 
   /** After a wait everything is worth trying again. */
   startAfresh(): void {
-    // These were waited out because the position could not be told, so they must not use up the tries for when it can.
-    if (this.setback?.kind === 'refused' && this.setback.remedy === 'reread_position')
-      delete this.refusals.reread_position;
+    this.refusals = refusalsAfterWait(this);
     this.#tried.clear();
     this.answers = {};
     this.setback = null;

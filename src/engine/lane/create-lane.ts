@@ -5,6 +5,7 @@ import { isOrderOpen, type Order } from '../../domain/order.js';
 import { openEntries } from '../../domain/order-lists.js';
 import type { Bot } from '../../domain/settings.js';
 import { mayLostStopHaveFired, wantsProtection } from '../../planning/resting.js';
+import { currencyOf } from '../../position/record.js';
 import { createAttribution } from '../fills/attribution.js';
 import { createCoinHoldings } from '../fills/coin-holdings.js';
 import { createContractHoldings } from '../fills/contract-holdings.js';
@@ -20,6 +21,7 @@ import type { AccountParts, Lane, Siblings } from './lane.js';
 import { afterOrderEnded } from './outcomes.js';
 import { catchUp } from './reads.js';
 import { ReconcileSchedule } from './schedule.js';
+import { reviewChange, tellOfDelisting } from './standing-problems.js';
 import { hasWork, work } from './work.js';
 
 /** An exit waits at most this long for the orders and stops that could explain a changed position. */
@@ -71,7 +73,7 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
         marginMode: bot.marginMode,
         positions,
         link,
-        market,
+        exchange,
         clock,
         note,
         lookForFills,
@@ -137,7 +139,13 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
 
   function afterRecordChanged({ before, outsideFillAt }: RecordChange): void {
     const { position, totals, lastTrades } = keeper.state;
-    if (outsideFillAt !== null) account.balance.noteFreed(name.settleCurrency, outsideFillAt);
+    if (outsideFillAt !== null) account.balance.noteFreed(currencyOf(keeper.state, name), outsideFillAt);
+    if (keeper.record.change) reviewChange(lane);
+    for (const side of ['long', 'short'] as const) {
+      const [was, is] = [before.lastTrades[side], lastTrades[side]];
+      if (is?.closedBy === 'delivery' && (was?.id !== is.id || was.closedBy !== 'delivery'))
+        tellOfDelisting(lane, is.closedAt);
+    }
     if (position !== before.position || totals !== before.totals || lastTrades !== before.lastTrades)
       requestReconcile();
     if (!bot.risk.maxDailyLoss || decimal(totals.profit).gte(before.totals.profit)) return;

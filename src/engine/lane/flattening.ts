@@ -10,6 +10,7 @@ import type { TaskAttempts } from './attempts.js';
 import type { AccountParts, Lane } from './lane.js';
 import { runTask } from './perform.js';
 import { isActive } from './reconciling.js';
+import { changeProblem, endChange } from './standing-problems.js';
 
 /** Puts a flatten at the head of each of the bot's `lanes` in which it has or lately had a position, an order or work. */
 export function spreadFlatten(
@@ -19,7 +20,7 @@ export function spreadFlatten(
 ): void {
   const concerned = lanes
     .filter(({ name }) => covers(flatten, name.id))
-    .filter((lane) => lane.keeper.record.isFollowed || isActive(lane) || lane.working());
+    .filter((lane) => lane.keeper.record.isFollowed || lane.keeper.record.change || isActive(lane) || lane.working());
   for (const lane of concerned) lane.flattens.push(flatten);
   for (const { code, message, bot, instrument } of problems.all) {
     if (code !== UNATTENDED || bot !== flatten.bot || instrument === null || !covers(flatten, instrument)) continue;
@@ -42,7 +43,14 @@ export async function flattenLane(lane: Lane, flatten: Flatten, attempts: TaskAt
   const step = await runTask(lane, { cause: 'flatten', attempts, onAction });
   const count = canceled.filter(({ state }) => state === 'canceled').length;
   if (count > 0) result().canceledOrders += count;
-  if (step?.kind === 'wait') return step.reason;
+  const waitingFor = step?.kind === 'wait' ? step.reason : null;
+  const told = flatten.results.find(({ instrument }) => instrument === name.id)?.failure ?? null;
+  if (waitingFor?.code !== told?.code) result().failure = waitingFor;
+  if (waitingFor) {
+    const sent = flatten.results.find(({ instrument }) => instrument === name.id)?.closed;
+    if (sent && sent.size === keeper.state.position?.size) result().closed = null;
+    return waitingFor;
+  }
 
   if (step?.kind === 'finish' && step.reason) {
     const { closed } = result();
@@ -54,6 +62,11 @@ export async function flattenLane(lane: Lane, flatten: Flatten, attempts: TaskAt
     });
     const message = `${flatten.instrument ? 'Close' : 'Flatten'} left ${name.id} ${positionText(name.id, position)}: ${step.reason.message}.`;
     note('problem', null, message, { code: step.reason.code });
+    if (position) keeper.update({ rejectedExit: { positionId: position.id, reason: step.reason } });
+  } else if (keeper.record.change?.kind === 'vanished') {
+    const problem = changeProblem(lane);
+    if (flatten.instrument) endChange(lane, 'the operator has seen to it.');
+    else if (problem) result().failure = problem;
   }
   lane.flattens.shift();
   lane.schedule.request({ isUrgent: true });

@@ -51,6 +51,8 @@ export interface Siblings {
   lanes(): Lane[];
   /** Also of instruments that have been taken out of its settings, whose profit still counts. */
   keepers(): RecordKeeper[];
+  /** Those of every bot of the account, this one's too. */
+  onAccount(): Lane[];
 }
 
 /** One bot's work on one instrument, done a thing at a time. A function picks the parts of it that it uses. */

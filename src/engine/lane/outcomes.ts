@@ -3,7 +3,7 @@ import type { JsonObject } from '../../domain/json.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { openStops, ordersOfExecution } from '../../domain/order-lists.js';
 import type { Warning } from '../../domain/reason.js';
-import { finishOf, memoryAfter } from '../../planning/signals/finish.js';
+import { finishOf, isRejectedClose, memoryAfter } from '../../planning/signals/finish.js';
 import type { Finish } from '../../planning/step.js';
 import { fillText, orderText } from '../wording.js';
 import type { Lane } from './lane.js';
@@ -31,6 +31,9 @@ export function endExecution(
   const sent = ordersOfExecution(orders.all, execution.id);
   const memory = memoryAfter(keeper.record.memory, execution.signal, finish, sent);
   if (memory !== keeper.record.memory) keeper.update({ memory });
+  const { position } = keeper.state;
+  if (position && reason && isRejectedClose(execution.signal, finish, position))
+    keeper.update({ rejectedExit: { positionId: position.id, reason } });
   executions.update(execution, { reason });
   executions.setStatus(execution, status);
   for (const order of sent) orders.forget(order);

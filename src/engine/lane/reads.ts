@@ -48,6 +48,7 @@ async function readNeed(
 ): Promise<Failure | null> {
   const { name, bot, holdings, balance, clock } = parts;
   const { market } = parts.exchange;
+  const { currencies } = parts.exchange.terms(name.id);
   switch (need) {
     case 'instrument':
     case 'instrument_again': {
@@ -69,19 +70,19 @@ async function readNeed(
       return failureIn(quote);
     }
     case 'balance':
-      return failureIn(await balance.refresh());
+      return failureIn(await balance.refresh()) ?? balance.failureOf(currencies);
     case 'balance_again':
       balance.invalidate();
-      return failureIn(await balance.refresh());
+      return failureIn(await balance.refresh()) ?? balance.failureOf(currencies);
     case 'exact_balance': {
-      const made = await balance.makeExact(name.settleCurrency);
+      const made = await Promise.all(currencies.map((currency) => balance.makeExact(currency)));
       attempts.forgetQuote();
-      return failureIn(made);
+      return made.map(failureIn).find(Boolean) ?? balance.failureOf(currencies);
     }
     case 'coins': {
       // The audit reads the wallet and writes off what the user has sold. A sale needs only the first of those.
       const failure = await holdings.audit();
-      return failure ? failureIn(await balance.refresh()) : null;
+      return (failure && failureIn(await balance.refresh())) ?? balance.failureOf([name.baseCurrency]);
     }
     case 'leverage':
       return failureIn(await parts.leverages.load([name.id], bot.marginMode));

@@ -1,5 +1,5 @@
 import type { Failure } from '../../domain/market.js';
-import type { Idle } from '../../planning/step.js';
+import type { Action, Idle, Send } from '../../planning/step.js';
 import { FILLS_UNREAD } from '../fills/fill-reader.js';
 import { SHARED_READ_AGE_MS } from '../fills/holdings-source.js';
 import { refreshResting } from '../orders/settling.js';
@@ -9,6 +9,7 @@ import { type GiveWayAt, TOO_SLOW, unlessGivingWay, whenAlertWaits } from './giv
 import type { Lane } from './lane.js';
 import { runTask } from './perform.js';
 import { catchUp, type ReadParts } from './reads.js';
+import { endChange, reviewProblems, subjectOf } from './standing-problems.js';
 
 /** Failures in a row, about two seconds' worth, before a position without its stop is reported. */
 const TELL_USER_AFTER_FAILURES = 3;
@@ -26,9 +27,17 @@ export async function reconcileLane(lane: Lane): Promise<void> {
   const giveWayAt = whenAlertWaits(lane);
   const unread = link.outage ? null : await refresh(lane, isAudit, giveWayAt);
   const alarmPrice = schedule.alarmPrice(keeper.state.position?.id);
-  const step = await runTask(lane, { cause: 'protection', attempts: new TaskAttempts(), giveWayAt });
+  const onAction = (action: Action): void => (action.kind === 'send' ? reportFailedStop(lane, action) : undefined);
+  const step = await runTask(lane, { cause: 'protection', attempts: new TaskAttempts(), giveWayAt, onAction });
   if (step?.kind !== 'idle') throw new Error(`reconciling came to ${step?.kind}`);
   reportExposure(lane, step);
+  const isProtected = !step.failure && !step.isExposed;
+  if (keeper.record.change?.kind === 'rescaled' && (isProtected || !keeper.state.position))
+    endChange(
+      lane,
+      keeper.state.position ? 'the position is in order, with its stops at the new prices.' : 'the position is closed.',
+    );
+  reviewProblems(lane);
   const failure = step.failure ?? unread ?? (fills.isBehind ? FILLS_UNREAD : null);
   schedule.noteIdle({ ...step, failure }, alarmPrice === schedule.alarmPrice(keeper.state.position?.id));
 }
@@ -70,13 +79,18 @@ function reportExposure(
 ): void {
   const { bot, instrument, lastExecution } = keeper.record;
   const subject = { topic: 'unprotected', bot, instrument } as const;
-  if (!keeper.state.position) {
-    problems.clear(subject, 'the position is closed.');
-    problems.clear({ ...subject, topic: 'coins' }, 'the position is closed.');
-  } else if (!failure) {
+  if (!keeper.state.position) return;
+  if (!failure) {
     problems.clear(subject, 'the position has its stops again.');
   } else if (isExposed && (failure.kind !== 'unavailable' || schedule.failures + 1 >= TELL_USER_AFTER_FAILURES)) {
     const message = `the position is not protected as its settings ask, and the bridge keeps trying: ${failure.message}`;
     problems.raise(subject, { code: 'unprotected', message }, lastExecution?.alertId ?? null);
   }
+}
+
+function reportFailedStop(parts: Pick<Lane, 'problems' | 'keeper'>, { order }: Send): void {
+  const stop = order.purpose.replace('_', '-');
+  const message = `the price reached the ${stop}, but OKX has not closed all of the position. The bridge is closing it at market`;
+  const alertId = parts.keeper.record.lastExecution?.alertId ?? null;
+  parts.problems.raise(subjectOf(parts, 'stop_failed'), { code: 'stop_failed', message }, alertId);
 }

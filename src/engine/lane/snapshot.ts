@@ -1,4 +1,6 @@
-import { instrumentName } from '../../domain/instrument.js';
+import { type Instrument, instrumentName, leverageKey } from '../../domain/instrument.js';
+import { openOrders } from '../../domain/order-lists.js';
+import { payingCurrency, spendable } from '../../planning/sizing/currency.js';
 import { NO_OTHER_INSTRUMENTS, otherInstrumentsOf, spansInstruments } from '../../planning/sizing/funds.js';
 import type { OtherInstruments, Snapshot, Task } from '../../planning/snapshot.js';
 import { recordedPosition } from '../../position/explain.js';
@@ -10,22 +12,41 @@ type OtherParts = Pick<Lane, 'bot' | 'name' | 'siblings' | 'exchange'>;
 export type SnapshotParts = OtherParts &
   Pick<
     Lane,
-    'keeper' | 'holdings' | 'orders' | 'executions' | 'schedule' | 'link' | 'balance' | 'leverages' | 'pausedBots'
+    | 'keeper'
+    | 'holdings'
+    | 'orders'
+    | 'executions'
+    | 'schedule'
+    | 'link'
+    | 'balance'
+    | 'leverages'
+    | 'pausedBots'
+    | 'positions'
   >;
 
 /** What is known at this moment, from the caches and from what has been read for the task. It waits for nothing. */
 export function snapshotOf(parts: SnapshotParts, task: Task, attempts: TaskAttempts): Snapshot {
-  const { bot, name, keeper, orders, balance, exchange } = parts;
+  const { bot, keeper, orders, balance, exchange } = parts;
   const { market } = exchange;
-  const { holdings, isConsistent, isStreamed, holdsOtherMarginMode } = parts.holdings.view();
+  const { holdings, isConsistent, isStreamed, holdsOtherMarginMode, failure } = parts.holdings.view();
   const isRead = attempts.hasRead('position', 'recent_position', 'position_again');
+  const terms = exchange.terms(parts.name.id);
+  const settleCurrency = payingCurrency(parts.name, terms, bot.account, {
+    position: keeper.state.position,
+    orders: orders.all,
+    totalOf: (currency) => balance.of(currency).total,
+  });
+  const name = { ...parts.name, settleCurrency };
   // One that is cached as suspended is asked for again, as it may have opened since.
   const cached = market.knownInstrument(name.id);
-  const hasBalance = balance.isCurrent || attempts.hasRead('balance', 'balance_again', 'exact_balance');
+  const listed = cached && cached.state !== 'suspended' ? cached : attempts.answers.instrument;
+  const isBalanceRead = balance.isCurrent || attempts.hasRead('balance', 'balance_again', 'exact_balance');
+  const money = isBalanceRead && !balance.failureOf(terms.currencies) ? balance.of(settleCurrency) : undefined;
   return {
     now: market.now(),
     bot,
     name,
+    terms,
     task,
     attempts,
     state: keeper.state,
@@ -37,16 +58,21 @@ export function snapshotOf(parts: SnapshotParts, task: Task, attempts: TaskAttem
     outage: parts.link.outage,
     holdings,
     positionSource: isConsistent ? (isRead ? 'read' : isStreamed ? 'stream' : undefined) : undefined,
+    positionFailure: failure,
     holdsOtherMarginMode,
     hasBuiltinPrices: market.setPrice !== undefined,
     alarmPrice: parts.schedule.alarmPrice(keeper.state.position?.id),
-    instrument: cached && cached.state !== 'suspended' ? cached : attempts.answers.instrument,
+    instrument: listed && { ...listed, settleCurrency, ...refusedSizeOf(keeper, attempts) },
+    contract: keeper.record.contract,
     quote: attempts.answers.quote,
-    balance: hasBalance
-      ? { ...balance.of(name.settleCurrency), isExact: balance.isExact(name.settleCurrency) }
-      : undefined,
+    balance: money && {
+      available: spendable(money, name, bot.marginMode),
+      equity: money.equity,
+      isExact: balance.isExact(settleCurrency),
+    },
     coins: attempts.hasRead('coins') ? balance.of(name.baseCurrency) : undefined,
     leverage: parts.leverages.known(name.id, bot.marginMode),
+    leverageSharedWith: name.term === 'dated' ? leverageSharer(parts) : null,
     otherInstruments: !spansInstruments(bot)
       ? NO_OTHER_INSTRUMENTS
       : attempts.hasRead('other_instruments')
@@ -54,6 +80,21 @@ export function snapshotOf(parts: SnapshotParts, task: Task, attempts: TaskAttem
         : undefined,
     isPaused: parts.pausedBots.has(bot.name) || attempts.answers.isPaused === true,
   };
+}
+
+function refusedSizeOf({ record, state }: Lane['keeper'], attempts: TaskAttempts): Pick<Instrument, 'refusedSize'> {
+  const stop = record.refusedStop?.positionId === state.position?.id ? record.refusedStop : undefined;
+  const size = attempts.tooLargeSize ?? stop?.size;
+  return size ? { refusedSize: size } : {};
+}
+
+function leverageSharer({ name, bot, positions, siblings }: OtherParts & Pick<Lane, 'positions'>): string | null {
+  const key = leverageKey(name.id, bot.marginMode);
+  const inUse = [...positions.held(), ...siblings.onAccount().flatMap(({ orders }) => openOrders(orders.all))];
+  const sharer = inUse.find(
+    (each) => each.instrument !== name.id && leverageKey(each.instrument, each.marginMode) === key,
+  );
+  return sharer?.instrument ?? null;
 }
 
 function otherInstruments({ bot, name, siblings, exchange }: OtherParts): OtherInstruments {

@@ -14,6 +14,7 @@ import type { Lane } from './lane.js';
 import { endExecution, restExecution } from './outcomes.js';
 import { runTask } from './perform.js';
 import { reconcileLane } from './reconciling.js';
+import { reviewProblems } from './standing-problems.js';
 
 const RETRY_FIRST_MS = 100;
 const RETRY_MOST_MS = 4000;
@@ -99,6 +100,7 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   lane.watchMarket();
   if (step?.kind === 'wait') return step.reason;
   if (step?.kind === 'finish') endExecution(lane, execution, step);
+  if (step?.kind === 'finish' && step.endedAs === 'rejected') reviewProblems(lane);
   if (step?.kind === 'rest') restExecution(lane, execution, step.order);
   return null;
 }

@@ -27,7 +27,12 @@ async function readAll(parts: ReadParts & Pick<Lane, 'holdings'>, attempts: Task
   exchange.dropStaleStream();
   await readNeeds(parts, ['instrument'], attempts, clock.elapsedMs());
   if (!attempts.answers.instrument) return attempts.tried.get('instrument') ?? null;
-  const needs: Need[] = balance.isCurrent ? ['quote'] : ['quote', 'balance'];
+  const needs: Need[] =
+    balance.isCurrent && !balance.failureOf(exchange.terms(parts.name.id).currencies)
+      ? ['quote']
+      : ['quote', 'balance'];
+  // Whether a dated future's entry can go ahead may depend on a leverage that it shares.
+  if (parts.name.term === 'dated') needs.push('leverage');
   const [unread] = await Promise.all([holdings.peek(), readNeeds(parts, needs, attempts, clock.elapsedMs())]);
   // Reading these two in earnest could change the records, so they are taken as they stand.
   for (const need of ['coins', 'other_instruments'] as const) attempts.noteRead(need, null);

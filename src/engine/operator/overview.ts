@@ -7,7 +7,7 @@ import { isOrderOpen, type Order } from '../../domain/order.js';
 import { orderViews } from '../../domain/order-view.js';
 import type { StoredPosition } from '../../domain/position-record.js';
 import type { Bot } from '../../domain/settings.js';
-import { type Held, stateOf } from '../../position/record.js';
+import { currencyOf, type Held, stateOf } from '../../position/record.js';
 import { profitsOf } from '../../position/totals.js';
 import { within } from '../wakeup.js';
 
@@ -29,7 +29,10 @@ export function botStatus(
   const { name, account, instruments, investment } = bot;
   const booked = records
     .filter(({ record }) => record.bot === name && record.account === account.name && record.mode === account.mode)
-    .map((each) => ({ currency: instrumentName(each.record.instrument).settleCurrency, ...stateOf(each).totals }))
+    .map((each) => {
+      const state = stateOf(each);
+      return { currency: currencyOf(state, instrumentName(each.record.instrument)), ...state.totals };
+    })
     .filter(({ day }) => day !== null);
   const profits = [...new Set(booked.map(({ currency }) => currency))].map((currency) => {
     const { total, today } = profitsOf(
@@ -81,7 +84,7 @@ export async function positionView(
     openedAt: new Date(position.openedAt).toISOString(),
     lastPrice: last?.toFixed() ?? null,
     openProfit: last && instrument && stored(profitOf(instrument, side, decimal(size), decimal(entryPrice), last)),
-    currency: name.settleCurrency,
+    currency: position.currency ?? name.settleCurrency,
     stops: stops.flatMap(orderViews),
   };
 }

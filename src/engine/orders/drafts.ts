@@ -16,6 +16,7 @@ export function addOrder(
     draftOrder({
       ...keeper.key,
       marginMode: bot.marginMode,
+      currency: keeper.state.position?.currency,
       executionId: lastExecution?.id ?? null,
       alertId: lastExecution?.alertId ?? null,
       followsTradeId: keeper.state.lastTrades[positionSideOf(fields)]?.id ?? null,

@@ -1,3 +1,4 @@
+import type { OrderReport } from '../../domain/exchange.js';
 import { isOrderOpen, type Order, type OrderState, orderMayBecome } from '../../domain/order.js';
 import type { Saver } from '../account/change-set.js';
 
@@ -35,6 +36,12 @@ export class OrderSet {
 
   get(clientOrderId: string | null): Order | undefined {
     return clientOrderId === null ? undefined : this.#orders.get(clientOrderId);
+  }
+
+  /** The stop that placed an order. The exchange may give either of its ids. */
+  stopOf({ stopId, stopExchangeId }: Pick<OrderReport, 'stopId' | 'stopExchangeId'>): Order | undefined {
+    if (stopExchangeId === null) return this.get(stopId);
+    return this.get(stopId) ?? this.all.find((each) => each.trigger && each.exchangeOrderId === stopExchangeId);
   }
 
   /** One that is in the store already. */

@@ -35,7 +35,7 @@ export function applyReport(parts: ReportParts, order: Order, report: OrderRepor
     recordFill(parts, order, report);
   }
   if ((order.reduceOnly && added.gt(0)) || (!order.reduceOnly && report.state === 'canceled')) {
-    balance.noteFreed(name.settleCurrency, report.updatedAt);
+    balance.noteFreed(order.currency ?? name.settleCurrency, report.updatedAt);
   }
   if (report.state === 'canceled') {
     const why = order.cancellation ? `: ${order.cancellation.message}` : '';
@@ -51,7 +51,7 @@ function recordFill({ name, orders, executions, keeper, note }: ReportParts, ord
   const averagePrice = stored(decimal(fact.price));
   orders.update(order, { filledSize, averagePrice, fee, feeCurrency, profit });
   const { clientOrderId, purpose } = order;
-  const message = `Filled: ${fillText(order)}, for a fee of ${shown(fee)} ${feeCurrency ?? name.settleCurrency}.`;
+  const message = `Filled: ${fillText(order)}, for a fee of ${shown(fee)} ${feeCurrency ?? order.currency ?? name.settleCurrency}.`;
   note('order_filled', order.alertId, message, {
     clientOrderId,
     exchangeOrderId,

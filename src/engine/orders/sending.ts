@@ -17,7 +17,7 @@ const ORDER_LIFETIME_MS = 4000;
 /** A deadline ends this long before the lease does, since the exchange's clock is known only roughly. */
 const LEASE_MARGIN_MS = 500;
 
-type PrepareParts = DraftParts & Pick<Lane, 'holdings' | 'balance' | 'note' | 'leaseLeftMs'>;
+type PrepareParts = DraftParts & Pick<Lane, 'holdings' | 'balance' | 'note' | 'leaseLeftMs' | 'name'>;
 export type SendParts = PrepareParts & SettleParts & Pick<Lane, 'recorder' | 'clock'>;
 
 /** An execution's order; or one that the bridge places for a stop or a flatten. */
@@ -73,8 +73,9 @@ export function holdFunds(
 ): void {
   const instrument = exchange.market.knownInstrument(order.instrument);
   if (!instrument || order.plannedPrice === null) return;
-  const cost = costOf(instrument, size, decimal(order.plannedPrice), bot.leverage);
-  balance.hold(order.clientOrderId, instrument.settleCurrency, cost);
+  const { fees } = exchange.terms(instrument.id);
+  const cost = costOf(instrument, size, decimal(order.plannedPrice), bot.leverage, fees.taker);
+  balance.hold(order.clientOrderId, order.currency ?? instrument.settleCurrency, cost);
 }
 
 function setbackOf(order: Order, placement: Placement): Setback | null {
@@ -109,6 +110,7 @@ function prepare(parts: PrepareParts, step: Send, cause: Cause): { order: Order;
     type,
     reduceOnly,
     size: size.toFixed(),
+    currency: step.currency === parts.name.settleCurrency ? undefined : step.currency,
     price: type === 'limit' ? (price?.toFixed() ?? null) : null,
     plannedPrice: reduceOnly ? null : (price?.toFixed() ?? null),
     deadline: Math.min(now + lifetimeMs, step.notAfter ?? Number.POSITIVE_INFINITY),
@@ -138,6 +140,7 @@ function prepare(parts: PrepareParts, step: Send, cause: Cause): { order: Order;
     side,
     type,
     size: order.size,
+    currency: order.currency,
     price: order.price,
     reduceOnly,
     deadline,

@@ -1,7 +1,9 @@
+import type { Decimal } from '../../domain/decimal.js';
 import type { Placement, StopRequest } from '../../domain/exchange.js';
 import type { Order, Trigger } from '../../domain/order.js';
 import { STOP_UNKNOWN } from '../../planning/diff-stops.js';
 import type { StopIntent } from '../../planning/plan.js';
+import { canSplitStop } from '../../planning/resting.js';
 import type { TrialFailure } from '../../planning/snapshot.js';
 import { newStopId } from '../ids.js';
 import type { Lane } from '../lane/lane.js';
@@ -32,6 +34,7 @@ export async function placeStop(parts: Parts, intent: StopIntent): Promise<Trial
       orders.update(stop, { reason: placement.reason });
       note('order_rejected', alertId, `The stop was not placed: ${placement.reason.message}.`, data);
       orders.setState(stop, 'rejected');
+      if (placement.remedy === 'split') noteTooLarge(parts, intent.size);
       if (placement.remedy === 'reread_instrument') await exchange.market.instrument(instrument, true);
       return trialFailureOf(placement);
     case 'unknown':
@@ -73,11 +76,18 @@ export async function amendStop(
   return null;
 }
 
+function noteTooLarge({ keeper }: Pick<Lane, 'keeper'>, size: Decimal): void {
+  const { position } = keeper.state;
+  if (position && canSplitStop(size, position))
+    keeper.update({ refusedStop: { positionId: position.id, size: size.toFixed() } });
+}
+
 function trialFailureOf({ remedy, reason }: Placement & { kind: 'refused' }): TrialFailure {
   const isPassing = remedy === 'retry' || remedy === 'reread_position' || remedy === 'reread_price';
   return { kind: isPassing ? 'unavailable' : 'refused', ...reason, remedy };
 }
 
-function requestOf({ clientOrderId, instrument, marginMode, side, size }: Order, trigger: Trigger): StopRequest {
-  return { clientOrderId, instrument, marginMode, side, size, trigger };
+function requestOf(stop: Order, trigger: Trigger): StopRequest {
+  const { clientOrderId, instrument, marginMode, side, size, currency } = stop;
+  return { clientOrderId, instrument, marginMode, side, size, currency, trigger };
 }

@@ -1,4 +1,4 @@
-import type { Instrument, InstrumentName } from '../../domain/instrument.js';
+import { expiryDayOf, type Instrument, type InstrumentName } from '../../domain/instrument.js';
 import type { AlertMemory } from '../../domain/position-record.js';
 import type { Bot } from '../../domain/settings.js';
 import { freshUntil, moveOf, type Signal } from '../../domain/signal.js';
@@ -65,9 +65,9 @@ export function instrumentBlock(bot: Bot, instrument: Instrument, now: number): 
 }
 
 export function unlisted(id: string, now: number): Ending {
-  const [, year, month, day] = /-(\d\d)(\d\d)(\d\d)$/.exec(id) ?? [];
-  const date = `20${year}-${month}-${day}`;
-  if (Date.parse(date) <= now) {
+  const day = expiryDayOf(id);
+  if (day !== null && day <= now) {
+    const date = new Date(day).toISOString().slice(0, 10);
     return ending(
       'denied',
       'instrument_expired',

@@ -2,7 +2,7 @@ import type { EndStatus } from '../../domain/execution.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { filledSize } from '../../domain/order-lists.js';
 import type { AlertMemory } from '../../domain/position-record.js';
-import { moveOf, type Signal } from '../../domain/signal.js';
+import { moveOf, type Side, type Signal } from '../../domain/signal.js';
 import { TOO_LARGE } from '../diff-exits.js';
 import type { Ending } from '../plan.js';
 import { TIME_UP } from '../resting.js';
@@ -50,6 +50,12 @@ export function memoryAfterEntry(memory: AlertMemory, endedAs: EndStatus, orders
   const hasTraded = filledSize(orders.filter(({ purpose }) => purpose === 'entry')).gt(0);
   const lastEntry = hasTraded ? 'traded' : endedAs === 'denied' ? 'denied' : 'failed';
   return lastEntry === memory.lastEntry ? memory : { ...memory, lastEntry };
+}
+
+/** Whether an execution has ended because OKX would not close the position that is still there. */
+export function isRejectedClose(signal: Signal, { endedAs }: Finish, position: { side: Side }): boolean {
+  const move = moveOf(signal);
+  return endedAs === 'rejected' && (move.kind !== 'enter' || move.side !== position.side);
 }
 
 function cancellationOf(order: Order): Ending {

@@ -2,10 +2,12 @@ import { type Order, positionSideOf } from '../../domain/order.js';
 import { filledSize, openEntries, ordersOfExecution } from '../../domain/order-lists.js';
 import { isStrategyReversal, moveOf, opposite, type Signal } from '../../domain/signal.js';
 import type { Position } from '../../position/explain.js';
+import { instrumentToClose } from '../closing.js';
 import { expiry, unlisted } from '../controls/entry-blocks.js';
 import { type Ending, ending } from '../plan.js';
 import { hasOutlived } from '../resting.js';
 import { afterSetback } from '../setbacks.js';
+import { closesAllAtMarket } from '../sizing/exit-plan.js';
 import type { Handling, Snapshot } from '../snapshot.js';
 import {
   type Action,
@@ -46,8 +48,9 @@ export function followSignal(snapshot: Snapshot, execution: Handling): Step {
 
 /** Null once all of it has traded. */
 function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): PartStep | null {
-  const { attempts, instrument, outage, name, now, holdings } = snapshot;
+  const { attempts, bot, outage, name, now, holdings } = snapshot;
   const { signal, progress } = execution;
+  const instrument = closesAllAtMarket(signal, bot) ? instrumentToClose(snapshot) : snapshot.instrument;
   if (outage) return wait(outage);
   const setback = afterSetback(snapshot);
   if (setback)
@@ -72,6 +75,7 @@ function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): Par
   // An entry that has expired opens nothing, so a backlog of them need not cost the exit behind it a read each.
   if (!snapshot.positionSource) return read(attempts, isEntry && expiry(signal, now) ? 'recent_position' : 'position');
   const position = positionFor(signal, holdings);
+  if (snapshot.positionFailure && !position && filledSize(orders).isZero()) return wait(snapshot.positionFailure);
   if (orders.length === 0) {
     // A lost exit costs more than a read, and a stream can be dead for seconds before that shows.
     const findsNothing = !isEntry && position?.side !== sideClosedBy(signal) && snapshot.positionSource === 'stream';

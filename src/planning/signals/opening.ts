@@ -9,6 +9,7 @@ import { type OrderIntent, rejection } from '../plan.js';
 import { hasOutlived, POSITION_CLOSED } from '../resting.js';
 import { send } from '../sending.js';
 import { replansOf } from '../setbacks.js';
+import { currencyBlock } from '../sizing/currency.js';
 import { type EntryPlan, planEntry } from '../sizing/entry-plan.js';
 import { exposureOf, fundsOf } from '../sizing/funds.js';
 import type { Handling, Need, Snapshot } from '../snapshot.js';
@@ -31,6 +32,8 @@ export function open(snapshot: Snapshot, { execution, progress, orders: sent, in
   const { signal } = execution;
   const { side } = moveOf(signal);
   const entries = sent.filter(({ purpose }) => purpose === 'entry');
+  if (snapshot.positionFailure) return wait(snapshot.positionFailure);
+  if (!snapshot.instrument) return read(attempts, 'instrument');
   // The record may be the one that is behind, if a stop has fired since its last fill.
   const confirming = holdings.own && holdings.isUnconfirmed ? mustRead(attempts, 'stops', 'fills') : null;
   if (confirming) return confirming;
@@ -46,6 +49,7 @@ export function open(snapshot: Snapshot, { execution, progress, orders: sent, in
   const obstacle =
     entryBlock(signal, bot, { name, memory, isHeld, isPaused, now }) ??
     instrumentBlock(bot, instrument, now) ??
+    (position ? null : currencyBlock(name, snapshot.terms, bot.account)) ??
     clearOutlived(snapshot);
   if (obstacle) return obstacle;
 
@@ -67,7 +71,8 @@ export function open(snapshot: Snapshot, { execution, progress, orders: sent, in
     ? { rest: decimal(progress.entrySize ?? filled).minus(filled) }
     : { sizing: progress.entrySizing };
   const exposure = exposureOf(snapshot, here, otherInstruments);
-  const plan = planEntry(signal, bot, size, { instrument, quote, funds, exposure, refusals: replansOf(attempts) });
+  const refusals = replansOf(attempts);
+  const plan = planEntry(signal, bot, size, { instrument, quote, funds, terms: snapshot.terms, exposure, refusals });
   // The first order of a split entry holds the money of the whole until a balance has it, so the rest may count twice.
   const recounting = plan.kind === 'end' && followsBalance(plan) && filled.gt(0);
   const preparing =
@@ -105,7 +110,11 @@ function followsBalance(plan: EntryPlan): boolean {
   return plan.reason.code === 'insufficient_funds' || plan.reason.code === 'below_minimum';
 }
 
-function setLeverage({ attempts, bot, orders, state }: Snapshot): PartStep {
+function setLeverage({ attempts, bot, name, orders, state, leverage, leverageSharedWith }: Snapshot): PartStep {
+  if (leverageSharedWith) {
+    const message = `${name.id} shares its cross leverage${leverage ? ` of ${leverage}x` : ''} with ${leverageSharedWith}, which is in use, so it is not changed to ${bot.leverage}x: give the bot the same leverage, or marginMode isolated`;
+    return rejection({ code: 'leverage_not_set', message });
+  }
   // OKX changes no leverage under a resting stop, not even one whose position has closed.
   const dead = activeStops(orders).filter((stop) => hasOutlived(stop, state));
   const clearing =

@@ -1,4 +1,5 @@
 import { type Decimal, decimal, ONE, roundDown } from '../../domain/decimal.js';
+import type { AccountTerms } from '../../domain/exchange.js';
 import type { Instrument, Quote } from '../../domain/instrument.js';
 import { openingSide } from '../../domain/order.js';
 import type { Bot } from '../../domain/settings.js';
@@ -15,6 +16,7 @@ export interface EntrySnapshot {
   instrument: Instrument;
   quote: Quote;
   funds: Funds;
+  terms: AccountTerms;
   exposure: Exposure;
   /** How often OKX has refused this entry already. */
   refusals?: number;
@@ -29,7 +31,7 @@ export function planEntry(
   size: { sizing: Sizing | null } | { rest: Decimal },
   snapshot: EntrySnapshot,
 ): EntryPlan {
-  const { instrument, quote, funds } = snapshot;
+  const { instrument, quote, funds, terms: account } = snapshot;
   const side = openingSide(moveOf(signal).side);
   const asked = limitTerms(signal, bot);
   const limit = asked && limitPrice(instrument, quote, side, asked.offset);
@@ -37,7 +39,7 @@ export function planEntry(
   const price = limit?.price ?? (side === 'buy' ? quote.ask : quote.bid);
   const spread = limit ? ONE : quote.ask.div(quote.bid);
   const headroom = spread.plus(HEADROOM_STEP.times(snapshot.refusals ?? 0));
-  const terms: EntryTerms = { instrument, type: limit ? 'limit' : 'market', price, funds, headroom };
+  const terms: EntryTerms = { instrument, type: limit ? 'limit' : 'market', price, funds, account, headroom };
 
   const sized =
     'rest' in size ? sizeRest(size.rest, bot, terms) : sizeEntry(size.sizing ?? defaultSizing(bot), bot, terms);

@@ -1,11 +1,10 @@
 import { Decimal, decimal, ONE, percentOf, roundDown, shown, ZERO } from '../../domain/decimal.js';
+import type { AccountTerms } from '../../domain/exchange.js';
 import { type Instrument, settleValue } from '../../domain/instrument.js';
 import type { Bot } from '../../domain/settings.js';
 import type { OrderType, Sizing } from '../../domain/signal.js';
 import { belowMinimum, type Ending, ending, sizeText } from '../plan.js';
 
-/** OKX's base-tier taker fee on derivatives. On spot the fee comes out of the coins bought. */
-export const TAKER_FEE: Decimal = decimal('0.0005');
 /** OKX's risk check asks this much more of a market order. */
 const MARKET_RESERVE = decimal('1.05');
 
@@ -23,6 +22,7 @@ export interface EntryTerms {
   type: OrderType;
   price: Decimal;
   funds: Funds;
+  account: AccountTerms;
   /** An entry that takes all there is leaves this factor of room, as OKX values an order at a price of its own. */
   headroom: Decimal;
 }
@@ -45,8 +45,14 @@ export function marginOf(instrument: Instrument, size: Decimal, price: Decimal, 
 }
 
 /** What an entry takes out of the available balance once it has filled. */
-export function costOf(instrument: Instrument, size: Decimal, price: Decimal, leverage: Decimal): Decimal {
-  return settleValue(instrument, size, price).times(costRate(instrument, leverage, ONE));
+export function costOf(
+  instrument: Instrument,
+  size: Decimal,
+  price: Decimal,
+  leverage: Decimal,
+  fee: Decimal,
+): Decimal {
+  return settleValue(instrument, size, price).times(costRate(instrument, leverage, ONE, fee));
 }
 
 export function sizeEntry(sizing: Sizing, bot: Bot, terms: EntryTerms): EntrySize | Ending {
@@ -69,7 +75,8 @@ export function sizeEntry(sizing: Sizing, bot: Bot, terms: EntryTerms): EntrySiz
   }
 
   const { available, pot } = terms.funds;
-  const rate = costRate(instrument, bot.leverage, terms.type === 'market' ? MARKET_RESERVE : ONE);
+  const reserve = terms.type === 'market' ? MARKET_RESERVE : ONE;
+  const rate = costRate(instrument, bot.leverage, reserve, terms.account.fees.taker);
   const byAccount = available.div(rate.times(terms.headroom));
   const value = Decimal.max(ZERO, pot ? Decimal.min(byAccount, pot.times(bot.leverage)) : byAccount);
   const most = roundDown(sizeWorth(instrument, value, price), instrument.lotSize);
@@ -87,7 +94,7 @@ export function sizeEntry(sizing: Sizing, bot: Bot, terms: EntryTerms): EntrySiz
 
 /** Denies a fixed size that the account or the pot cannot pay for. */
 export function shortfall(size: Decimal, bot: Bot, terms: EntryTerms): Ending | null {
-  const { instrument, price, funds } = terms;
+  const { instrument, price, funds, account } = terms;
   const money = (amount: Decimal): string => `${shown(Decimal.max(amount, ZERO))} ${instrument.settleCurrency}`;
   const denied = (needs: string, has: string, remedy: string): Ending =>
     ending(
@@ -101,10 +108,16 @@ export function shortfall(size: Decimal, bot: Bot, terms: EntryTerms): Ending | 
     return denied(money(margin), `the bot's pot has ${money(funds.pot)} left`, 'raise investment');
   }
   const reserve = terms.type === 'market' && instrument.kind !== 'spot' ? MARKET_RESERVE : ONE;
-  const needed = settleValue(instrument, size, price).times(costRate(instrument, bot.leverage, reserve));
+  const needed = settleValue(instrument, size, price).times(
+    costRate(instrument, bot.leverage, reserve, account.fees.taker),
+  );
   if (needed.lte(funds.available)) return null;
   const has = `the account has ${money(funds.available)} available`;
-  return denied(`${money(needed)} with fees and OKX's reserve`, has, 'add funds to the trading account');
+  const currency = instrument.settleCurrency;
+  const remedy = account.hasOtherCollateral
+    ? `add ${currency} to the trading account. OKX counts your other coins as collateral, but the bridge spends only the settlement currency, ${currency}, so that it never borrows`
+    : 'add funds to the trading account';
+  return denied(`${money(needed)} with fees and OKX's reserve`, has, remedy);
 }
 
 function askedSize(sizing: Sizing, bot: Bot, terms: EntryTerms, workings: string[]): Decimal {
@@ -176,6 +189,7 @@ function sizeWorth(instrument: Instrument, value: Decimal, price: Decimal): Deci
   return kind === 'inverse' ? value.times(price).div(contractValue) : value.div(contractValue.times(price));
 }
 
-function costRate(instrument: Instrument, leverage: Decimal, reserve: Decimal): Decimal {
-  return instrument.kind === 'spot' ? reserve : reserve.div(leverage).plus(TAKER_FEE);
+/** On spot the fee comes out of the coins bought. A rebate is not counted on. */
+function costRate(instrument: Instrument, leverage: Decimal, reserve: Decimal, fee: Decimal): Decimal {
+  return instrument.kind === 'spot' ? reserve : reserve.div(leverage).plus(Decimal.max(ZERO, fee));
 }

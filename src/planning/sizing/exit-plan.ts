@@ -26,6 +26,10 @@ export function closesAll(signal: Signal, bot: Bot): boolean {
   return !sizing || (sizing.investmentType === 'percentage_position' && decimal(sizing.amount).gte(100));
 }
 
+export function closesAllAtMarket(signal: Signal, bot: Bot): boolean {
+  return closesAll(signal, bot) && (moveOf(signal).kind !== 'exit' || limitTerms(signal, bot) === null);
+}
+
 export function closeNeedsQuote(signal: Signal, bot: Bot, instrument: Instrument): boolean {
   if (moveOf(signal).kind !== 'exit') return false;
   const isInCoins = exitSizing(signal, bot)?.investmentType === 'base';

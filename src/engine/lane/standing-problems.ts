@@ -1,0 +1,96 @@
+import type { OtherPosition } from '../../domain/bridge.js';
+import { shown } from '../../domain/decimal.js';
+import { expiryDayOf } from '../../domain/instrument.js';
+import type { PositionChange } from '../../domain/position-record.js';
+import type { Reason } from '../../domain/reason.js';
+import { isBeyondDoubt, isExplained } from '../../position/vanishing.js';
+import { unheldPositions } from '../account/other-positions.js';
+import { ODD_ROW, type Subject } from '../account/problems.js';
+import { positionText } from '../wording.js';
+import type { Lane } from './lane.js';
+
+const CLOSED = 'the position is closed.';
+
+type ChangeParts = Pick<Lane, 'keeper' | 'positions' | 'siblings'>;
+export type ProblemParts = ChangeParts & Pick<Lane, 'problems' | 'holdings' | 'fills' | 'exchange'>;
+
+export function subjectOf({ keeper }: Pick<Lane, 'keeper'>, topic: Subject['topic']): Subject {
+  return { topic, bot: keeper.key.bot, instrument: keeper.key.instrument };
+}
+
+/** Has the problems of a position follow its record, in which they outlive a restart. */
+export function reviewProblems(parts: ProblemParts): void {
+  const { keeper, problems, holdings } = parts;
+  const { position } = keeper.state;
+  const { rejectedExit } = keeper.record;
+  if (rejectedExit && rejectedExit.positionId === position?.id) {
+    const message = `OKX rejected an exit, so close the position by hand or exit again: ${rejectedExit.reason.message}`;
+    problems.list(subjectOf(parts, 'rejected_exit'), { code: 'exit_rejected', message });
+  } else {
+    problems.clear(subjectOf(parts, 'rejected_exit'), CLOSED);
+  }
+
+  const failure = position && holdings.view().failure;
+  const message = `OKX's report of the position cannot be read. Exits and stops go by the bridge's own record: ${failure?.message}`;
+  if (failure) problems.list(subjectOf(parts, 'unreadable'), { code: ODD_ROW, message });
+  else problems.clear(subjectOf(parts, 'unreadable'), position ? "OKX's report of it can be read again." : CLOSED);
+  if (!position)
+    for (const topic of ['unprotected', 'coins', 'stop_failed'] as const)
+      problems.clear(subjectOf(parts, topic), CLOSED);
+  reviewChange(parts);
+}
+
+/** Call it on each change of the record, before the checkpoint can move past a late fill. */
+export function reviewChange(parts: ProblemParts): void {
+  const { keeper, problems, fills, exchange } = parts;
+  const { change, checkpoint, instrument } = keeper.record;
+  if (change?.kind === 'vanished') {
+    const isListed = exchange.market.knownInstrument(instrument) !== null;
+    if (isExplained(change, keeper.folded, checkpoint.at)) endChange(parts, 'OKX has now shown what became of it.');
+    else if (!change.isCertain && isBeyondDoubt(change, fills.readAt, isListed))
+      keeper.update({ change: { ...change, isCertain: true } });
+  }
+  const reason = changeProblem(parts);
+  if (reason) problems.raise(subjectOf(parts, 'position_changed'), reason);
+}
+
+export function endChange(parts: Pick<Lane, 'keeper' | 'problems'>, why: string): void {
+  parts.keeper.update({ change: undefined });
+  parts.problems.clear(subjectOf(parts, 'position_changed'), why);
+}
+
+export function changeProblem({ keeper, positions, siblings }: ChangeParts): Reason | null {
+  const { change, bot, instrument } = keeper.record;
+  if (!change || (change.kind === 'vanished' && !change.isCertain)) return null;
+  const lanes = siblings.onAccount();
+  const unheld = unheldPositions(positions, (id) => lanes.filter(({ name }) => name.id === id));
+  const next =
+    change.kind === 'rescaled'
+      ? 'Its worth and profit are as they were, and the bridge is moving its stops.'
+      : `Look at it on OKX, then run "close ${bot} ${instrument}" to end this warning.`;
+  return { code: 'position_changed', message: [changeText(instrument, change), ...unheldText(unheld), next].join(' ') };
+}
+
+function changeText(instrument: string, change: PositionChange): string {
+  return change.kind === 'rescaled'
+    ? `OKX has rescaled ${instrument} with the position in it, dividing prices by ${shown(change.factor)}.`
+    : `the ${instrument} position (${positionText(instrument, change)}) is gone from OKX with no fill or bill, as happens when a contract is renamed.`;
+}
+
+function unheldText(unheld: readonly OtherPosition[]): string[] {
+  const list = unheld.map((each) => `${each.instrument} ${positionText(each.instrument, each)}`).join(', ');
+  return list ? [`The account has positions that no bot holds or protects: ${list}.`] : [];
+}
+
+/** Tells of a position that OKX has closed by delisting its instrument. A dated future's expiry is no news. */
+export function tellOfDelisting(
+  parts: Pick<Lane, 'name' | 'bot' | 'note' | 'exchange' | 'link'>,
+  closedAt: number,
+): void {
+  const { name, bot, note, exchange, link } = parts;
+  if (closedAt >= (expiryDayOf(name.id) ?? Number.POSITIVE_INFINITY)) return;
+  const advice = Array.isArray(bot.instruments) ? " Take it out of the bot's instruments." : '';
+  const message = `${bot.name}, ${name.id}: OKX has delisted it and closed the position. The trade is booked.${advice}`;
+  note('problem', null, message, { code: 'delisted' });
+  void exchange.market.instrument(name.id, true).then(() => link.healthWakeup.fire());
+}
