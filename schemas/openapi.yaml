@@ -298,7 +298,25 @@ paths:
           description: It is over. Each failure says what is still open.
           content: { application/json: { schema: { $ref: "#/components/schemas/Flattens" } } }
         "202":
-          description: The exchange has not answered within 8 s, and the bridge is still at it.
+          description: It is not over after 8 s, and the bridge is still at it. A failure says why it waits.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Flattens" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
+  /api/v1/close:
+    post:
+      operationId: close
+      summary: Close one position and cancel its orders, without pausing
+      requestBody: { $ref: "#/components/requestBodies/PositionChoice" }
+      responses:
+        "200":
+          description: It is over. A failure says what is still open. The list has the one bot.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Flattens" } } }
+        "202":
+          description: It is not over after 8 s, and the bridge is still at it. A failure says why it waits.
           content: { application/json: { schema: { $ref: "#/components/schemas/Flattens" } } }
         "400": { $ref: "#/components/responses/InvalidRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
@@ -388,6 +406,9 @@ components:
         application/json:
           schema:
             oneOf: [{ $ref: "#/components/schemas/OneBot" }, { $ref: "#/components/schemas/AllBots" }]
+    PositionChoice:
+      required: true
+      content: { application/json: { schema: { $ref: "#/components/schemas/OnePosition" } } }
 
   responses:
     Accepted:
@@ -566,6 +587,7 @@ components:
           paused,
           resumed,
           flatten_requested,
+          close_requested,
           flatten_ended,
           abandoned,
           problem,
@@ -675,7 +697,7 @@ components:
     Bot:
       type: object
       additionalProperties: false
-      required: [name, account, paused, mode, instruments, investment, profits]
+      required: [name, account, paused, mode, instruments, investment, profits, otherPositions]
       properties:
         name: { type: string }
         account: { type: string }
@@ -684,6 +706,18 @@ components:
         instruments: { oneOf: [{ type: array, items: { type: string } }, { const: all-usdt-swaps }] }
         investment: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { const: account }] }
         profits: { type: array, items: { $ref: "#/components/schemas/Profit" } }
+        otherPositions: { type: array, items: { $ref: "#/components/schemas/OtherPosition" } }
+    OtherPosition:
+      description: A position on one of the bot's instruments that is not the bot's. Flatten and close leave it open.
+      type: object
+      additionalProperties: false
+      required: [instrument, marginMode, side, size, sizeUnit]
+      properties:
+        instrument: { type: string }
+        marginMode: { enum: [cross, isolated] }
+        side: { $ref: "#/components/schemas/Side" }
+        size: { $ref: "#/components/schemas/Decimal" }
+        sizeUnit: { $ref: "#/components/schemas/SizeUnit" }
     Profit:
       description: Realised after fees, in all and since 00:00 UTC.
       type: object
@@ -1066,6 +1100,15 @@ components:
       required: [bot]
       properties:
         bot: { type: string }
+    OnePosition:
+      type: object
+      additionalProperties: false
+      required: [bot, instrument]
+      properties:
+        bot: { type: string }
+        instrument:
+          description: One that the bot trades, in any spelling that its alerts take.
+          type: string
     AllBots:
       type: object
       additionalProperties: false
@@ -1094,13 +1137,14 @@ components:
     Flatten:
       type: object
       additionalProperties: false
-      required: [bot, done, results]
+      required: [bot, done, results, otherPositions]
       properties:
         bot: { type: string }
         done:
           description: False while the bridge is still at it.
           type: boolean
         results: { type: array, items: { $ref: "#/components/schemas/FlattenResult" } }
+        otherPositions: { type: array, items: { $ref: "#/components/schemas/OtherPosition" } }
     FlattenResult:
       type: object
       additionalProperties: false

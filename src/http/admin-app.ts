@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import express, { type Express, type NextFunction, type Request, type Response } from 'express';
-import type { Bridge } from '../domain/bridge.js';
+import type { Bridge, FlattenReport } from '../domain/bridge.js';
 import type { Clock } from '../domain/clock.js';
 import type { Log } from '../domain/log.js';
 import { tradeView } from '../domain/performance-tally.js';
@@ -14,7 +14,7 @@ import { sendAlertCsv } from './alert-download.js';
 import { CURSOR_ADVICE, type FilterName, type Filters, isStorable, MAX_PAGE_SIZE, readFilters } from './audit-query.js';
 import { readBody, sendTooLarge } from './body.js';
 import { serveConsole } from './console.js';
-import { readBotChoice } from './control-bodies.js';
+import { readBotChoice, readPositionChoice } from './control-bodies.js';
 import { createMetrics } from './metrics.js';
 import { createPerformanceReader } from './performance-reader.js';
 import { allowOnly, answerTheRest, callersFault, sendError, sendJson, sendRefusal } from './replies.js';
@@ -150,9 +150,11 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
   });
   control('/pause', (bots, response): Promise<void> => setPaused(bots, true, response));
   control('/resume', (bots, response): Promise<void> => setPaused(bots, false, response));
-  control('/flatten', async (bots, response): Promise<void> => {
-    const reports = await bridge.flatten(bots);
-    sendJson(response, reports.every((report): boolean => report.done) ? 200 : 202, { bots: reports });
+  control('/flatten', async (bots, response): Promise<void> => sendFlattens(response, await bridge.flatten(bots)));
+  post('/close', async (body, response): Promise<void> => {
+    const choice = readPositionChoice(body, settings.bots, redact);
+    if ('problem' in choice) sendInvalid(response, choice.problem);
+    else sendFlattens(response, [await bridge.close(choice.bot, choice.instrument)]);
   });
 
   const app = express().disable('x-powered-by').disable('etag');
@@ -171,4 +173,8 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
   app.use(explainDatabaseFailure);
   answerTheRest(app, 'nothing is here: the admin API is under /api/v1, and alerts go to server.port', log);
   return app;
+}
+
+function sendFlattens(response: Response, reports: readonly FlattenReport[]): void {
+  sendJson(response, reports.every((report): boolean => report.done) ? 200 : 202, { bots: reports });
 }

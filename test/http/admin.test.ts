@@ -101,7 +101,7 @@ describe('the admin API', () => {
     expect((await get('/orders')).body.orders).toMatchObject([{ alertId: resting.id, price: '49500' }]);
     const { bots } = (await post('/flatten', { bot: 'trend' }).expect(200)).body;
     const result = { instrument: BTC, canceledOrders: 1, closed: { side: 'long', size: '1' }, failure: null };
-    expect(bots).toEqual([{ bot: 'trend', done: true, results: [result] }]);
+    expect(bots).toEqual([{ bot: 'trend', done: true, results: [result], otherPositions: [] }]);
     await get('/orders').expect({ orders: [] });
     await get('/positions').expect({ positions: [] });
   });

@@ -7,7 +7,7 @@ import { parse } from 'yaml';
 import { EVENT_LEVELS } from '../../src/domain/audit.js';
 import { EXECUTION_STATUSES } from '../../src/domain/execution.js';
 import { until } from '../support/until.js';
-import { ADMIN_TOKEN, alert, PAPER_SETTINGS } from './fixtures.js';
+import { ADMIN_TOKEN, alert, BTC, PAPER_SETTINGS } from './fixtures.js';
 import { startService } from './service.js';
 
 const LOCATION = new URL('../../schemas/openapi.yaml', import.meta.url);
@@ -122,7 +122,13 @@ describe('schemas/openapi.yaml', () => {
     for (const operation of operations.filter((each) => takes(each, 'BotChoice'))) {
       await ask(operation, 200, (request) => request.send({ all: true }));
     }
-    vi.spyOn(parts.engine, 'flatten').mockResolvedValue([{ bot: 'trend', done: false, results: [] }]);
+    const position = { bot: 'trend', instrument: 'BTCUSDT.P' };
+    await ask(named('close'), 200, (request) => request.send(position));
+    const other = { instrument: BTC, marginMode: 'isolated', side: 'long', size: '1', sizeUnit: 'contracts' } as const;
+    const report = { bot: 'trend', done: false, results: [], otherPositions: [other] };
+    vi.spyOn(parts.engine, 'close').mockResolvedValue(report);
+    await ask(named('close'), 202, (request) => request.send(position));
+    vi.spyOn(parts.engine, 'flatten').mockResolvedValue([report]);
     await ask(named('flatten'), 202, (request) => request.send({ bot: 'trend' }));
   });
 
