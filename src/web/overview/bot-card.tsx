@@ -7,6 +7,7 @@ import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
 import type { Command } from './control-dialog.js';
 import { Controls } from './controls.js';
+import { OtherPositions } from './other-positions.js';
 
 interface Props {
   bot: BotStatus;
@@ -40,6 +41,7 @@ export function BotCard({ bot, isReady, onCommand }: Props): JSX.Element {
         <Figure label="Profit after fees">{profitOver('total')}</Figure>
         <Figure label="Today (UTC)">{profitOver('today')}</Figure>
       </dl>
+      <OtherPositions bot={name} positions={bot.otherPositions} />
       <div class="heading">
         <span class="note">Pot: {potOf(bot)}</span>
         <Controls bots={[bot]} onCommand={onCommand} />

@@ -3,35 +3,46 @@ import type { FlattenReport } from '../../domain/bridge.js';
 import type { FlattenResult } from '../../domain/flatten.js';
 import { counted, sentence } from '../format/wording.js';
 import { Notice } from '../parts/notice.js';
+import { OtherPositions } from './other-positions.js';
 
 export function FlattenOutcome({ reports }: { reports: readonly FlattenReport[] }): JSX.Element {
   return (
     <div class="stack" role="status">
-      {reports.map(({ bot, done, results }) => {
-        const lines = results.flatMap(describe).map((line) => <p>{line}</p>);
-        if (!done) {
-          return (
-            <Notice tone="warn" title={`${bot} is paused, but not flat yet`}>
-              {lines}
-              <p>The exchange has not answered, and the bridge keeps at it. Watch the open positions.</p>
-            </Notice>
-          );
-        }
-        if (results.some(({ failure }) => failure !== null)) {
-          return (
-            <Notice tone="bad" title={`${bot} is paused, but something is still open`}>
-              {lines}
-              <p>Flatten again, or close it on OKX.</p>
-            </Notice>
-          );
-        }
-        return (
-          <Notice tone="good" title={`${bot} is flat and paused`}>
-            {lines.length > 0 ? lines : <p>It had nothing open.</p>}
-          </Notice>
-        );
-      })}
+      {reports.map((report) => (
+        <>
+          <OwnOutcome {...report} />
+          <OtherPositions bot={report.bot} positions={report.otherPositions} />
+        </>
+      ))}
     </div>
+  );
+}
+
+function OwnOutcome({ bot, done, results }: FlattenReport): JSX.Element {
+  const lines = results.flatMap(describe).map((line) => <p>{line}</p>);
+  const hasFailure = results.some(({ failure }) => failure !== null);
+  if (!done) {
+    return (
+      <Notice tone="warn" title={`${bot} is paused, but not flat yet`}>
+        {lines}
+        <p>
+          {hasFailure ? 'The' : 'The exchange has not answered, and the'} bridge keeps at it. Watch the open positions.
+        </p>
+      </Notice>
+    );
+  }
+  if (hasFailure) {
+    return (
+      <Notice tone="bad" title={`${bot} is paused, but something is still open`}>
+        {lines}
+        <p>Flatten again, or close it on OKX.</p>
+      </Notice>
+    );
+  }
+  return (
+    <Notice tone="good" title={`${bot} is flat and paused`}>
+      {lines.length > 0 ? lines : <p>It had nothing open.</p>}
+    </Notice>
   );
 }
 

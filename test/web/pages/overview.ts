@@ -87,12 +87,25 @@ describe('overview', () => {
         bot: 'trend',
         done: true,
         results: [{ instrument: 'BTC-USDT-SWAP', canceledOrders: 0, closed: null, failure }],
+        otherPositions: [],
       },
-      { bot: 'swing', done: false, results: [] },
+      { bot: 'swing', done: false, results: [], otherPositions: [] },
     ];
     await page.route('**/api/v1/flatten', (route) => route.fulfill({ status: 202, json: { bots: reports } }));
     await button('Flatten all 2 bots').click();
     await shows(dialog, 'trend is paused, but something is still open', 'suspended', 'swing is paused, but not flat');
+  });
+
+  it("names a position that is not the bot's, on its card and after a flatten", async () => {
+    const { service, page, signIn, button } = await openConsole({ account: {} });
+    service.exchange.tradeByHand('BTC-USDT-SWAP', 'sell', '3', { tdMode: 'isolated' });
+    await signIn();
+    const words = ["Open on OKX, but not trend's", 'BTC-USDT-SWAP: short 3 contracts, in isolated margin'];
+    const card = page.getByRole('article', { name: 'trend' });
+    await shows(card, ...words);
+    await card.getByRole('button', { name: 'Flatten' }).click();
+    await button('Flatten trend').click();
+    await shows(page.getByRole('dialog'), 'trend is flat and paused', ...words);
   });
 
   it('puts an account that cannot trade first, with the cause', async () => {
