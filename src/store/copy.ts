@@ -147,7 +147,7 @@ export async function copyToPostgres(path: string, url: string, onProgress: Copy
   const cleanups: (() => void | Promise<void>)[] = [];
   try {
     if (!isFilePresent(path)) throw missing;
-    cleanups.push(claimFile(path, 'stop that one, then copy'));
+    cleanups.push(claimFile(path, 'stop that one, then copy').release);
     const source = await openExisting(path);
     if (!source) throw missing;
     cleanups.push(source.database.close);

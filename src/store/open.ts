@@ -8,7 +8,9 @@ import { FORMAT, migrate, readFormat } from './migrations.js';
 import { openSqlite } from './sqlite/driver.js';
 import { explainFailure } from './sqlite/failure.js';
 import { claimFile, isFilePresent, restrictToOwner } from './sqlite/file.js';
+import { clearForeignLog, refuseForeignLog } from './sqlite/side-files.js';
 import { copyBeforeUpgrade } from './sqlite/upgrade-copy.js';
+import { watchFile } from './sqlite/watch.js';
 import { reserveLog } from './sqlite/write-ahead-log.js';
 import { createStore } from './store.js';
 
@@ -16,6 +18,10 @@ const IN_MEMORY = ':memory:';
 /** The short timeouts that suit an alert are too strict for a host that is starting everything at once. */
 const START_ATTEMPTS = 3;
 const START_RETRY_MS = 300;
+
+type StoreLog = Pick<Log, 'info' | 'error'>;
+
+const SILENT: StoreLog = { info: (): void => undefined, error: (): void => undefined };
 
 export interface ReadingStore extends Store {
   /** An older version wrote it, and the next start of the service will upgrade it. */
@@ -31,8 +37,8 @@ export function isPostgresUrl(database: string): boolean {
   return /^postgres(ql)?:\/\//.test(database);
 }
 
-/** For a process that serves: migrates, and takes a SQLite file's one-process lock. `log` hears of an upgrade. */
-export function openStore(location: string, log: Pick<Log, 'info'> = { info: (): void => undefined }): Promise<Store> {
+/** For a process that serves: migrates, and takes a SQLite file's one-process lock. `log` hears of an upgrade or a lost file. */
+export function openStore(location: string, log: StoreLog = SILENT): Promise<Store> {
   const open = isPostgresUrl(location) ? openServerForWriting : openFileForWriting;
   return explaining(location, async () => createStore(await open(location, log)));
 }
@@ -104,22 +110,27 @@ async function openServerForWriting(
   }
 }
 
-async function openFileForWriting(path: string, log: Pick<Log, 'info'>): Promise<Database> {
-  const release = path === IN_MEMORY ? undefined : claimFile(path);
+async function openFileForWriting(path: string, log: StoreLog): Promise<Database> {
+  const claim = path === IN_MEMORY ? undefined : claimFile(path);
   let opened: Database | undefined;
   try {
-    const database = openSqlite(path, { onClosed: release });
+    const oldLog = claim && clearForeignLog(path);
+    if (oldLog) log.info(`The database ${path} is a restored backup, so the earlier one's -wal file is now ${oldLog}`);
+    const database = openSqlite(path, { onClosed: claim?.release });
     opened = database;
     const format = await readFormat(database);
-    if (path !== IN_MEMORY) restrictToOwner(path);
+    if (claim) restrictToOwner(path);
     await database.makeDurable();
     if (format > 0 && format < FORMAT) await copyBeforeUpgrade(database, format, log);
     if (format < FORMAT) await upgrade(database, format, log);
-    if (path !== IN_MEMORY) await reserveLog(database);
+    if (claim) {
+      await database.startWatch((connection) => watchFile(connection, claim, log));
+      await reserveLog(database);
+    }
     return database;
   } catch (error) {
     await opened?.close();
-    release?.();
+    claim?.release();
     throw error;
   }
 }
@@ -128,6 +139,7 @@ async function openFileForWriting(path: string, log: Pick<Log, 'info'>): Promise
 export async function openExisting(location: string): Promise<Existing | null> {
   const isServer = isPostgresUrl(location);
   if (!isServer && (location === IN_MEMORY || !isFilePresent(location))) return null;
+  if (!isServer) refuseForeignLog(location);
   const database = isServer ? await connect(location) : openSqlite(location, { isReadOnly: true });
   let format = 0;
   try {

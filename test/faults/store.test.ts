@@ -139,3 +139,20 @@ withSizeLimit.concurrent('a full disk that also holds the log does not end the s
   expect((await service.trade(alert)).status).toBe('filled');
   await service.until(() => service.output().includes('filled: bought 1'), 'the log to resume');
 });
+
+test.concurrent('a backup copied over the running database stops trading, and is whole after the exit', async ({
+  start,
+}) => {
+  const service = await start(OWN_PROCESS);
+  const [path, backup] = [service.folder.file('bridge.db'), service.folder.file('copy.db')];
+  expect((await service.run(['backup', backup])).code).toBe(0);
+  await service.trade(service.universal('ENTER_LONG'));
+  writeFileSync(path, readFileSync(backup));
+  await expectTurnedAway(service, service.universal('EXIT_LONG'));
+  expect(service.output()).toMatch(/was replaced.*restart the bridge/);
+  await service.stop();
+
+  expect(service.fills()).toEqual(['buy 1']);
+  expect(readFileSync(path).equals(readFileSync(backup))).toBe(true);
+  expect((await service.run(['audit', 'verify'])).code).toBe(0);
+});

@@ -53,7 +53,7 @@ export async function execute(location: string, statements: string) {
   }
 }
 
-export async function open(location?: string, opener = openStore) {
+export async function open(location?: string, opener: (location: string) => Promise<Store> = openStore) {
   const store = await opener(location ?? (SERVER_URL ? await temporaryDatabase() : ':memory:'));
   onTestFinished(() => store.close());
   return store;

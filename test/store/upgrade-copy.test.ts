@@ -26,7 +26,8 @@ async function expectFormat1(path: string) {
 test('the file is copied for its owner only, once, and the log says where', async () => {
   const { path, copy, copies } = await olderFile();
   const lines: string[] = [];
-  for (const _start of [1, 2]) await (await openStore(path, { info: (line) => void lines.push(line) })).close();
+  const hear = (line: string) => void lines.push(line);
+  for (const _start of [1, 2]) await (await openStore(path, { info: hear, error: hear })).close();
   expect(lines).toEqual(['Copying', copy, 'from format 1 to 2'].map((text) => expect.stringContaining(text)));
   expect(copies()).toEqual(['bridge.db.format-1.bak']);
   expect(statSync(copy).mode & 0o777).toBe(0o600);

@@ -5,6 +5,7 @@ import { messageOf, UserError } from '../../domain/user-error.js';
 import { explainFailure } from './failure.js';
 import { isFilePresent } from './file.js';
 import { type BackupProgress, type Connection, openConnection, readValue, sqliteLibrary } from './library.js';
+import { refuseForeignLog } from './side-files.js';
 
 const PAGES_PER_STEP = 256;
 /** A bridge that is starting or stopping holds the whole file for a moment. */
@@ -16,6 +17,8 @@ export interface BackupOptions {
   /** From 0 to 1. */
   onProgress?: (share: number) => void;
   signal?: AbortSignal;
+  /** A connection to copy from, for a file that is no longer at its path. It stays open. */
+  source?: Connection;
 }
 
 /**
@@ -58,6 +61,7 @@ function checkPaths(database: string, target: string): void {
   if (!isFilePresent(database)) {
     throw new UserError(`there is no database at ${database}: run this in the bridge's folder, with its --config`);
   }
+  refuseForeignLog(database);
   for (const suffix of ['', ...SIDE_FILES]) {
     if (lstatSync(target + suffix, { throwIfNoEntry: false })) throw alreadyExists(target + suffix);
   }
@@ -81,8 +85,8 @@ function openSnapshot(database: string): Connection {
   }
 }
 
-function copySnapshot(database: string, partial: string, { onProgress, signal }: BackupOptions): Promise<void> {
-  const source = openSnapshot(database);
+function copySnapshot(database: string, partial: string, options: BackupOptions): Promise<void> {
+  const { onProgress, signal, source = openSnapshot(database) } = options;
   return new Promise((resolve, reject) => {
     function progress({ totalPages, remainingPages }: BackupProgress): void {
       // Throwing stops Node's own library. The fallback copies on into the deleted file, so it is not waited for.
@@ -92,7 +96,7 @@ function copySnapshot(database: string, partial: string, { onProgress, signal }:
     }
     sqliteLibrary()
       .backup(source, partial, { rate: PAGES_PER_STEP, progress })
-      .finally(() => source.close())
+      .finally(() => options.source ?? source.close())
       .then(() => signal?.throwIfAborted())
       .then(resolve, reject);
   });

@@ -3,9 +3,12 @@ import { type Database, LOCK_WAIT_MS, type Sql, sendable, type Value } from '../
 import { SQLITE_DIALECT } from './dialect.js';
 import { explainFailure, isBusy } from './failure.js';
 import { type Connection, openConnection, type Statement } from './library.js';
+import type { Watch } from './watch.js';
 import { CHECKPOINT_PAGES, emptyLog } from './write-ahead-log.js';
 
 const LOCK_RETRY_MS = 10;
+/** How soon an idle bridge notices that its file is lost. A transaction notices at once. */
+const WATCH_MS = 1000;
 
 // `fullfsync` is for macOS, where a plain fsync leaves the data in the drive's cache.
 const DURABLE_SETTINGS = `
@@ -19,6 +22,8 @@ const DURABLE_SETTINGS = `
 export interface SqliteDatabase extends Database {
   /** Changes the file, so it waits until the file is known to be ours. */
   makeDurable(): Promise<void>;
+  /** From now on, every transaction and `close` go by the watch. */
+  startWatch(create: (connection: Connection) => Watch): Promise<void>;
   defineFunction(name: string, compute: () => number): void;
 }
 
@@ -59,6 +64,9 @@ export function openSqlite(
   const sql = createSql(connection);
   let lastTurn: Promise<unknown> = Promise.resolve();
   let isDurable = false;
+  let isClosed = false;
+  let watch: Watch | undefined;
+  let watchTimer: NodeJS.Timeout | undefined;
 
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const turn = lastTurn.then(work);
@@ -79,12 +87,16 @@ export function openSqlite(
     }
   }
 
-  async function transact<T>(begin: string, work: (sql: Sql) => Promise<T>): Promise<T> {
-    if (!connection.isOpen) throw new Error(`the database ${path} is closed`);
+  async function transact<T>(kind: 'read' | 'write', work: (sql: Sql) => Promise<T>): Promise<T> {
+    if (isClosed) throw new Error(`the database ${path} is closed`);
+    watch?.beforeBegin();
     try {
-      await sql.run(begin);
+      await sql.run(kind === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
+      watch?.afterBegin();
       const result = await work(sql);
-      await sql.run('COMMIT');
+      if (kind === 'write') watch?.beforeCommit();
+      sql.send('COMMIT');
+      if (kind === 'write') watch?.afterCommit();
       return result;
     } finally {
       // After some failures, such as a full disk, SQLite has already rolled back.
@@ -92,15 +104,24 @@ export function openSqlite(
     }
   }
 
+  function read<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+    return whenUnlocked(
+      () => transact('read', work),
+      () => true,
+    );
+  }
+
+  function closeConnection(): void {
+    // The fallback does not get as far as SQLite's own checkpoint, and a stopped bridge's file must be whole.
+    if (isDurable) emptyLog(connection);
+    connection.close();
+  }
+
   return {
     name: path,
     dialect: SQLITE_DIALECT,
     sharing: null,
-    read: <T>(work: (sql: Sql) => Promise<T>): Promise<T> =>
-      whenUnlocked(
-        () => transact('BEGIN', work),
-        () => true,
-      ),
+    read,
     write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
       let hasBegun = false;
       function begin(): Promise<T> {
@@ -108,7 +129,7 @@ export function openSqlite(
         return work(sql);
       }
       return whenUnlocked(
-        () => transact('BEGIN IMMEDIATE', begin),
+        () => transact('write', begin),
         () => !hasBegun,
       );
     },
@@ -119,13 +140,20 @@ export function openSqlite(
       );
       isDurable = true;
     },
+    async startWatch(create: (connection: Connection) => Watch): Promise<void> {
+      watch = await whenUnlocked(
+        async () => create(connection),
+        () => true,
+      );
+      watchTimer = setInterval(() => read(async () => undefined).catch(() => undefined), WATCH_MS).unref();
+    },
     defineFunction: (name: string, compute: () => number): void => void connection.function(name, compute),
     close: (): Promise<void> =>
       inTurn(async () => {
-        if (!connection.isOpen) return;
-        // The fallback does not get as far as SQLite's own checkpoint, and a stopped bridge's file must be whole.
-        if (isDurable) emptyLog(connection);
-        connection.close();
+        if (isClosed) return;
+        isClosed = true;
+        clearInterval(watchTimer);
+        await (watch ? watch.close(closeConnection) : closeConnection());
         options.onClosed?.();
       }),
   };

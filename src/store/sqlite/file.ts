@@ -1,8 +1,19 @@
-import { accessSync, chmodSync, closeSync, constants, mkdirSync, openSync, realpathSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  type BigIntStats,
+  chmodSync,
+  closeSync,
+  constants,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { UserError } from '../../domain/user-error.js';
 import { isBusy } from './failure.js';
-import { openConnection } from './library.js';
+import { type Connection, openConnection } from './library.js';
+import { isSameFile, statOf } from './side-files.js';
 
 const OWNER_ONLY_FILE = 0o600;
 const OWNER_ONLY_FOLDER = 0o700;
@@ -24,22 +35,42 @@ function ensureWritableFile(path: string): void {
   accessSync(path, constants.R_OK | constants.W_OK);
 }
 
+/** Keeps other bridges off a database. */
+export interface Claim {
+  path: string;
+  /** The file that was at `path`. */
+  file: BigIntStats | undefined;
+  /** Makes the lock file again if it was deleted. False if another has taken its place. */
+  isKept(): boolean;
+  release(): void;
+}
+
+function takeLock(lockPath: string): Connection {
+  const lock = openConnection(lockPath);
+  try {
+    lock.exec(`PRAGMA busy_timeout = ${CLAIM_WAIT_MS}; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE`);
+    return lock;
+  } catch (error) {
+    lock.close();
+    throw error;
+  }
+}
+
 /**
- * Creates the file if need be and keeps other bridges off it until the result is called. The lock is the operating
- * system's, so it ends with the process, and it is on a side file, so commands can still read the database.
+ * Creates the file if need be. The lock is the operating system's, so it ends with the process, and it is on a side
+ * file, so commands can still read the database.
  */
-export function claimFile(path: string, advice = 'stop that one, or set "database" to another file'): () => void {
+export function claimFile(path: string, advice = 'stop that one, or set "database" to another file'): Claim {
   mkdirSync(dirname(path), { recursive: true, mode: OWNER_ONLY_FOLDER });
   ensureWritableFile(path);
   const lockPath = `${realpathSync(path)}.lock`;
   accessSync(dirname(lockPath), constants.W_OK);
   ensureWritableFile(lockPath);
 
-  const lock = openConnection(lockPath);
+  let lock: Connection;
   try {
-    lock.exec(`PRAGMA busy_timeout = ${CLAIM_WAIT_MS}; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE`);
+    lock = takeLock(lockPath);
   } catch (error) {
-    lock.close();
     throw new UserError(
       isBusy(error)
         ? `the database ${path} is already in use by another signal-bridge: ${advice}`
@@ -47,7 +78,21 @@ export function claimFile(path: string, advice = 'stop that one, or set "databas
       { cause: error },
     );
   }
-  return (): void => void (lock.isOpen && lock.close());
+  let lockFile = statOf(lockPath);
+
+  function isKept(): boolean {
+    const found = statOf(lockPath);
+    if (found) return isSameFile(found, lockFile);
+    ensureWritableFile(lockPath);
+    const earlier = lock;
+    // If another bridge was quicker, this throws, and the next call finds that one's file.
+    lock = takeLock(lockPath);
+    lockFile = statOf(lockPath);
+    earlier.close();
+    return true;
+  }
+
+  return { path, file: statOf(path), isKept, release: (): void => void (lock.isOpen && lock.close()) };
 }
 
 /** A file that was copied or restored is often readable by everyone. */
