@@ -33,7 +33,7 @@ const lostConnections = new Set<Connection>();
 function markAsNew(connection: Connection): void {
   const commits = Number(readValue(connection, 'SELECT * FROM pragma_user_version')) || randomInt(2 ** 31);
   try {
-    connection.exec(`PRAGMA user_version = ${(commits + 1) | 0}; PRAGMA wal_checkpoint(PASSIVE)`);
+    connection.exec(`PRAGMA user_version = ${(commits + 1) | 0}; PRAGMA wal_checkpoint(TRUNCATE)`);
   } catch {
     // A disk that is full or read-only is reported by the first real write.
   }
@@ -56,6 +56,7 @@ export function watchFile(connection: Connection, claim: Claim, log: Pick<Log, '
   /** Differs from `committed` after a commit that failed, and so may or may not count. */
   let attempted = committed;
   let changes = readChanges();
+  let isCounted = false;
   let header = readHeader(descriptor);
   let size = 0;
   let logWrittenAt = openLog?.mtimeNs;
@@ -75,22 +76,22 @@ export function watchFile(connection: Connection, claim: Claim, log: Pick<Log, '
   }
 
   /** Goes by the contents, since `touch` and another program's checkpoint change the file's time and do no harm. */
-  function isOverwritten(file: BigIntStats): boolean {
+  function checkContents(sizeNow: number = size): void {
     const now = readHeader(descriptor);
-    if (!header || !now || !followsOn(header, now, attempted) || file.size < Math.min(size, now.bytes)) return true;
+    if (!header || !now || !followsOn(header, now, attempted) || sizeNow < Math.min(size, now.bytes)) {
+      // A second bridge's commits look like another file's, and its log must stay where it is.
+      lose(claim.isKept() ? 'overwritten' : 'lock_taken');
+    }
     header = now;
-    size = Number(file.size);
-    return false;
+    size = sizeNow;
   }
 
   function checkFiles(logNow: BigIntStats | undefined): void {
     const file = statOf(path);
     if (!file) lose('gone');
     if (!isSameFile(file, claim.file)) lose('replaced');
-    // A second bridge's commits would pass for another file's contents, and its log must stay where it is.
-    if (!claim.isKept()) lose('lock_taken');
-    if (isOverwritten(file)) lose('overwritten');
-    if (!isSameFile(logNow, openLog) || !isSameFile(statOf(indexPath), openIndex)) lose('log_gone');
+    checkContents(Number(file.size));
+    if (!isSameFile(logNow, openLog)) lose('log_gone');
   }
 
   function beforeBegin(): void {
@@ -98,6 +99,8 @@ export function watchFile(connection: Connection, claim: Claim, log: Pick<Log, '
     const logNow = statOf(logPath);
     isLogRewritten = isSameFile(logNow, openLog) && logNow?.mtimeNs !== logWrittenAt;
     checkFiles(logNow);
+    if (!isSameFile(statOf(indexPath), openIndex)) lose('log_gone');
+    if (!claim.isKept()) lose('lock_taken');
     if (!isLogRewritten) return;
     // Without its cache, SQLite has to find the last commit in the log.
     connection.exec('PRAGMA shrink_memory');
@@ -124,15 +127,17 @@ export function watchFile(connection: Connection, claim: Claim, log: Pick<Log, '
     afterBegin: checkHistory,
     beforeCommit(): void {
       // A commit may set off a checkpoint, which writes to the file itself.
-      checkFiles(statOf(logPath));
+      checkContents();
       const changesNow = readChanges();
-      if (changesNow === changes) return;
+      // A transaction that changed nothing costs no sync, and a count would make it.
+      isCounted = changesNow !== changes;
+      if (!isCounted) return;
       changes = changesNow;
       attempted = (attempted + 1) | 0;
       connection.exec(`PRAGMA user_version = ${attempted}`);
     },
     afterCommit(): void {
-      committed = readCommits();
+      if (isCounted) committed = attempted;
       const logNow = statOf(logPath);
       logWrittenAt = logNow?.mtimeNs;
       checkFiles(logNow);
