@@ -51,7 +51,9 @@ export async function lookUpStop(parts: StopReportParts, stop: Order): Promise<F
   link.assertOpen();
   if (!outcome.ok) return outcome.failure;
   if (!outcome.value) {
-    const isGone = stop.state !== 'triggered' && askedAt >= stop.deadline + ABSENCE_MARGIN_MS;
+    // A new stop may not be found at once, but none can turn up on an instrument that has been delisted.
+    const isDelisted = stop.exchangeOrderId !== null && exchange.market.knownInstrument(stop.instrument) === null;
+    const isGone = stop.state !== 'triggered' && (isDelisted || askedAt >= stop.deadline + ABSENCE_MARGIN_MS);
     if (isGone) endStop(parts, stop, stop.exchangeOrderId ? 'canceled' : 'absent', 'OKX does not have it');
     return null;
   }

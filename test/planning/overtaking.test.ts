@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import type { Signal } from '../../src/domain/signal.js';
+import { heldUpClose, letThrough } from '../../src/planning/signals/overtaking.js';
+import { makeBot } from '../alert/fixtures.js';
+import { STAMP, strategy, universal } from './fixtures.js';
+
+const SIGNALS: Record<string, Signal> = {
+  long: universal('ENTER_LONG'),
+  laterLong: { ...universal('ENTER_LONG'), stampedAt: STAMP + 1000 },
+  short: universal('ENTER_SHORT'),
+  half: universal('EXIT_LONG', 'percentage_position 50'),
+  exit: universal('EXIT_LONG'),
+  flat: strategy('sell long>flat'),
+};
+
+/** The order in which a queue then runs, with a star on each entry that opens nothing. */
+function after(names: string): string {
+  const queue = names.split(' ').map((name) => ({ name, signal: SIGNALS[name] as Signal }));
+  const close = heldUpClose(queue, makeBot());
+  const result = close ? letThrough(queue, close) : { queue, superseded: [] as typeof queue };
+  return result.queue.map((each) => each.name + (result.superseded.includes(each) ? '*' : '')).join(' ');
+}
+
+test.each([
+  ['long exit', 'long* exit'],
+  ['long long half exit long', 'long* long* half exit long'],
+  ['short long flat', 'short* long* flat'],
+  ['long short', 'long* short'],
+  ['short exit', 'exit short'],
+  ['laterLong exit', 'exit laterLong'],
+  ['long half', 'long half'],
+  ['long long', 'long long'],
+  ['half exit', 'half exit'],
+])('with its first alert failing, the queue "%s" runs as "%s"', (queue, expected) => {
+  expect(after(queue)).toBe(expected);
+});
