@@ -24,7 +24,8 @@ function after(names: string): string {
 test.each([
   ['long exit', 'long* exit'],
   ['long long half exit long', 'long* long* half exit long'],
-  ['short long flat', 'short* long* flat'],
+  ['short long flat', 'short* long flat'],
+  ['short short flat', 'short* short* flat'],
   ['long short', 'long* short'],
   ['short exit', 'exit short'],
   ['laterLong exit', 'exit laterLong'],
