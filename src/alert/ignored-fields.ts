@@ -1,5 +1,5 @@
 import type { Warning } from '../domain/reason.js';
-import { moveOf, type Signal } from '../domain/signal.js';
+import type { Move, Signal } from '../domain/signal.js';
 import type { Echo } from './echo.js';
 import type { Field } from './fields.js';
 import { type Likeness, likenessOf } from './lookalike.js';
@@ -17,7 +17,7 @@ const ADVICE: Record<Likeness, string> = {
   size: "the size comes from investmentType and amount, or from the bot's entry and exit settings",
   safetyOrders: 'no safety orders are placed, so send an alert for each add',
   strategyPosition:
-    'an ENTER alert opens or adds even where the strategy was closing, so write "action": "{{strategy.order.action}}"',
+    'an entry opens or adds even where the strategy was closing, unless marketPosition and prevMarketPosition stand beside its action',
 };
 
 /** How scripts spell a stop or a target that is switched off. */
@@ -29,9 +29,14 @@ interface Suspect {
 }
 
 /** One warning for all the fields that the format does not have. It is a problem if any looks meant to shape the trade. */
-export function warnOfIgnoredFields(unknown: readonly Field[], signal: Signal, echo: Echo): Warning | null {
+export function warnOfIgnoredFields(
+  unknown: readonly Field[],
+  format: Signal['format'],
+  move: Move,
+  echo: Echo,
+): Warning | null {
   if (unknown.length === 0) return null;
-  const isEntry = moveOf(signal).kind === 'enter';
+  const isEntry = move.kind === 'enter';
   const keysByLikeness = new Map<Likeness, Set<string>>();
   const harmless: string[] = [];
   for (const field of unknown) {
@@ -44,7 +49,7 @@ export function warnOfIgnoredFields(unknown: readonly Field[], signal: Signal, e
     }
   }
 
-  const rest = `ignored, as no field of a ${signal.format} alert: ${list(harmless, echo)}`;
+  const rest = `ignored, as no field of a ${format} alert: ${list(harmless, echo)}`;
   if (keysByLikeness.size === 0) return { code: 'unknown_field', message: rest };
   const sentences = [...keysByLikeness].map(
     ([likeness, keys]) => `${list([...keys], echo)} ${keys.size > 1 ? 'were' : 'was'} ignored: ${ADVICE[likeness]}`,

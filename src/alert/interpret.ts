@@ -8,13 +8,15 @@ import {
   type Signal,
   type Sizing,
   type StrategySignal,
+  strategyOrderOf,
   type UniversalSignal,
 } from '../domain/signal.js';
 import type { Echo } from './echo.js';
 import { type Fields, textOf } from './fields.js';
 import { warnOfIgnoredFields } from './ignored-fields.js';
-import { looksLikeSizing } from './lookalike.js';
+import { findMeantSize } from './lookalike.js';
 import { explainField } from './messages.js';
+import { applyPositionFields, POSITION_FIELDS, shareClosed, type Valid } from './position-fields.js';
 import type { Formats } from './schema.js';
 
 export const DEFAULT_MAX_LAG_SECONDS = 60;
@@ -39,9 +41,17 @@ export function interpret(fields: Fields, bots: readonly Bot[], formats: Formats
   const format = formats.get(textOf(fields, 'action') ?? '');
   if (!format) return invalid({ field: 'action' });
 
-  const faults = format.faultsIn(fields);
-  const valid = (name: string): string | null => (faults.includes(name) ? null : textOf(fields, name));
-  const signal = format.name === 'strategy' ? strategySignal(valid) : universalSignal(valid);
+  const allFaults = format.faultsIn(fields);
+  const valid = (name: string): string | null => (allFaults.includes(name) ? null : textOf(fields, name));
+  const { signal, ignored: ignoredPositions } =
+    format.name === 'strategy'
+      ? { signal: strategySignal(valid), ignored: null }
+      : applyPositionFields(universalSignal(valid), fields, valid, echo);
+  // Position fields are extras in a universal alert, and one that they turn into a close goes at market.
+  const isSpared = (name: string): boolean =>
+    format.name === 'universal' &&
+    (POSITION_FIELDS.includes(name) || (name === 'orderType' && signal.format === 'strategy'));
+  const faults = allFaults.filter((name) => !isSpared(name));
   const move = moveOf(signal);
   const closesAll =
     move.kind === 'flat' ||
@@ -66,8 +76,10 @@ export function interpret(fields: Fields, bots: readonly Bot[], formats: Formats
 
   const unknown = [...fields].filter(([name]) => !format.knows(name)).map(([, each]) => each);
   const fallsBack = move.kind === 'enter' && !(fields.has('amount') && fields.has('investmentType'));
+  // With no position to go with, a size field can only have been meant for the order.
+  const loneSize = !strategyOrderOf(signal) && valid('marketPositionSize') && fields.get('marketPositionSize');
   const meant =
-    fallsBack && bots.some((bot) => !bot.entry) && unknown.find(({ key, value }) => looksLikeSizing(key, value));
+    fallsBack && bots.some((bot) => !bot.entry) && (findMeantSize(unknown, fields.has('amount')) ?? loneSize);
   if (meant) {
     const message = `the field ${echo(meant.key)} is not one that the bridge reads, so the entry would take a default size: size it with investmentType and amount, as in "investmentType": "base", "amount": "0.01"`;
     return { kind: 'invalid', message };
@@ -77,11 +89,17 @@ export function interpret(fields: Fields, bots: readonly Bot[], formats: Formats
     ? null
     : readSizing(valid('investmentType') as InvestmentType | null, valid('amount'), move);
   if (sizing && 'field' in sizing) return invalid(sizing);
-  signal.sizing = sizing;
+  const isUnsizedPart = !sizing && signal.format === 'strategy' && move.kind === 'exit' && !ignoresSizing;
+  signal.sizing = isUnsizedPart ? shareClosed(signal) : sizing;
   if (sizing && move.kind === 'enter' && valid('investmentType') === null) signal.hasDefaultType = true;
 
-  const ignored = warnOfIgnoredFields(unknown, signal, echo);
+  const ignored = asOneWarning(ignoredPositions, warnOfIgnoredFields(unknown, format.name, move, echo));
   const warnings = ignored ? [ignored] : [];
+  if (isUnsizedPart && !signal.sizing && !isOverridden) {
+    const advice =
+      'the strategy closes only a part, but an exit with no size closes all. Add "investmentType": "base", "amount": "{{strategy.order.contracts}}"';
+    warnings.push({ code: 'default_sizing', message: explainField('amount', fields, echo, advice) });
+  }
   if (closesAll && move.kind === 'exit') {
     const advice =
       'it sizes only entries, so the alert asks to close the whole position. To close a part, write percentage_position, base or contract';
@@ -90,7 +108,10 @@ export function interpret(fields: Fields, bots: readonly Bot[], formats: Formats
   return { kind: 'signal', signal, warnings };
 }
 
-type Valid = (name: string) => string | null;
+function asOneWarning(first: Warning | null, second: Warning | null): Warning | null {
+  if (!first || !second) return first ?? second;
+  return { ...first, ...second, message: `${first.message}. Also, ${second.message}` };
+}
 
 function commonFields(valid: Valid): Pick<Signal, 'stampedAt' | 'maxLagSeconds' | 'sizing' | 'price'> {
   return {

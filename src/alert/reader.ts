@@ -2,7 +2,7 @@ import { type Decimal, type DecimalText, decimal, ONE, stored } from '../domain/
 import type { Refusal, RefusalCode, Warning } from '../domain/reason.js';
 import { REDACTED, type Redact } from '../domain/redaction.js';
 import type { Bot } from '../domain/settings.js';
-import type { Signal } from '../domain/signal.js';
+import type { PositionFields, Signal } from '../domain/signal.js';
 import { createListingFinder } from '../domain/ticker.js';
 import { decodeBody } from './decode.js';
 import { createEcho, storable } from './echo.js';
@@ -138,11 +138,11 @@ function scaled(signal: Signal, scale: Decimal): Signal {
     sizing: sizing?.investmentType === 'base' ? { ...sizing, amount: coins(sizing.amount) } : sizing,
     price: price && stored(decimal(price).div(scale)),
   };
-  if (signal.format === 'universal') return { ...signal, ...common };
-  return {
-    ...signal,
-    ...common,
-    marketPositionSize: signal.marketPositionSize && coins(signal.marketPositionSize),
-    prevMarketPositionSize: signal.prevMarketPositionSize && coins(signal.prevMarketPositionSize),
-  };
+  const inCoins = <T extends PositionFields>(fields: T): T => ({
+    ...fields,
+    marketPositionSize: fields.marketPositionSize && coins(fields.marketPositionSize),
+    prevMarketPositionSize: fields.prevMarketPositionSize && coins(fields.prevMarketPositionSize),
+  });
+  if (signal.format === 'strategy') return { ...inCoins(signal), ...common };
+  return { ...signal, ...common, ...(signal.positions && { positions: inCoins(signal.positions) }) };
 }

@@ -27,22 +27,29 @@ interface SignalFields {
   price: DecimalText | null;
 }
 
+/** A strategy's own position, after its order and before it. */
+export interface PositionFields {
+  marketPosition: MarketPosition;
+  prevMarketPosition: MarketPosition;
+  /** Coins, unsigned. */
+  marketPositionSize: DecimalText | null;
+  prevMarketPositionSize: DecimalText | null;
+}
+
 export interface UniversalSignal extends SignalFields {
   format: 'universal';
   action: 'ENTER_LONG' | 'ENTER_SHORT' | 'EXIT_LONG' | 'EXIT_SHORT';
   orderType: OrderType;
   /** Percent. */
   orderPriceOffset: DecimalText | null;
+  /** Only where they agree with the action. They size a reversal, and keep count of the strategy's position. */
+  positions?: PositionFields;
 }
 
-export interface StrategySignal extends SignalFields {
+/** Also what an `ENTER_*` becomes when its position fields show that the strategy was reducing or closing. */
+export interface StrategySignal extends SignalFields, PositionFields {
   format: 'strategy';
   action: 'buy' | 'sell';
-  marketPosition: MarketPosition;
-  prevMarketPosition: MarketPosition;
-  /** Coins, unsigned. */
-  marketPositionSize: DecimalText | null;
-  prevMarketPositionSize: DecimalText | null;
 }
 
 /** What an alert asks of one bot. An alias's scale has been applied, so coins and prices are OKX's. */
@@ -73,6 +80,15 @@ export function moveOf(signal: Signal): Move {
   if (signal.marketPosition === 'flat') return { kind: 'flat', side: opposite(toward) };
   if (signal.marketPosition !== toward) return { kind: 'exit', side: signal.marketPosition };
   return { kind: 'enter', side: toward, isFresh: signal.prevMarketPosition !== toward };
+}
+
+/** The strategy's order that a signal tells of, in either format. */
+export function strategyOrderOf(signal: Signal): StrategySignal | null {
+  if (signal.format === 'strategy') return signal;
+  const { positions, stampedAt, maxLagSeconds, sizing, price } = signal;
+  if (!positions) return null;
+  const action = signal.action === 'ENTER_LONG' || signal.action === 'EXIT_SHORT' ? 'buy' : 'sell';
+  return { format: 'strategy', action, ...positions, stampedAt, maxLagSeconds, sizing, price };
 }
 
 export function isStrategyReversal(signal: Signal): boolean {

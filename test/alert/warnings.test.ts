@@ -46,8 +46,8 @@ describe('an ignored field', () => {
     ]);
   });
 
-  test("that holds a strategy's position is a problem on an entry only", () => {
-    const closing = { marketPosition: 'flat', prevMarketPosition: 'long' };
+  test("that holds a strategy's position inside another is a problem on an entry only", () => {
+    const closing = { strategy: { market_position: 'flat', prev_market_position: 'long' } };
     expect(warningsOf(universal({ action: 'ENTER_SHORT', ...closing }))[0]?.isProblem).toBe(true);
     expect(warningsOf(universal({ action: 'EXIT_LONG', ...closing }))[0]).not.toHaveProperty('isProblem');
   });

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { BTC } from '../support/alerts.js';
+import { BTC, SPOT } from '../support/alerts.js';
 import { heldReply, injectOnOrder } from '../support/faults.js';
 import { test } from './fixture.js';
 
@@ -79,4 +79,46 @@ test.concurrent('an overtaken reversal still closes the older position', async (
 
   expect(await service.trade(reversal)).toMatchObject({ status: 'partial', reason: { code: 'superseded' } });
   await service.expectFills(['buy 1', 'sell 1']);
+});
+
+const sized = (amount: string, before: string, after: string) => ({
+  investmentType: 'base',
+  amount,
+  prevMarketPositionSize: before,
+  marketPositionSize: after,
+});
+
+test.concurrent('a target that overtakes an add waits for it, even across a restart', async ({ start }) => {
+  const service = await start(PATIENT);
+  await service.trade(service.strategy('flat', 'long', sized('0.02', '0', '0.02')));
+  const add = service.strategy('long', 'long', sized('0.02', '0.02', '0.04'));
+  const target = await service.accept({ ...add, action: 'sell', ...sized('0.03', '0.04', '0.01') });
+  await service.untilEvent('execution_waiting', /starts from long 0.04, but the strategy was last long 0.02/);
+  await service.restart('SIGTERM');
+  await service.accept(add);
+
+  expect(await service.settled(target)).toMatchObject({ status: 'filled', warnings: [] });
+  await service.expectFills(['buy 2', 'buy 2', 'sell 3']);
+});
+
+test.concurrent('a strategy that sends only ENTER alerts is followed by its position fields', async ({ start }) => {
+  const service = await start(PATIENT);
+  const order = (action: string, from: 'flat' | 'long' | 'short', to: typeof from, amount: string) =>
+    service.strategy(from, to, { action, amount });
+  await service.trade(order('ENTER_LONG', 'flat', 'long', '0.05'));
+  const target = order('ENTER_SHORT', 'long', 'long', '0.02');
+  expect((await service.check(target)).orders).toMatchObject([{ purpose: 'exit', size: '2', reduceOnly: true }]);
+  await service.trade(target);
+  await service.restart('SIGTERM');
+  await service.trade(order('ENTER_SHORT', 'long', 'short', '0.04'));
+
+  expect(await service.trade(order('ENTER_LONG', 'short', 'flat', '0.01'))).toMatchObject({ warnings: [] });
+  await service.expectFills(['buy 5', 'sell 2', 'sell 3', 'sell 1', 'buy 1']);
+});
+
+test.concurrent('on spot, an ENTER_SHORT that closes the long is a plain sale', async ({ start }) => {
+  const service = await start({ bot: { instruments: [SPOT] } });
+  await service.trade(service.strategy('flat', 'long', { action: 'ENTER_LONG', instrument: SPOT }));
+  const sale = await service.trade(service.strategy('long', 'flat', { action: 'ENTER_SHORT', instrument: SPOT }));
+  expect(sale).toMatchObject({ status: 'filled', reason: null, orders: [{ purpose: 'exit', side: 'sell' }] });
 });

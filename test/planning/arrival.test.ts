@@ -3,7 +3,7 @@ import type { Bot } from '../../src/domain/settings.js';
 import type { Signal } from '../../src/domain/signal.js';
 import { entryBlock } from '../../src/planning/controls/entry-blocks.js';
 import { arrive } from '../../src/planning/signals/arrival.js';
-import { nextTurn } from '../../src/planning/signals/turn.js';
+import { expectedPosition, nextTurn } from '../../src/planning/signals/turn.js';
 import { makeBot } from '../alert/fixtures.js';
 import { makeInstrument, NO_MEMORY, STAMP, sizingOf, strategy, universal } from './fixtures.js';
 
@@ -84,6 +84,7 @@ describe("the new side of a strategy's reversal", () => {
 
 describe('the next turn of a flat bot', () => {
   const at = (second: number, move: string) => strategy(move, 'base 1', { stampedAt: STAMP + second * 1000 });
+  const FLAT = expectedPosition(NO_MEMORY, null);
   const early = at(0, 'sell long>flat');
 
   test.each<[string, Signal[], number | 'wait']>([
@@ -97,7 +98,7 @@ describe('the next turn of a flat bot', () => {
   ])('%s', (_name, signals, expected) => {
     const turn = nextTurn(
       signals.map((signal) => ({ signal })),
-      'flat',
+      FLAT,
       { reorderWindowMs: 2000 },
       0,
     );
@@ -105,7 +106,7 @@ describe('the next turn of a flat bot', () => {
   });
 
   test('waits for what is left of the window, and no longer', () => {
-    const after = (waitedMs: number) => nextTurn([{ signal: early }], 'flat', { reorderWindowMs: 2000 }, waitedMs);
+    const after = (waitedMs: number) => nextTurn([{ signal: early }], FLAT, { reorderWindowMs: 2000 }, waitedMs);
     expect([after(1500), after(2000)]).toMatchObject([{ kind: 'wait', forMs: 500 }, { kind: 'now' }]);
   });
 });

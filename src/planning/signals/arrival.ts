@@ -1,9 +1,10 @@
 import type { Progress } from '../../domain/execution.js';
 import type { Instrument } from '../../domain/instrument.js';
-import type { AlertMemory, OpenPosition, StrategyPosition } from '../../domain/position-record.js';
+import type { AlertMemory, OpenPosition } from '../../domain/position-record.js';
 import type { Warning } from '../../domain/reason.js';
 import type { Bot } from '../../domain/settings.js';
-import { moveOf, opposite, type Side, type Signal } from '../../domain/signal.js';
+import { moveOf, opposite, type Side, type Signal, type StrategySignal, strategyOrderOf } from '../../domain/signal.js';
+import { fillsGap, type TrackedPosition } from './size-fields.js';
 import { followStrategy } from './strategy.js';
 
 export interface Arrival {
@@ -26,14 +27,15 @@ export function arrive(
   for (const side of sidesEndedBy(signal)) overtakenBefore[side] = Math.max(overtakenBefore[side], signal.stampedAt);
 
   const coinsPerContract = instrument && instrument.kind !== 'inverse' ? instrument.contractValue : null;
-  const step = signal.format === 'strategy' ? followStrategy(before.strategy, signal, coinsPerContract) : null;
-  const strategy = step ? strategyAfter(signal, before, position, step.next) : before.strategy;
+  const order = strategyOrderOf(signal);
+  const step = order && followStrategy(before.strategy, order, coinsPerContract);
+  const strategy = order && step ? strategyAfter(order, before, position, step.next) : before.strategy;
   const progress: Progress = {
     entrySizing: bot.entry ?? (step ? step.entrySizing : signal.sizing),
     entryWorking: bot.entry ? "The bot's entry setting gives the size." : (step?.working ?? null),
     entrySize: null,
     exitSize: null,
-    strategySize: bot.exit ? null : (step?.sizeBefore ?? null),
+    strategySize: bot.exit || signal.format !== 'strategy' ? null : (step?.sizeBefore ?? null),
     shortfall: null,
     followsOn: signal.format !== 'strategy' || before.strategy?.position === signal.prevMarketPosition,
   };
@@ -64,16 +66,17 @@ export function isOpenedLater(signal: Signal, position: Opened, side: Side): boo
 
 /** An overtaken alert tells where the strategy was, not where it is. A late add or reduction still counts toward its size. */
 function strategyAfter(
-  signal: Signal,
+  signal: StrategySignal,
   memory: AlertMemory,
   held: Opened,
-  next: StrategyPosition,
-): StrategyPosition | null {
+  next: TrackedPosition,
+): TrackedPosition | null {
   const last = memory.strategy;
+  if (last && fillsGap(last, signal)) return { ...last, gap: undefined };
   const isOvertaken =
     (last !== null && signal.stampedAt < last.stampedAt) || (held !== null && isOpenedLater(signal, held, held.side));
   if (!isOvertaken) return next;
-  if (!last || signal.format !== 'strategy' || signal.marketPositionSize !== null) return last;
+  if (!last || signal.marketPositionSize !== null) return last;
   const { position } = last;
   if (position === 'flat' || signal.marketPosition !== position) return last;
   // Past an exit, there is no telling whether it belongs to the present position or to an earlier one.

@@ -1,13 +1,10 @@
 import { type Decimal, type DecimalText, decimal, shown } from '../../domain/decimal.js';
-import type { StrategyPosition } from '../../domain/position-record.js';
 import type { Warning } from '../../domain/reason.js';
 import { isStrategyReversal, moveOf, type Sizing, type StrategySignal } from '../../domain/signal.js';
-
-/** The two size fields are the two legs if they add up to the amount within this share of it. */
-const LEG_TOLERANCE = '0.001';
+import { fillsGap, gapAfter, SIZE_TOLERANCE, type TrackedPosition } from './size-fields.js';
 
 export interface StrategyStep {
-  next: StrategyPosition;
+  next: TrackedPosition;
   /** The alert's sizing, less the closing leg where it is a reversal. */
   entrySizing: Sizing | null;
   working: string | null;
@@ -27,15 +24,16 @@ interface NewSide {
  * cannot be converted without a price.
  */
 export function followStrategy(
-  last: StrategyPosition | null,
+  last: TrackedPosition | null,
   signal: StrategySignal,
   coinsPerContract: Decimal | null,
 ): StrategyStep {
   const { sizing, marketPosition, prevMarketPosition, marketPositionSize, prevMarketPositionSize } = signal;
   const stated = coins(marketPositionSize);
   const openedByStamp = prevMarketPosition === marketPosition ? last?.openedByStamp : signal.stampedAt;
+  const gap = gapAfter(last, signal);
   const step = (size: Sizing | null): StrategyStep => ({
-    next: { position: marketPosition, size: stated ?? size, stampedAt: signal.stampedAt, openedByStamp },
+    next: { position: marketPosition, size: stated ?? size, stampedAt: signal.stampedAt, openedByStamp, gap },
     entrySizing: sizing,
     working: null,
     warning: null,
@@ -59,7 +57,10 @@ export function followStrategy(
     // An amount that the size fields do not bear out is a fixed size, and no part of the strategy's position.
     const statedAfter = inUnit(stated);
     const isPart = kind === 'exit' && held?.gt(amount) && (!statedAfter || areLegs(held, amount, statedAfter));
-    return { ...step(after?.gt(0) ? sized(after) : null), sizeBefore: held && isPart ? sized(held) : null };
+    // An add that overtook this exit has traded already, and the share must not take a part of that too.
+    const hasGrown = last && fillsGap(last, signal) && statedAfter && tracked?.gt(statedAfter);
+    const whole = hasGrown ? tracked?.plus(amount) : held;
+    return { ...step(after?.gt(0) ? sized(after) : null), sizeBefore: whole && isPart ? sized(whole) : null };
   }
 
   // A strategy that trades in contracts may fill its size fields with contracts too.
@@ -96,7 +97,7 @@ function newSide(amount: Decimal, after: Decimal | null, before: Decimal | null,
 }
 
 function areLegs(amount: Decimal, after: Decimal | DecimalText, before: Decimal | DecimalText): boolean {
-  return amount.minus(after).minus(before).abs().lte(amount.times(LEG_TOLERANCE));
+  return amount.minus(after).minus(before).abs().lte(amount.times(SIZE_TOLERANCE));
 }
 
 function coins(amount: DecimalText | null): Sizing | null {
