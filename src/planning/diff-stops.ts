@@ -16,6 +16,9 @@ export const STOP_UNKNOWN: Failure = {
   message: 'OKX has not said yet whether a stop rests',
 };
 
+/** Too short a time for anyone to have moved a stop. */
+const JUST_PLACED_MS = 1000;
+
 const REPLACED = { code: 'replaced', message: 'the position changed' };
 export const DORMANT = { ...REPLACED, message: 'it had not begun to trail' };
 
@@ -51,15 +54,16 @@ export function diffStops(
  * once could sell the user's own coins: there a stop is changed in place.
  */
 export function stepTowardStops(
-  { orders, state, attempts, name }: Pick<Snapshot, 'orders' | 'state' | 'attempts' | 'name'>,
+  { orders, state, attempts, name, now }: Pick<Snapshot, 'orders' | 'state' | 'attempts' | 'name' | 'now'>,
   wanted: readonly StopIntent[],
 ): Action | StopsOutcome {
   const active = activeStops(orders);
   const { kept, missing, surplus } = diffStops(active, wanted, state);
   const dead = surplus.filter((stop) => hasOutlived(stop, state));
   const replaced = surplus.filter((stop) => !dead.includes(stop));
-  // The user may have moved a stop, or the price activated it, and its successor must take that over.
-  const mayHaveChanged = missing.length > 0 && replaced.some((stop) => !stop.cancellation);
+  // The user may have moved a stop, or the price activated it, and any new one must take that over.
+  const older = [...replaced, ...kept.filter(({ createdAt }) => now - createdAt > JUST_PLACED_MS)];
+  const mayHaveChanged = missing.length > 0 && older.some((stop) => !stop.cancellation);
   const reading = mayHaveChanged || active.some(isUnconfirmed) ? tryReading(attempts, 'stops') : null;
   if (reading) return reading;
 

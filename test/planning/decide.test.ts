@@ -7,7 +7,7 @@ import type { Attempts, Snapshot, Trial } from '../../src/planning/snapshot.js';
 import type { Action } from '../../src/planning/step.js';
 import { EMPTY_STATE } from '../../src/position/change.js';
 import { makeBot } from '../alert/fixtures.js';
-import { STAMP, strategy, universal } from './fixtures.js';
+import { makeInstrument, STAMP, strategy, universal } from './fixtures.js';
 import { NO_ATTEMPTS, restingEntry, restingExit, SPOT, scene, stepsOf, stop } from './snapshots.js';
 
 const stopLoss = { percent: decimal(2), basis: 'price' } as const;
@@ -181,6 +181,12 @@ describe('with no signal', () => {
     expect(stepsOf(scene(start))).toEqual(['read stops', 'place 5 bracket 49000', 'cancel old: replaced', 'idle']);
     const attempts = failing('stops', 'place 5 bracket 49000 ');
     expect(decide(scene({ ...start, attempts }))).toMatchObject({ kind: 'idle', isExposed: true, failure: DOWN });
+  });
+
+  test('a stop that stays is looked at before another joins it, as the user may have moved it', () => {
+    const orders = [stop('first', 4, '49000', { createdAt: STAMP - 5000 })];
+    const start = scene({ long: 6, bot: { stopLoss }, orders, instrument: makeInstrument({ cap: '4' }) });
+    expect(stepsOf(start)).toEqual(['read stops', 'place 2 bracket 49000', 'idle']);
   });
 
   test("a stop is where the user moved it, or else priced by the position's own leverage", () => {

@@ -24,7 +24,7 @@ export function reviewProblems(parts: ProblemParts): void {
   const { position } = keeper.state;
   const { rejectedExit } = keeper.record;
   if (rejectedExit && rejectedExit.positionId === position?.id) {
-    const message = `OKX rejected an exit, so close the position by hand or exit again: ${rejectedExit.reason.message}`;
+    const message = `an exit did not get through, and the position is still open: ${rejectedExit.reason.message}`;
     problems.list(subjectOf(parts, 'rejected_exit'), { code: 'exit_rejected', message });
   } else {
     problems.clear(subjectOf(parts, 'rejected_exit'), CLOSED);
