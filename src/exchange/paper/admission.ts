@@ -2,6 +2,7 @@ import { Decimal, type DecimalText, decimal, shown } from '../../domain/decimal.
 import type { OrderRequest, Remedy, StopRequest } from '../../domain/exchange.js';
 import { type Instrument, notional, type Quote, sizeUnitOf } from '../../domain/instrument.js';
 import type { Reason } from '../../domain/reason.js';
+import type { Listing } from '../listing.js';
 import { closableSize, type Ledger, type PaperOrder } from './ledger.js';
 import { costOf, fundsOf, type OrderTerms } from './margin.js';
 import { reachedLeg, takerPrice } from './matching.js';
@@ -70,11 +71,19 @@ function checkAttachedStop(order: OrderRequest, price: Decimal): Rejection | nul
 function checkFunds(ledger: Ledger, order: OrderTerms, price: Decimal): Rejection | null {
   const { currency, amount } = costOf(ledger, order, price);
   if (amount.isZero()) return null;
-  const available = Decimal.max(0, fundsOf(ledger, currency).available);
+  const funds = fundsOf(ledger, currency);
+  const countsOpenProfit = order.marginMode === 'cross' && ledger.instrument(order.instrument).kind !== 'spot';
+  const available = Decimal.max(0, countsOpenProfit ? funds.available : funds.free);
   if (amount.lte(available)) return null;
   const advice = ledger.currencies().includes(currency) ? 'trade a smaller size' : `add ${currency} to paperBalance`;
   const cause = `it needs ${shown(amount)} ${currency} and ${shown(available)} is available; ${advice}`;
   return rejection('reread_balance', 'insufficient_funds', cause);
+}
+
+function checkCurrency(instrument: Listing, { currency }: { currency?: string | undefined }): Rejection | null {
+  const taken = [...new Set([instrument.quoteCurrency, ...(instrument.quoteCurrencies ?? [])])];
+  if (instrument.kind !== 'spot' || !currency || taken.includes(currency)) return null;
+  return rejection('none', 'invalid_currency', `${instrument.id} trades in ${taken.join(' or ')}, not in ${currency}`);
 }
 
 function checkIdIsFree(resting: readonly { clientOrderId: string | null }[], id: string): Rejection | null {
@@ -91,6 +100,7 @@ export function checkOrder(ledger: Ledger, order: OrderRequest, quote: Quote): R
   const price = order.price === null ? takerPrice(order.side, quote) : decimal(order.price);
   return (
     checkIdIsFree(ledger.restingOrders.rows(), order.clientOrderId) ??
+    checkCurrency(instrument, order) ??
     checkSize(instrument, order.size) ??
     checkPrices(instrument, [order.price, order.attachedStop?.stopLossPrice ?? null]) ??
     checkMarketCap(instrument, order, price) ??
@@ -117,7 +127,8 @@ export function checkStop(ledger: Ledger, stop: StopRequest, quote: Quote): Reje
   const { trigger } = stop;
   const prices =
     trigger.kind === 'bracket' ? [trigger.stopLossPrice, trigger.takeProfitPrice] : [trigger.activationPrice];
-  const malformed = checkSize(instrument, stop.size) ?? checkPrices(instrument, prices);
+  const malformed =
+    checkCurrency(instrument, stop) ?? checkSize(instrument, stop.size) ?? checkPrices(instrument, prices);
   if (malformed) return malformed;
   const isHeld =
     instrument.kind === 'spot'

@@ -71,7 +71,9 @@ export function createCommands({
     const hasExpired = instrument.expiresAt !== null && instrument.expiresAt <= market.now();
     if (instrument.state === 'live' && !hasExpired) return succeeded(instrument);
     const cause = `${id} is not trading (${hasExpired ? 'expired' : instrument.state})`;
-    return refusedCall(rejection('none', 'instrument_not_trading', cause));
+    const { reason } = rejection('none', 'instrument_not_trading', cause);
+    // A suspension passes by itself.
+    return failed({ kind: instrument.state === 'suspended' && !hasExpired ? 'unavailable' : 'refused', ...reason });
   }
 
   function unpriced({ kind, code, message }: Failure): Rejection {
@@ -111,7 +113,8 @@ export function createCommands({
   async function setLeverage(id: string, marginMode: MarginMode, leverage: Decimal): Promise<Outcome<void>> {
     const found = await tradable(id);
     if (!found.ok) return found;
-    const { kind, maxLeverage, settleCurrency } = found.value;
+    const { kind, maxLeverage } = found.value;
+    const settleCurrency = ledger.settleCurrency(id);
     if (kind === 'spot') return refusedCall(rejection('none', 'leverage_refused', `${id} is spot and has no leverage`));
     if (leverage.lt(1) || leverage.gt(maxLeverage)) {
       const cause = `${id} allows a leverage of 1 to ${maxLeverage}, not ${leverage}; change the bot's leverage`;

@@ -4,11 +4,15 @@ import type { OrderReport, PaperStorage, StopReport } from '../../domain/exchang
 import { type Instrument, instrumentName, type Quote } from '../../domain/instrument.js';
 import type { Market } from '../../domain/market.js';
 import type { OrderSide, Trigger } from '../../domain/order.js';
-import type { MarginMode } from '../../domain/settings.js';
+import type { Account, MarginMode } from '../../domain/settings.js';
+import { isUsdContract } from '../listing.js';
 import { type History, openHistory, openTable, type Table } from './table.js';
 
 /** OKX pays funding every one to eight hours, always on the hour. */
 const FUNDING_STEP_MS = 3_600_000;
+
+/** What OKX lets an account settle its USD contracts in. */
+const SETTLING_DOLLARS = ['USD', 'USDC', 'USDG'];
 
 /** Names a position. Cross and isolated positions in one instrument are separate. */
 export type Slot = { instrument: string; marginMode: MarginMode };
@@ -40,6 +44,9 @@ export type PaperOrder = Slot & {
   attachedStop: { clientOrderId: string; stopLossPrice: DecimalText } | null;
   origin: OrderReport['origin'];
   stopId: string | null;
+  stopExchangeId?: string;
+  /** As a ticket's. */
+  currency?: string | undefined;
   state: 'live' | 'filled' | 'canceled';
   fill: PaperFill | null;
   updatedAt: number;
@@ -51,6 +58,8 @@ export type PaperStop = Slot & {
   side: OrderSide;
   size: DecimalText;
   trigger: Trigger;
+  /** As a ticket's. */
+  currency?: string | undefined;
   /** The best price since a trailing stop became active. */
   bestPrice: DecimalText | null;
   state: StopReport['state'];
@@ -74,6 +83,8 @@ export type PaperPayment = Slot & {
   /** Positive when received. */
   amount: DecimalText;
   size: DecimalText;
+  /** Left out by releases in which every contract settled in the currency of its name. */
+  currency?: string;
   /** The liquidation that a penalty belongs to. */
   orderId: string | null;
   at: number;
@@ -107,7 +118,10 @@ export interface Ledger {
   addCash(currency: string, amount: Decimal): void;
   /** Keeps an instrument's terms, so that a position can be valued while the market is unreachable or has delisted it. */
   remember(instrument: Instrument): void;
+  /** With the currency that it settles in on this account. */
   instrument(id: string): Instrument;
+  /** It stays the same while anything is open in the instrument. */
+  settleCurrency(id: string): string;
 }
 
 export function slotKey(slot: Slot): string {
@@ -128,6 +142,7 @@ function reviveInstrument(row: StoredInstrument): Instrument {
   const amount = (text: string | null): Decimal => decimal(text ?? 0);
   return {
     ...instrumentName(row.id),
+    settleCurrency: row.settleCurrency,
     state: row.state,
     contractValue: amount(row.contractValue),
     lotSize: amount(row.lotSize),
@@ -139,10 +154,10 @@ function reviveInstrument(row: StoredInstrument): Instrument {
   };
 }
 
-/** `seed` gives the balance of each currency until it is first traded. Opening writes nothing. */
+/** `paperBalance` gives the balance of each currency until it is first traded. Opening writes nothing. */
 export function openLedger(
   storage: PaperStorage,
-  seed: Record<string, Decimal>,
+  { paperBalance: seed, usdCurrency }: Pick<Account, 'paperBalance' | 'usdCurrency'>,
   { market, clock }: { market: Market; clock: Clock },
 ): Ledger {
   const counters = openTable<number>(storage, 'counter');
@@ -150,10 +165,24 @@ export function openLedger(
   const terms = openTable<StoredInstrument>(storage, 'instrument');
   const instruments = new Map(terms.rows().map((row) => [row.id, reviveInstrument(row)]));
   const cash = (currency: string): Decimal => decimal(balances.get(currency) ?? seed[currency] ?? 0);
+  const positions = openTable<PaperPosition>(storage, 'position');
+  const restingOrders = openTable<PaperOrder>(storage, 'order');
+  /** As the market gave them, by which an unchanged one is known. */
+  const remembered = new Map<string, Instrument>();
+
+  function settleCurrency(id: string): string {
+    const name = instrumentName(id);
+    if (!isUsdContract(name)) return name.settleCurrency;
+    const isOpen = [...positions.rows(), ...restingOrders.rows()].some(({ instrument }) => instrument === id);
+    const funded = SETTLING_DOLLARS.filter((dollar) => seed[dollar]?.gt(0));
+    const chosen = funded.find((dollar) => dollar === usdCurrency) ?? funded[0] ?? name.settleCurrency;
+    return (isOpen && instruments.get(id)?.settleCurrency) || chosen;
+  }
 
   return {
-    positions: openTable(storage, 'position'),
-    restingOrders: openTable(storage, 'order'),
+    positions,
+    restingOrders,
+    settleCurrency,
     restingStops: openTable(storage, 'stop'),
     finishedOrders: openHistory(storage, 'finished-order', clock),
     finishedStops: openHistory(storage, 'finished-stop', clock),
@@ -172,8 +201,11 @@ export function openLedger(
     currencies: (): string[] => [...new Set([...Object.keys(seed), ...balances.keys()])],
     cash,
     addCash: (currency: string, amount: Decimal): void => balances.put(currency, cash(currency).plus(amount).toFixed()),
-    remember(instrument: Instrument): void {
-      if (instruments.get(instrument.id) === instrument) return;
+    remember(listed: Instrument): void {
+      const isUnchanged = remembered.get(listed.id) === listed;
+      if (isUnchanged && instruments.get(listed.id)?.settleCurrency === settleCurrency(listed.id)) return;
+      remembered.set(listed.id, listed);
+      const instrument = { ...listed, settleCurrency: settleCurrency(listed.id) };
       instruments.set(instrument.id, instrument);
       const text = JSON.stringify(instrument);
       if (text !== JSON.stringify(terms.get(instrument.id))) terms.put(instrument.id, JSON.parse(text));

@@ -1,15 +1,10 @@
 import { Decimal, type DecimalText, decimal, sum, ZERO } from '../../domain/decimal.js';
 import type { CurrencyBalance } from '../../domain/exchange.js';
 import { type Instrument, profitOf, type Quote, settleValue } from '../../domain/instrument.js';
+import { baseTerms } from '../base-terms.js';
 import { closableSize, type Ledger, leverageOf, type PaperOrder, type PaperPosition, slotKey } from './ledger.js';
 
 export type Liquidity = 'taker' | 'maker';
-
-/** OKX's base tier. */
-const FEE_RATES = {
-  derivatives: { taker: '0.0005', maker: '0.0002' },
-  spot: { taker: '0.001', maker: '0.0008' },
-} as const;
 
 /** OKX asks this much more margin of a market order, in case it fills at a worse price. */
 const MARKET_RESERVE = '1.05';
@@ -18,7 +13,7 @@ const MARKET_RESERVE = '1.05';
 const MAINTENANCE_RATE = '0.004';
 
 export function feeRate(instrument: Instrument, liquidity: Liquidity): Decimal {
-  return decimal(FEE_RATES[instrument.kind === 'spot' ? 'spot' : 'derivatives'][liquidity]);
+  return baseTerms(instrument).fees[liquidity];
 }
 
 export interface Valuation {
@@ -69,13 +64,16 @@ export function valuePositions(ledger: Ledger, currency: string): Valuation[] {
     .map((position) => valuePosition(ledger, position));
 }
 
-export type OrderTerms = Pick<PaperOrder, 'instrument' | 'marginMode' | 'side' | 'size' | 'price' | 'reduceOnly'>;
+export type OrderTerms = Pick<
+  PaperOrder,
+  'instrument' | 'marginMode' | 'side' | 'size' | 'price' | 'reduceOnly' | 'currency'
+>;
 
 /** What an order needs to be taken at `price`, and holds while it rests. */
 export function costOf(ledger: Ledger, order: OrderTerms, price: Decimal): { currency: string; amount: Decimal } {
   const instrument = ledger.instrument(order.instrument);
   const size = decimal(order.size);
-  const currency = instrument.settleCurrency;
+  const currency = (instrument.kind === 'spot' && order.currency) || instrument.settleCurrency;
   if (instrument.kind === 'spot') {
     return order.side === 'buy'
       ? { currency, amount: size.times(price) }

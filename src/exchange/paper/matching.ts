@@ -58,7 +58,7 @@ function fireStop(step: Step, stop: PaperStop, quote: Quote): void {
   finishStop(ledger, { ...stop, firedLeg }, canTrade ? 'triggered' : 'failed');
   if (!canTrade) return;
   const terms = { ...stop, size: size.toFixed(), price: null, reduceOnly: true };
-  const order = newOrder(ledger, terms, { origin: 'stop', stopId: stop.clientOrderId });
+  const order = newOrder(ledger, terms, { origin: 'stop', stopId: stop.clientOrderId, stopExchangeId: stop.id });
   fillOrder(step, order, takerPrice(stop.side, quote), 'taker');
 }
 

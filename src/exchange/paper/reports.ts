@@ -45,7 +45,7 @@ export function orderReport(order: PaperOrder): OrderReport {
     lastFill: fill && fillOf(order, fill),
     origin: order.origin,
     stopId: order.stopId,
-    stopExchangeId: null,
+    stopExchangeId: order.stopExchangeId ?? null,
     updatedAt: order.updatedAt,
   };
 }
@@ -73,7 +73,7 @@ export function fillOutflow(order: PaperOrder, fill: PaperFill, currency: string
   const sold =
     order.side === 'sell'
       ? { from: baseCurrency, amount: coins }
-      : { from: quoteCurrency, amount: coins.times(fill.price) };
+      : { from: order.currency ?? quoteCurrency, amount: coins.times(fill.price) };
   const lost = { from: fill.feeCurrency, amount: decimal(fill.fee).minus(fill.profit) };
   const { from, amount } = kind === 'spot' ? sold : lost;
   if (from !== currency || amount.lte(0)) return null;
@@ -90,7 +90,7 @@ export function paymentReport(payment: PaperPayment): PaymentReport {
 /** What a payment took out of the account in `currency`, if anything. */
 export function paymentOutflow(payment: PaperPayment, currency: string): CoinOutflow | null {
   const { billId, instrument, amount, exchangeOrderId, at } = paymentReport(payment);
-  if (instrumentName(instrument).settleCurrency !== currency || amount.gte(0)) return null;
+  if ((payment.currency ?? instrumentName(instrument).settleCurrency) !== currency || amount.gte(0)) return null;
   return { billId, amount: amount.neg(), exchangeOrderId, clientOrderId: null, at };
 }
 

@@ -32,15 +32,17 @@ export function beginStep(ledger: Ledger): Step {
 
 export function pay(step: Step, payment: PaperPayment): void {
   const { ledger } = step;
-  ledger.addCash(ledger.instrument(payment.instrument).settleCurrency, decimal(payment.amount));
-  ledger.payments.add(payment.id, payment);
+  const currency = ledger.instrument(payment.instrument).settleCurrency;
+  ledger.addCash(currency, decimal(payment.amount));
+  ledger.payments.add(payment.id, { ...payment, currency });
   step.hasPaid = true;
 }
 
 export function newOrder(ledger: Ledger, terms: OrderTerms, extras: Partial<PaperOrder>): PaperOrder {
-  const { instrument, marginMode, side, size, price, reduceOnly } = terms;
+  const { instrument, marginMode, side, size, price, reduceOnly, currency } = terms;
   return {
     ...{ instrument, marginMode, side, size, price, reduceOnly },
+    ...(currency && { currency }),
     id: String(ledger.nextId()),
     clientOrderId: null,
     attachedStop: null,
@@ -73,7 +75,7 @@ export function cancelOrder(step: Step, order: PaperOrder): void {
 }
 
 export function restStop(ledger: Ledger, request: StopRequest, id: string = String(ledger.nextId())): PaperStop {
-  const { clientOrderId, instrument, marginMode, side, size, trigger } = request;
+  const { clientOrderId, instrument, marginMode, side, size, trigger, currency } = request;
   const stop: PaperStop = {
     id,
     clientOrderId,
@@ -82,6 +84,7 @@ export function restStop(ledger: Ledger, request: StopRequest, id: string = Stri
     side,
     size,
     trigger,
+    ...(currency && { currency }),
     bestPrice: null,
     state: 'live',
   };
@@ -111,7 +114,7 @@ function releasePosition(step: Step, closer: PaperOrder): void {
 function swapCoins(ledger: Ledger, order: PaperOrder, price: Decimal, rate: Decimal): Money {
   const { baseCurrency, quoteCurrency } = ledger.instrument(order.instrument);
   const coins = { currency: baseCurrency, amount: decimal(order.size) };
-  const money = { currency: quoteCurrency, amount: coins.amount.times(price) };
+  const money = { currency: order.currency ?? quoteCurrency, amount: coins.amount.times(price) };
   const [given, received] = order.side === 'buy' ? [money, coins] : [coins, money];
   const fee = received.amount.times(rate);
   ledger.addCash(given.currency, given.amount.neg());

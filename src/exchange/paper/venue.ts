@@ -20,6 +20,7 @@ import { instrumentName } from '../../domain/instrument.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Account, MarginMode } from '../../domain/settings.js';
 import { baseTerms } from '../base-terms.js';
+import type { Listing } from '../listing.js';
 import { quoteAt } from './builtin-market.js';
 import { createCommands } from './commands.js';
 import { createFunding, PUBLISHED_WITHIN_MS } from './funding.js';
@@ -74,7 +75,7 @@ function withStoredPrices(market: Market, prices: Table<StoredPrice>): Market {
 function openExchange({ account, market: source, clock }: Dependencies, storage: PaperStorage): Exchange {
   const prices = openTable<StoredPrice>(storage, 'price');
   const market = withStoredPrices(source, prices);
-  const ledger = openLedger(storage, account.paperBalance, { market, clock });
+  const ledger = openLedger(storage, account, { market, clock });
   // The way to the next builtin price starts from the last one before the restart.
   for (const { instrument, price } of ledger.hasSparsePrices ? prices.rows() : []) {
     if (decimal(price).gt(0)) ledger.quotes.set(instrument, quoteAt(decimal(price)));
@@ -112,7 +113,12 @@ function openExchange({ account, market: source, clock }: Dependencies, storage:
       const prepared = await market.prepare();
       return prepared.ok ? succeeded({ canTradeDerivatives: true }) : prepared;
     },
-    terms: (instrument: string): AccountTerms => baseTerms(instrumentName(instrument)),
+    terms(id: string): AccountTerms {
+      const listing: Listing | null = market.knownInstrument(id);
+      const [first = ledger.settleCurrency(id), ...others] =
+        (listing?.kind === 'spot' && listing.quoteCurrencies) || [];
+      return { ...baseTerms(instrumentName(id)), currencies: [first, ...others] };
+    },
     positions: async (): Promise<Outcome<PositionList>> =>
       succeeded({ positions: positionReports(ledger), oddRows: [] }),
     async balance(): Promise<Outcome<BalanceReport>> {
