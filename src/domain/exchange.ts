@@ -225,6 +225,8 @@ export interface AccountTerms {
   currencies: readonly [string, ...string[]];
   /** The exchange would also lend against the account's other coins. */
   hasOtherCollateral: boolean;
+  /** Whether the account's own list of instruments has it. Left out while that list is not known. */
+  isOffered?: boolean;
 }
 
 /** A limit order on the order book, whoever placed it. */
@@ -241,7 +243,7 @@ export type Push =
    * A row of a list or a push had to be left out. Each is told once, whether the stream is up or not.
    * `isMissedPush`: it was news of an order, perhaps of a fill, and no other push replaces it. Treat it as a gap in the
    * stream: look up the instrument's open orders, stops, fills and position again (every instrument's, where it is null).
-   * Such a push may repeat its reason.
+   * Such a push may repeat its reason. The code `fee_rates_unread` stands for a whole list, and asks for nothing.
    */
   | { kind: 'odd_row'; instrument: string | null; reason: Reason; isMissedPush?: true }
   | { kind: 'order'; order: OrderReport }
@@ -271,7 +273,7 @@ export interface Exchange {
   /** Every open position in derivatives. */
   positions(): Promise<Outcome<PositionList>>;
   balance(): Promise<Outcome<BalanceReport>>;
-  /** An instrument is left out where its long and short sides differ. */
+  /** An instrument is left out where its long and short sides differ, or it cannot be read. */
   leverages(instruments: readonly string[], marginMode: MarginMode): Promise<Outcome<Map<string, Decimal>>>;
   setLeverage(instrument: string, marginMode: MarginMode, leverage: Decimal): Promise<Outcome<void>>;
 

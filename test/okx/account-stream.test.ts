@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import type { Push } from '../../src/domain/exchange.js';
+import { createAccountFollower } from '../../src/exchange/okx/account-stream.js';
 import { until } from '../support/until.js';
 import { BTC, connectedRig, ETH, type RigOptions } from './rig.js';
 
@@ -41,7 +42,7 @@ it("logs in by OKX's clock, and pushes an order, its position and the balance", 
     { positions: [{ signedSize: '-0.07' }], isComplete: false },
     { kind: 'balance', isComplete: false },
   ]);
-  expect(okx.streams.counts).toMatchObject({ connections: 1, logins: 1, subscribes: 1 });
+  expect(okx.streams.counts).toMatchObject({ connections: 1, logins: 1, subscribes: 2 });
   expect(warnings).toEqual([expect.stringContaining('3600 s behind')]);
 });
 
@@ -60,8 +61,6 @@ it('is never up with a key that OKX refuses, and says why once', async () => {
 it.each([
   ['an error event', { event: 'error', code: '60011', msg: 'Please log in' }],
   ['too many connections', { event: 'channel-conn-count-error', channel: 'orders' }],
-  ['an unreadable order', { arg: { channel: 'orders' }, data: [{ instType: 'SWAP', state: 'filled' }] }],
-  ['an unreadable position', { arg: { channel: 'positions' }, data: [{ ...position(BTC), pos: 'NaN' }] }],
   ['a broken frame', '{"arg":'],
 ])('goes down at once on %s, and comes back', async (_, frame) => {
   const { okx, clock, changes, states, warnings, notes } = await streamingRig();
@@ -171,4 +170,70 @@ it('opens no socket unasked, and leaves no socket or timer when closed', async (
   market.watch(ETH, () => {});
   expect(clock.timerCount()).toBe(0);
   await until(() => okx.streams.openCount() === 0, 'the sockets to close');
+});
+
+it('stays up through odd rows, passes on the rest, and says what was missed', async () => {
+  const { okx, push, pushes, received, states, warnings } = await streamingRig();
+  const order = okx.account.tradeByHand(ETH, 'sell', '1', { ordType: 'limit', px: '2600' });
+  await until(() => pushes.filter(({ kind }) => kind === 'balance').length === 2, 'the new balance');
+  pushes.length = 0;
+  const odd = { ...order, instId: BTC, state: 'n/a' };
+  push('orders', [odd, order, odd, null]);
+  push('positions', [{ ...position(BTC), pos: 'NaN' }, position(ETH)], page(1, true));
+  push('positions', 'n/a');
+  push('account', [{ uTime: '1', details: [{ ccy: 'ETH' }, { ccy: 'BTC', availEq: '1', eq: '1', cashBal: '1' }] }, {}]);
+  await received(8);
+  expect(pushes).toMatchObject([
+    { kind: 'odd_row', instrument: BTC, isMissedPush: true },
+    { order: { instrument: ETH } },
+    { kind: 'odd_row', instrument: BTC, isMissedPush: true },
+    { kind: 'odd_row', instrument: null, isMissedPush: true },
+    { positions: [{ instrument: ETH }], oddRows: [{ subject: BTC }], isComplete: true },
+    { positions: [], oddRows: [{ subject: null }] },
+    { balance: { currencies: new Map([['BTC', expect.anything()]]), oddRows: [{ subject: 'ETH' }] } },
+    { balance: { oddRows: [{ subject: null }] } },
+  ]);
+  expect([states(), warnings.length, okx.streams.counts.connections]).toEqual([[], 2, 1]);
+});
+
+it('is up for orders and the balance on a site with no positions channel', async () => {
+  const { okx, clock, exchange, notes, warnings } = await connectedRig({ missingChannels: ['positions'] });
+  const pushes: Push[] = [];
+  exchange.subscribe((push) => pushes.push(push));
+  await until(() => pushes.length === 2, 'the stream and the balance');
+  expect(pushes).toMatchObject([{ isUp: true, lacksPositions: true }, { kind: 'balance' }]);
+  clock.advance(2000);
+  okx.account.tradeByHand(BTC, 'buy', '1');
+  await until(() => pushes.some(({ kind }) => kind === 'order'), 'the order');
+  expect([okx.streams.counts.connections, notes.length, warnings]).toEqual([1, 1, []]);
+});
+
+it('is not up without the orders channel', async () => {
+  const { exchange, warnings } = await connectedRig({ missingChannels: ['positions', 'orders'] });
+  const pushes: Push[] = [];
+  exchange.subscribe((push) => pushes.push(push));
+  await until(() => warnings.length > 0, 'the refusal');
+  expect(pushes).toEqual([]);
+});
+
+it('stops waiting for a positions channel that OKX never answers for', async () => {
+  const { okx, clock, log, redact } = await connectedRig();
+  const pushes: Push[] = [];
+  const listener = (push: Push) => pushes.push(push);
+  const follow = createAccountFollower({
+    ...{ credentials: okx.credentials, now: clock.now, clock, log, redact, listener },
+    measureClock: async () => {},
+  });
+  const connect = () => {
+    const conversation = follow({ request() {}, markUp() {}, drop() {} });
+    conversation.read({ event: 'login', code: '0' });
+    for (const channel of ['orders', 'account']) conversation.read({ event: 'subscribe', arg: { channel } });
+    return conversation;
+  };
+  const first = connect();
+  clock.advance(10_000);
+  first.end();
+  expect(pushes).toEqual([]);
+  connect();
+  expect(pushes).toEqual([{ kind: 'stream', isUp: true, lacksPositions: true }]);
 });

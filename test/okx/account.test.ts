@@ -11,13 +11,15 @@ describe('connecting', () => {
     const { okx, exchange } = await startRig({ isDemo: true, account: { mode: 'demo' } });
     expect(unwrap(await exchange.connect())).toEqual({ canTradeDerivatives: true });
     await exchange.connect();
-    expect(okx.requests.map(({ route, query }) => `${route} ${query.instType ?? ''}`.trim())).toEqual([
-      'GET public/time',
+    expect(okx.requests.map(({ route, query }) => `${route} ${query.instType ?? ''}`.trim()).sort()).toEqual([
+      'GET account/config',
+      'GET account/config',
+      'GET account/instruments SWAP',
+      'GET account/trade-fee SWAP',
       'GET public/instruments SWAP',
-      'GET account/config',
-      'GET account/config',
+      'GET public/time',
     ]);
-    expect(okx.requests.map(({ headers }) => headers['x-simulated-trading'])).toEqual(['1', '1', '1', '1']);
+    expect(okx.requests.map(({ headers }) => headers['x-simulated-trading'])).toEqual(Array(6).fill('1'));
     expect(okx.requests[0]?.headers).not.toHaveProperty('ok-access-key');
   });
 
@@ -75,7 +77,8 @@ describe('reading', () => {
     const { okx, exchange } = await connectedRig();
     okx.inject({ route: '*', times: 2, reply: { status: 200, text: JSON.stringify({ code: '0', ...body }) } });
     const failure = { kind: 'unavailable', code: 'okx_bad_reply' };
-    expect(await exchange.positions()).toMatchObject({ failure });
+    const odd = { value: { positions: [], oddRows: [{ failure }] } };
+    expect(await exchange.positions()).toMatchObject(Array.isArray(body.data) ? odd : { failure });
     expect(await exchange.balance()).toMatchObject({ failure });
   });
 
@@ -117,6 +120,13 @@ describe('leverage', () => {
     const { exchange } = await connectedRig({ generatedSwaps: 45 });
     const ids = Array.from({ length: 46 }, (_, index) => `GEN${index}-USDT-SWAP`);
     expect(unwrap(await exchange.leverages(ids, 'cross')).size).toBe(45);
+  });
+
+  it('is read for the others when one was delisted a moment ago', async () => {
+    const { okx, exchange } = await connectedRig({ generatedSwaps: 20 });
+    okx.account.delist('GEN7-USDT-SWAP');
+    const ids = Array.from({ length: 20 }, (_, index) => `GEN${index}-USDT-SWAP`);
+    expect([...unwrap(await exchange.leverages(ids, 'cross')).keys()]).toEqual(ids.toSpliced(7, 1));
   });
 
   it('above the maximum is refused with the setting to change', async () => {

@@ -33,7 +33,7 @@ describe('fills', () => {
     okx.inject({ route: 'trade/fills', times: 2, reply });
     await exchange.fills(market.now());
     expect(unwrap(await exchange.fills(market.now()))).toMatchObject([{ fillId: '6', exchangeOrderId: '' }]);
-    expect(warnings).toEqual([expect.stringMatching(/^Bill 7 .*fillPx/)]);
+    expect(warnings).toEqual([expect.stringMatching(/^A fill \(id 7\) .*fillPx/)]);
     expect(unwrap(await exchange.findOrder(BTC, { exchangeOrderId: '' }))).toBeNull();
   });
 });

@@ -68,7 +68,9 @@ it('takes neither an empty list nor a malformed row for a delisting, and skips b
   for (const data of [[], [...blank, { ...row, instId: BTC, lotSz: '0' }, { ...row, instId: ETH }]]) {
     clock.advance(1000);
     okx.inject({ route: 'public/instruments', reply: { status: 200, text: JSON.stringify({ code: '0', data }) } });
-    expect(await market.instrument(BTC, true)).toMatchObject({ failure: { code: 'okx_bad_reply' } });
+    const found = await market.instrument(BTC, true);
+    expect(found).toMatchObject(data.length === 0 ? { failure: { code: 'okx_bad_reply' } } : { value: { id: BTC } });
+    expect(String(market.knownInstrument(BTC)?.lotSize)).toBe('0.01');
     expect(market.knownInstrument(ETH)).not.toBeNull();
   }
 });

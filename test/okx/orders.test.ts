@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import type { FaultReply } from '../stand-in/faults.js';
+import { PASSING_REFUSALS } from '../stand-in/troubles.js';
 import { BTC, connectedRig, ETH, unwrap } from './rig.js';
 
 describe('an order', () => {
@@ -116,10 +117,13 @@ describe("only OKX's own code proves a rejection", () => {
     { code: '1' },
     { sCode: '51016' },
     { sCode: '51149' },
-    { sCode: '50999' },
+    { sCode: '50999', sMsg: 'Request timed out' },
+    { sCode: '58999', sMsg: 'System error. Try again later.' },
+    { sCode: 'n/a' },
+    json(200, { code: '1', data: [{ clOrdId: 'id1', ordId: '7', sCode: '51008' }] }),
     json(200, { code: '0', data: [{ clOrdId: 'id1', ordId: '', sCode: '0' }] }),
     json(200, { code: '1', data: [{ clOrdId: 'other', ordId: '', sCode: '51008' }] }),
-    json(400, { code: '1', data: [{ clOrdId: 'id1', ordId: '', sCode: '51999' }] }),
+    json(500, { code: '1', data: [{ clOrdId: 'id1', ordId: '', sCode: '51999' }] }),
   ])('%j is unknown, and is not sent again', async (reply) => {
     const { okx, exchange, order } = await connectedRig();
     okx.inject({ route: 'place', reply, carryOut: true });
@@ -132,7 +136,14 @@ describe("only OKX's own code proves a rejection", () => {
     [{ sCode: '51008_1001' }, 'reread_balance', '51008_1001'],
     [{ sCode: '51169' }, 'reread_position', '51169'],
     [{ sCode: '51121' }, 'reread_instrument', 'lot size'],
-    [{ sCode: '51030' }, 'retry', '51030'],
+    ...Object.keys(PASSING_REFUSALS).map((sCode): [FaultReply, string, string] => [{ sCode }, 'retry', 'tries again']),
+    ...['51005', '51101', '51201', '51202'].map((sCode): [FaultReply, string, string] => [{ sCode }, 'split', 'cap']),
+    ...['50999', '58471'].map((sCode): [FaultReply, string, string] => [{ sCode }, 'none', sCode]),
+    [json(400, { code: '1', data: [{ clOrdId: 'id1', ordId: '', sCode: '51999' }] }), 'none', '51999'],
+    [json(401, { code: '50124' }), 'none', 'may not trade'],
+    [{ sCode: '50123' }, 'none', 'may not trade'],
+    [{ sCode: '54094' }, 'none', 'cool-off'],
+    [{ sCode: '54109' }, 'none', 'activate'],
     [{ sCode: '51010' }, 'none', 'account mode'],
     [{ sCode: '51999', sMsg: 'A new rule' }, 'none', '51999 (A new rule)'],
     [{ code: '50011', status: 429 }, 'retry', '50011'],
@@ -219,6 +230,13 @@ describe('orders of one tick', () => {
       { kind: 'unknown' },
       { exchangeOrderId: '7' },
     ]);
+  });
+
+  it('trade though the key may not trade one of them', async () => {
+    const { exchange, order } = await connectedRig({ barred: [ETH] });
+    const both = () => Promise.all([order(), order({ instrument: ETH })].map(exchange.placeOrder));
+    expect(await both()).toMatchObject([{ remedy: 'retry' }, { remedy: 'retry' }]);
+    expect(await both()).toMatchObject([{ kind: 'accepted' }, { remedy: 'none' }]);
   });
 
   it("are not rejected for another's fault when OKX refuses the whole batch", async () => {

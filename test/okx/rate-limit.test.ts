@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import { createRateLimit, createRateLimits, type Permit } from '../../src/exchange/okx/rate-limit.js';
-import { connectedRig, createManualClock } from './rig.js';
+import { BTC, connectedRig, createManualClock } from './rig.js';
 
 it('gives a permit back two seconds after its reply, not after its request', () => {
   const clock = createManualClock();
@@ -90,4 +90,31 @@ it('ends every wait when the market closes', async () => {
   const waiting = exchange.balance();
   await market.close();
   expect([(await waiting).ok, (await exchange.positions()).ok, clock.timerCount()]).toEqual([false, false, 0]);
+});
+
+it('lets an exit and its reads pass lists that wait for their limits', async () => {
+  const { okx, clock, exchange, market, order } = await connectedRig({ rateLimits: false });
+  const since = market.now();
+  okx.account.tradeByHand(BTC, 'buy', '1');
+  await Promise.all(Array.from({ length: 60 }, () => exchange.fills(since)));
+  for (let count = 1; count <= 100; count++) {
+    void Promise.all([
+      exchange.fills(since - count),
+      exchange.payments(since - count),
+      exchange.openStops(),
+      exchange.openOrders(),
+    ]);
+  }
+  const ownFills = exchange.fills(since, BTC);
+  const exit = order({ side: 'sell', reduceOnly: true });
+  expect([
+    await exchange.positions(),
+    await exchange.findStop(BTC, 'none'),
+    await exchange.cancelOrder(BTC, 'none'),
+    await exchange.placeOrder(exit),
+    await exchange.findOrder(BTC, exit),
+  ]).toMatchObject([{ ok: true }, { ok: true }, null, { kind: 'accepted' }, { value: { state: 'filled' } }]);
+  // One window has room for sixty of the hundred and one lists of fills.
+  clock.advance(2010);
+  expect(await ownFills).toMatchObject({ ok: true });
 });

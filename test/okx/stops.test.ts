@@ -108,3 +108,27 @@ it('a stop whose details cannot be read is still listed', async () => {
   });
   expect(unwrap(await exchange.openStops())).toMatchObject([{ exchangeOrderId: '7', size: null, trigger: null }]);
 });
+
+it.each([
+  [{ stopSource: '13' }, true, true],
+  [{ stopSource: '', missingStopId: 'algoId' }, true, false],
+  [{ stopSource: '99', missingStopId: 'algoClOrdId' }, false, true],
+] as const)(
+  "a stop's order is known by its ids under %j, and its entry is not taken for one",
+  async (rules, hasOwn, hasOkxs) => {
+    const { okx, exchange, order } = await connectedRig({ ...rules, echoesAttachedIds: true });
+    await exchange.placeOrder(order({ attachedStop: { clientOrderId: 'guard', stopLossPrice: '49000' } }));
+    okx.account.setPrice(BTC, '49000');
+    const reports = okx.account
+      .orders()
+      .map(async ({ ordId }) => unwrap(await exchange.findOrder(BTC, { exchangeOrderId: ordId })));
+    expect(await Promise.all(reports)).toMatchObject([
+      { origin: 'order', stopId: null, stopExchangeId: null },
+      {
+        origin: 'stop',
+        stopId: hasOwn ? 'guard' : null,
+        stopExchangeId: hasOkxs ? okx.account.algos()[0]?.algoId : null,
+      },
+    ]);
+  },
+);

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../domain/market.js';
-import { choice, firstRow, optionalText } from './fields.js';
+import { choice, currencyOf, firstRow, optionalText, unlessMalformed } from './fields.js';
 import type { Rest } from './rest.js';
 
 /** The settings of an account that decide how an order is written. The bridge never changes them. */
@@ -14,6 +14,8 @@ export interface AccountFacts extends AccountModes {
   /** The addresses that the key is bound to. Empty where it works from anywhere. */
   boundIps: string[];
   isSubAccount: boolean;
+  /** What USD contracts settle in. Null where OKX does not say. */
+  usdSettleCurrency: string | null;
 }
 
 const LEVELS = { 1: 'spot', 2: 'futures', 3: 'multi_currency', 4: 'portfolio' } as const;
@@ -29,6 +31,7 @@ export function readAccountFacts(rest: Rest): Promise<Outcome<AccountFacts>> {
       permissions: list('perm'),
       boundIps: list('ip'),
       isSubAccount: Boolean(row.mainUid) && row.mainUid !== row.uid,
+      usdSettleCurrency: unlessMalformed(() => currencyOf(row, 'settleCcy')),
     };
   });
 }

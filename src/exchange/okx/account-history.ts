@@ -1,15 +1,12 @@
-import type { Decimal } from '../../domain/decimal.js';
 import type { CoinOutflow, Exchange, FillReport, PaymentReport } from '../../domain/exchange.js';
 import type { JsonObject } from '../../domain/json.js';
-import type { Log } from '../../domain/log.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
-import type { Redact } from '../../domain/redaction.js';
 import type { MarginMode } from '../../domain/settings.js';
-import { readFill } from './account-rows.js';
+import { MARGIN_MODES, readFill, typeOf } from './account-rows.js';
 import { BILL_TYPES, FORCED_BILL_TYPES, readForcedClose, readOutflow, readPayment } from './bill-rows.js';
 import { type Endpoint, INSTRUMENT_TYPES, type InstrumentType, instrumentTypeOf } from './endpoints.js';
-import { digits, optionalAmount, type Row, text } from './fields.js';
-import { parsed } from './reply.js';
+import { choice, instrumentOf, type Row } from './fields.js';
+import type { OddRows } from './odd-rows.js';
 import type { Rest } from './rest.js';
 
 /** The quicker endpoints keep three days of fills and seven of bills. An hour is left for reading them. */
@@ -21,7 +18,6 @@ const END_MARGIN_MS = 60_000;
 const STAMP_MARGIN_MS = 60_000;
 /** OKX rounds the same profit differently in a fill and in its bill. */
 const ROUNDING_ERROR = '0.00000001';
-const MAX_REMEMBERED_WARNINGS = 1000;
 
 export type AccountHistory = Pick<Exchange, 'fills' | 'payments' | 'coinOutflows' | 'forcedCloses'>;
 
@@ -29,8 +25,9 @@ interface Dependencies {
   rest: Rest;
   /** OKX's time. */
   now(): number;
-  log: Log;
-  redact: Redact;
+  /** The account is in long/short position mode. */
+  hasLegs(): boolean;
+  oddRows: OddRows;
 }
 
 type Reader<T> = (row: Row) => T | null;
@@ -52,20 +49,11 @@ function oldestFirst<T extends { at: number }>(
 }
 
 /** The fills and bills of the whole account. */
-export function createAccountHistory({ rest, now, log, redact }: Dependencies): AccountHistory {
-  const warnedOf = new Set<unknown>();
+export function createAccountHistory({ rest, now, hasLegs, oddRows }: Dependencies): AccountHistory {
+  /** Liquidations that were reported from their bills alone, penalty included. */
+  const billedWhole = new Set<string>();
 
   /** One list serves every instrument, so a row that cannot be read is left out, or it would hold up all the others. */
-  function readOrSkip<T>(row: Row, read: Reader<T>): T[] {
-    const item = parsed(() => read(row), redact);
-    if (item.ok) return item.value === null ? [] : [item.value];
-    if (warnedOf.has(row.billId)) return [];
-    if (warnedOf.size >= MAX_REMEMBERED_WARNINGS) warnedOf.clear();
-    warnedOf.add(row.billId);
-    log.warn(`Bill ${digits(row, 'billId')} is left out of the bridge's figures. ${item.failure.message}`);
-    return [];
-  }
-
   async function list<T>(
     endpoint: Endpoint,
     filter: JsonObject,
@@ -75,7 +63,10 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
     // OKX does not say whether `begin` itself is included, and without `end` it may page from the oldest row.
     const begin = Math.max(0, Math.floor(since) - 1);
     const span = { begin: String(begin), end: String(Math.max(begin, Math.floor(now())) + END_MARGIN_MS) };
-    const rows = await rest.readPages(endpoint, { ...filter, ...span }, 'billId', (row) => readOrSkip(row, read));
+    const what = endpoint.startsWith('privateGetTradeFills') ? 'a fill' : 'a bill';
+    const readOrSkip = (row: Row): T[] => oddRows.readEach(what, [row], read);
+    // One instrument's rows are asked for by an order that waits, and the whole account's as a matter of routine.
+    const rows = await rest.readPages(endpoint, { ...filter, ...span }, 'billId', readOrSkip, 'instId' in filter);
     return rows.ok ? succeeded(rows.value.flat()) : rows;
   }
 
@@ -85,8 +76,7 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
     read: Reader<T>,
     only: JsonObject = {},
   ): Promise<Outcome<T[]>> {
-    const readWanted = (row: Row): T | null =>
-      types.some((type) => type === text(row, 'instType')) ? read(row) : null;
+    const readWanted = (row: Row): T | null => (types.some((type) => type === typeOf(row)) ? read(row) : null);
     if (now() - since >= RECENT_FILLS_MS) {
       return joined(
         types.map((instType) => list('privateGetTradeFillsHistory', { instType, ...only }, since, readWanted)),
@@ -109,30 +99,52 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
     return listBills({ type: BILL_TYPES[kind] }, since, (row) => readPayment(row, kind));
   }
 
+  /** The listed fills of the instruments and time of these bills, by bill id. */
+  async function fillsOfBills(
+    bills: readonly { instrument: string; at: number }[],
+  ): Promise<Outcome<Map<string, FillReport>>> {
+    if (bills.length === 0) return succeeded(new Map());
+    const types = [...new Set(bills.map(({ instrument }) => instrumentTypeOf(instrument)))];
+    const fills = await listFills(types, Math.min(...bills.map(({ at }) => at)) - STAMP_MARGIN_MS, readFill);
+    return fills.ok ? succeeded(new Map(fills.value.map((fill) => [fill.fillId, fill]))) : fills;
+  }
+
   /** A penalty is what a liquidation's bill lost beyond its fill. Until the fill is listed, none is reported. */
   async function penalties(since: number): Promise<Outcome<PaymentReport[]>> {
     const bills = await billsOf('penalty', since);
-    if (!bills.ok || bills.value.length === 0) return bills;
-    const types = [...new Set(bills.value.map(({ instrument }) => instrumentTypeOf(instrument)))];
-    const from = Math.min(...bills.value.map(({ at }) => at)) - STAMP_MARGIN_MS;
-    const readProfit = (row: Row): [string, Decimal | null] => [digits(row, 'billId'), optionalAmount(row, 'fillPnl')];
-    const fills = await listFills(types, from, readProfit);
+    if (!bills.ok) return bills;
+    const fills = await fillsOfBills(bills.value);
     if (!fills.ok) return fills;
-    const profits = new Map(fills.value);
     return succeeded(
       bills.value.flatMap((bill) => {
-        const profit = profits.get(bill.billId);
-        const amount = profit && bill.amount.minus(profit);
+        const fill = fills.value.get(bill.billId);
+        const amount = fill && !billedWhole.has(bill.billId) ? bill.amount.minus(fill.profit) : null;
         return amount?.neg().gt(ROUNDING_ERROR) ? [{ ...bill, amount }] : [];
       }),
     );
+  }
+
+  /** A liquidation whose fill is listed is reported as that fill, or its penalty would count twice. */
+  async function forcedCloses(instId: string, marginMode: MarginMode, since: number): Promise<Outcome<FillReport[]>> {
+    const readOwn = (row: Row): FillReport | null =>
+      typeOf(row) && instrumentOf(row) === instId && choice(row, 'mgnMode', MARGIN_MODES) === marginMode
+        ? readForcedClose(row, hasLegs())
+        : null;
+    const all = await joined(FORCED_BILL_TYPES.map((type) => listBills({ type }, since, readOwn)));
+    const bills = oldestFirst(all, since, ({ fillId }) => fillId);
+    if (!bills.ok) return bills;
+    const liquidations = bills.value.filter(({ forcedBy }) => forcedBy === 'liquidation');
+    const fills = await fillsOfBills(liquidations);
+    if (!fills.ok) return fills;
+    for (const { fillId } of liquidations) if (!fills.value.has(fillId)) billedWhole.add(fillId);
+    return succeeded(bills.value.map((bill) => ({ ...bill, ...fills.value.get(bill.fillId) })));
   }
 
   return {
     async fills(since: number, instId?: string): Promise<Outcome<FillReport[]>> {
       let fills = instId ? await listFills([instrumentTypeOf(instId)], since, readFill, { instId }) : null;
       // OKX refuses to be asked about an instrument that it has delisted, but still lists its fills with the others.
-      if (!fills || (!fills.ok && fills.failure.code === 'unknown_instrument'))
+      if (!fills || (!fills.ok && fills.failure.kind === 'refused'))
         fills = await listFills(INSTRUMENT_TYPES, since, readFill);
       return oldestFirst(fills, since, ({ fillId }) => fillId);
     },
@@ -141,12 +153,7 @@ export function createAccountHistory({ rest, now, log, redact }: Dependencies): 
       const all = await joined([billsOf('funding', since), billsOf('settlement', since), penalties(since)]);
       return oldestFirst(all, since, ({ billId }) => billId);
     },
-    async forcedCloses(instId: string, mgnMode: MarginMode, since: number): Promise<Outcome<FillReport[]>> {
-      const readOwn = (row: Row): FillReport | null =>
-        row.instId === instId && row.mgnMode === mgnMode ? readForcedClose(row) : null;
-      const all = await joined(FORCED_BILL_TYPES.map((type) => listBills({ type }, since, readOwn)));
-      return oldestFirst(all, since, ({ fillId }) => fillId);
-    },
+    forcedCloses,
     async coinOutflows(ccy: string, since: number): Promise<Outcome<CoinOutflow[]>> {
       return oldestFirst(await listBills({ ccy }, since, readOutflow), since, ({ billId }) => billId);
     },

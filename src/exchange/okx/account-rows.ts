@@ -1,18 +1,23 @@
 import { type Decimal, ZERO } from '../../domain/decimal.js';
 import type {
   BalanceReport,
+  CurrencyBalance,
   FillReport,
   Leg,
   OrderReport,
   PositionList,
   PositionReport,
-  StopReport,
 } from '../../domain/exchange.js';
-import type { Trigger } from '../../domain/order.js';
+import { parseInstrumentId } from '../../domain/instrument.js';
+import type { Redact } from '../../domain/redaction.js';
+import { INSTRUMENT_TYPES, type InstrumentType, instrumentTypeOf } from './endpoints.js';
 import {
   amount,
+  amountIfSet,
   choice,
+  currencyOf,
   digits,
+  instrumentOf,
   nestedRows,
   optionalAmount,
   optionalText,
@@ -23,6 +28,7 @@ import {
   time,
   unlessMalformed,
 } from './fields.js';
+import { splitOddRows } from './odd-rows.js';
 
 // OKX's private channels push the same rows as its endpoints return.
 
@@ -36,23 +42,38 @@ const ORDER_STATES = {
   canceled: 'canceled',
   mmp_canceled: 'canceled',
 } as const;
-const STOP_STATES = {
-  live: 'live',
-  pause: 'live',
-  effective: 'triggered',
-  partially_effective: 'triggered',
-  canceled: 'canceled',
-  order_failed: 'failed',
-  partially_failed: 'failed',
-} as const;
-const FIRED_LEGS = { sl: 'stop_loss', tp: 'take_profit' } as const;
+/** Options, spot margin and event contracts. */
+const OTHER_TYPES: readonly unknown[] = ['MARGIN', 'OPTION', 'EVENTS'];
+/** An order's `source` where a take-profit or stop-loss, any algo order, or a trailing stop placed it. */
+const STOP_SOURCES: readonly unknown[] = ['7', '13', '25'];
 
-/** Not of spot, options or spot margin. */
-export function isOfContract(row: Row): boolean {
-  return ['SWAP', 'FUTURES'].includes(text(row, 'instType'));
+/** The `subType`s of the fills and bills in which OKX itself closed a position, by the side that it traded. */
+export const FORCED_SUBTYPES = {
+  sell: ['100', '103', '104', '107', '112', '125', '128'],
+  buy: ['101', '102', '105', '106', '113', '126', '127'],
+};
+const DELIVERY_SUBTYPES = ['112', '113'];
+
+/** Null for what the bridge does not trade. Where `instType` is odd the id decides, so that no position goes unseen. */
+export function typeOf(row: Row): InstrumentType | null {
+  if (OTHER_TYPES.includes(row.instType)) return null;
+  const named = INSTRUMENT_TYPES.find((type) => type === row.instType);
+  if (named) return named;
+  const name = parseInstrumentId(instrumentOf(row));
+  return name && instrumentTypeOf(name.id);
 }
 
-export function legOf(row: Row): Leg {
+export function isOfContract(row: Row): boolean {
+  return (typeOf(row) ?? 'SPOT') !== 'SPOT';
+}
+
+export function forcedByOf(row: Row): Pick<FillReport, 'forcedBy'> {
+  const subType = String(row.subType);
+  if (DELIVERY_SUBTYPES.includes(subType)) return { forcedBy: 'delivery' };
+  return Object.values(FORCED_SUBTYPES).some((each) => each.includes(subType)) ? { forcedBy: 'liquidation' } : {};
+}
+
+function legOf(row: Row): Leg {
   return row.posSide ? choice(row, 'posSide', LEGS) : 'net';
 }
 
@@ -67,18 +88,19 @@ export function feePaid(fee: Decimal | null): Decimal {
   return fee && !fee.isZero() ? fee.neg() : ZERO;
 }
 
+function algoIdOf(row: Row): string | null {
+  return row.algoId === '0' ? null : optionalText(row, 'algoId');
+}
+
 function originOf(row: Row): OrderReport['origin'] {
   if (row.category === 'delivery') return 'delivery';
   if (row.category === 'adl' || row.category === 'full_liquidation' || row.category === 'partial_liquidation') {
     return 'liquidation';
   }
-  // Source 7 is a take-profit or stop-loss, and 25 a trailing stop.
-  return row.source === '7' || row.source === '25' ? 'stop' : 'order';
-}
-
-/** OKX writes a size or price that is not set as "" or "0". */
-function amountIfSet(row: Row, name: string): Decimal | null {
-  return optionalAmount(row, name)?.isZero() === false ? positiveAmount(row, name) : null;
+  if (STOP_SOURCES.includes(row.source)) return 'stop';
+  // An entry may show the ids of a stop that it only carries.
+  const carriesStop = Array.isArray(row.attachAlgoOrds) && row.attachAlgoOrds.length > 0;
+  return (algoIdOf(row) || optionalText(row, 'algoClOrdId')) && !carriesStop ? 'stop' : 'order';
 }
 
 /** A spot market order may be sized in the quote currency, and a buy is unless it says otherwise. */
@@ -98,8 +120,8 @@ export function readOrder(row: Row): OrderReport {
   return {
     exchangeOrderId: text(row, 'ordId'),
     clientOrderId: optionalText(row, 'clOrdId'),
-    instrument: text(row, 'instId'),
-    marginMode: row.instType === 'SPOT' || row.tdMode === 'cash' ? null : choice(row, 'tdMode', MARGIN_MODES),
+    instrument: instrumentOf(row),
+    marginMode: typeOf(row) === 'SPOT' || row.tdMode === 'cash' ? null : choice(row, 'tdMode', MARGIN_MODES),
     leg: legOf(row),
     side: choice(row, 'side', SIDES),
     state,
@@ -119,7 +141,7 @@ export function readOrder(row: Row): OrderReport {
       : null,
     origin,
     stopId: origin === 'stop' ? optionalText(row, 'algoClOrdId') : null,
-    stopExchangeId: origin === 'stop' ? optionalText(row, 'algoId') : null,
+    stopExchangeId: origin === 'stop' ? algoIdOf(row) : null,
     updatedAt,
   };
 }
@@ -127,7 +149,7 @@ export function readOrder(row: Row): OrderReport {
 export function readFill(row: Row): FillReport {
   return {
     fillId: digits(row, 'billId'),
-    instrument: text(row, 'instId'),
+    instrument: instrumentOf(row),
     tradeId: tradeIdOf(row),
     exchangeOrderId: optionalText(row, 'ordId') ?? '',
     clientOrderId: optionalText(row, 'clOrdId'),
@@ -136,86 +158,53 @@ export function readFill(row: Row): FillReport {
     size: positiveAmount(row, 'fillSz'),
     price: positiveAmount(row, 'fillPx'),
     fee: feePaid(amount(row, 'fee')),
-    feeCurrency: text(row, 'feeCcy'),
+    feeCurrency: currencyOf(row, 'feeCcy'),
     profit: optionalAmount(row, 'fillPnl') ?? ZERO,
     at: optionalTime(row, 'fillTime') ?? time(row, 'ts'),
+    ...forcedByOf(row),
   };
-}
-
-function triggerOf(row: Row): Trigger | null {
-  const price = (name: string): string | null => amountIfSet(row, name)?.toFixed() ?? null;
-  if (row.ordType === 'move_order_stop') {
-    // One that trails by a distance has no ratio.
-    const percent = amountIfSet(row, 'callbackRatio')?.times(100).toFixed();
-    return percent ? { kind: 'trailing', percent, activationPrice: price('activePx') } : null;
-  }
-  const stopLossPrice = price('slTriggerPx');
-  const takeProfitPrice = price('tpTriggerPx');
-  return stopLossPrice || takeProfitPrice ? { kind: 'bracket', stopLossPrice, takeProfitPrice } : null;
-}
-
-function isTrailingNow(row: Row): boolean {
-  return (
-    row.ordType === 'move_order_stop' && (amountIfSet(row, 'moveTriggerPx') !== null || !amountIfSet(row, 'activePx'))
-  );
-}
-
-export function readStop(row: Row): StopReport {
-  return {
-    exchangeOrderId: text(row, 'algoId'),
-    clientOrderId: optionalText(row, 'algoClOrdId'),
-    instrument: text(row, 'instId'),
-    state: choice(row, 'state', STOP_STATES),
-    size: unlessMalformed(() => amountIfSet(row, 'sz')),
-    trigger: unlessMalformed(() => triggerOf(row)),
-    isActive: unlessMalformed(() => isTrailingNow(row)) ?? false,
-    firedLeg: unlessMalformed(() => choice(row, 'actualSide', FIRED_LEGS)),
-    orderIds: orderIdsOf(row),
-  };
-}
-
-/** OKX names the last order in `ordId`, and all of them in `ordIdList` where it has split one. */
-function orderIdsOf({ ordId, ordIdList }: Row): string[] {
-  const ids = [...(Array.isArray(ordIdList) ? ordIdList : []), ordId];
-  return [...new Set(ids.filter((id): id is string => typeof id === 'string' && /^[1-9]\d*$/.test(id)))];
 }
 
 /** Closed positions are kept, with a size of zero. Options and spot margin are left out. */
-export function readPositions(rows: readonly Row[]): PositionList {
-  return { positions: rows.filter(isOfContract).map(readPosition), oddRows: [] };
+export function readPositions(rows: readonly Row[], redact: Redact = String): PositionList {
+  const read = (row: Row): PositionReport | null => (isOfContract(row) ? readPosition(row) : null);
+  const { items, oddRows } = splitOddRows('the position', rows, { read, subjectOf: instrumentOf, redact });
+  return { positions: items, oddRows };
 }
 
 function readPosition(row: Row): PositionReport {
   const leg = choice(row, 'posSide', LEGS);
   const size = amount(row, 'pos');
   return {
-    instrument: text(row, 'instId'),
+    instrument: instrumentOf(row),
     marginMode: choice(row, 'mgnMode', MARGIN_MODES),
     leg,
     signedSize: leg === 'short' && size.gt(0) ? size.neg() : size,
     entryPrice: size.isZero() ? ZERO : positiveAmount(row, 'avgPx'),
-    leverage: optionalAmount(row, 'lever'),
+    leverage: unlessMalformed(() => amountIfSet(row, 'lever')),
     tradeId: tradeIdOf(row),
     updatedAt: time(row, 'uTime'),
   };
 }
 
-export function readBalance(row: Row): BalanceReport {
-  const currencies: BalanceReport['currencies'] = new Map();
-  for (const detail of nestedRows(row, 'details')) {
-    currencies.set(text(detail, 'ccy'), {
+function readCurrency(row: Row): [string, CurrencyBalance] {
+  return [
+    currencyOf(row, 'ccy'),
+    {
       // `availEq` is blank in spot mode.
-      available: optionalAmount(detail, 'availEq') ?? amount(detail, 'availBal'),
-      free: optionalAmount(detail, 'availBal') ?? amount(detail, 'availEq'),
-      equity: amount(detail, 'eq'),
-      total: amount(detail, 'cashBal'),
-    });
-  }
-  return { currencies, oddRows: [], updatedAt: time(row, 'uTime') };
+      available: optionalAmount(row, 'availEq') ?? amount(row, 'availBal'),
+      free: optionalAmount(row, 'availBal') ?? amount(row, 'availEq'),
+      equity: amount(row, 'eq'),
+      total: amount(row, 'cashBal'),
+    },
+  ];
 }
 
-/** An instrument whose sides have different leverages is left out. */
-export function readLeverages(rows: readonly Row[]): [instrument: string, leverage: Decimal][] {
-  const sides = rows.map((row): [string, Decimal] => [text(row, 'instId'), positiveAmount(row, 'lever')]);
-  return sides.filter(([id, leverage]) => sides.every(([otherId, other]) => otherId !== id || other.eq(leverage)));
+export function readBalance(row: Row, redact: Redact = String): BalanceReport {
+  const { items, oddRows } = splitOddRows('the balance', nestedRows(row, 'details'), {
+    read: readCurrency,
+    subjectOf: (detail: Row): string => currencyOf(detail, 'ccy'),
+    redact,
+  });
+  return { currencies: new Map(items), oddRows, updatedAt: time(row, 'uTime') };
 }

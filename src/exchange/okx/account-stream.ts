@@ -1,25 +1,24 @@
 import { createHmac } from 'node:crypto';
-import type { BalanceReport, PositionList, Push } from '../../domain/exchange.js';
+import type { Clock } from '../../domain/clock.js';
+import type { Log } from '../../domain/log.js';
 import type { Credentials } from '../../domain/settings.js';
-import { readBalance, readOrder, readPositions } from './account-rows.js';
-import { INSTRUMENT_TYPES } from './endpoints.js';
-import { isRow, nestedRows, type Row, text } from './fields.js';
+import { createPushReader, type PushDependencies } from './account-pushes.js';
+import { isRow, type Row } from './fields.js';
+import { createOddRows } from './odd-rows.js';
 import { type Conversation, describeError, type Line } from './stream.js';
 
-const CHANNELS: readonly Row[] = [
-  { channel: 'orders', instType: 'ANY' },
-  { channel: 'positions', instType: 'ANY' },
-  { channel: 'account' },
-];
+const POSITIONS: Row = { channel: 'positions', instType: 'ANY' };
+const ESSENTIAL_CHANNELS: readonly Row[] = [{ channel: 'orders', instType: 'ANY' }, { channel: 'account' }];
 const SIGNED_AT_WRONG_TIME: readonly unknown[] = ['60004', '60006'];
-const MAX_PAGES = 100;
+const NO_SUCH_CHANNEL: readonly unknown[] = ['60008', '60018'];
+/** A subscription that got no answer in this time, while the others did, is not waited for on the next connection. */
+const IGNORED_AFTER_MS = 4000;
 
-export interface AccountStreamDependencies {
+export interface AccountStreamDependencies extends Omit<PushDependencies, 'oddRows'> {
   credentials: Credentials;
-  /** OKX's time. */
-  now(): number;
   measureClock(): Promise<unknown>;
-  listener(push: Push): void;
+  clock: Clock;
+  log: Log;
 }
 
 function login({ apiKey, secret, passphrase }: Credentials, now: number): Row {
@@ -28,81 +27,73 @@ function login({ apiKey, secret, passphrase }: Credentials, now: number): Row {
   return { apiKey, passphrase, timestamp, sign };
 }
 
-/** Gives all the pages of a snapshot with its last one, if none was missed. Otherwise null. */
-function createPageCollector<T>(): (message: Row, page: T) => T[] | null {
-  let pages: T[] = [];
-  return ({ eventType, curPage, lastPage }: Row, page: T): T[] | null => {
-    if (eventType !== 'snapshot') return null;
-    const number = Number(curPage);
-    if (number !== pages.length + 1 || number > MAX_PAGES) pages = [];
-    if (number !== pages.length + 1) return null;
-    pages.push(page);
-    return lastPage === true ? pages.splice(0) : null;
-  };
+/** An error does not always name its channel, and positions are asked for first. */
+function refusesPositions({ event, code, msg, arg }: Row): boolean {
+  const named = `${isRow(arg) ? arg.channel : ''} ${msg}`.match(/\b(positions|orders)\b/)?.[0];
+  return event === 'error' && (named ? named === 'positions' : NO_SUCH_CHANNEL.includes(code));
 }
 
-function joinPositions(pages: readonly PositionList[]): PositionList {
-  return { positions: pages.flatMap(({ positions }) => positions), oddRows: pages.flatMap(({ oddRows }) => oddRows) };
-}
+/** The result logs in on a private connection, subscribes, and passes on what it pushes. */
+export function createAccountFollower(dependencies: AccountStreamDependencies): (line: Line) => Conversation {
+  const { credentials, now, measureClock, listener, clock, log } = dependencies;
+  const oddRows = createOddRows(dependencies);
+  oddRows.subscribe(listener);
+  let werePositionsIgnored = false;
+  let hasToldOfLack = false;
 
-function joinBalances(pages: readonly BalanceReport[]): BalanceReport {
-  return {
-    currencies: new Map(pages.flatMap(({ currencies }) => [...currencies])),
-    oddRows: pages.flatMap(({ oddRows }) => oddRows),
-    // The whole is only as new as its oldest part.
-    updatedAt: Math.min(...pages.map(({ updatedAt }) => updatedAt)),
-  };
-}
+  return (line: Line): Conversation => {
+    const awaited = new Set(ESSENTIAL_CHANNELS.map(({ channel }) => channel));
+    const readPush = createPushReader({ ...dependencies, oddRows });
+    let positions: 'awaited' | 'streamed' | 'lacking' = 'awaited';
+    let askedMs: number | null = null;
+    let isUp = false;
 
-/** Logs in on a private connection, subscribes, and passes on what it pushes. */
-export function followAccount(line: Line, dependencies: AccountStreamDependencies): Conversation {
-  const { credentials, now, measureClock, listener } = dependencies;
-  const awaited = new Set(CHANNELS.map(({ channel }) => channel));
-  const collectPositions = createPageCollector<PositionList>();
-  const collectBalances = createPageCollector<BalanceReport>();
-  let isLoggedIn = false;
-
-  function readEvent(message: Row): void {
-    const { event, code, arg } = message;
-    if (event === 'login' && code === '0') {
-      if (!isLoggedIn) line.request('subscribe', CHANNELS);
-      isLoggedIn = true;
-    } else if (event === 'subscribe') {
-      if (!isLoggedIn || !isRow(arg) || !awaited.delete(arg.channel) || awaited.size > 0) return;
+    function goUpIfReady(): void {
+      if (isUp || awaited.size > 0 || (positions === 'awaited' && !werePositionsIgnored)) return;
+      isUp = true;
       line.markUp();
-      listener({ kind: 'stream', isUp: true });
-    } else if (['error', 'login', 'unsubscribe', 'channel-conn-count-error'].includes(String(event))) {
-      if (SIGNED_AT_WRONG_TIME.includes(code)) void measureClock();
-      line.drop(describeError(message));
-    }
-  }
-
-  function readPush(channel: unknown, message: Row): void {
-    if (channel === 'orders') {
-      for (const row of nestedRows(message, 'data')) {
-        if (INSTRUMENT_TYPES.some((type) => type === text(row, 'instType')))
-          listener({ kind: 'order', order: readOrder(row) });
+      const lacksPositions = positions !== 'streamed';
+      if (lacksPositions && !hasToldOfLack) {
+        hasToldOfLack = true;
+        log.info('This OKX site does not stream positions, so the bridge asks for them, which is a little slower.');
       }
-    } else if (channel === 'positions') {
-      const page = readPositions(nestedRows(message, 'data'));
-      const whole = collectPositions(message, page);
-      listener({ kind: 'positions', ...(whole ? joinPositions(whole) : page), isComplete: whole !== null });
-    } else if (channel === 'account') {
-      for (const page of nestedRows(message, 'data').map(readBalance)) {
-        const whole = collectBalances(message, page);
-        listener({ kind: 'balance', balance: whole ? joinBalances(whole) : page, isComplete: whole !== null });
+      listener({ kind: 'stream', isUp, ...(lacksPositions && { lacksPositions }) });
+    }
+
+    function readEvent(message: Row): void {
+      const { event, code, arg } = message;
+      if (event === 'login' && code === '0') {
+        if (askedMs !== null) return;
+        askedMs = clock.elapsedMs();
+        // Apart, since OKX may refuse a whole request for one channel in it.
+        line.request('subscribe', [POSITIONS]);
+        line.request('subscribe', ESSENTIAL_CHANNELS);
+      } else if (event === 'subscribe') {
+        if (askedMs === null || !isRow(arg)) return;
+        if (arg.channel === 'positions') positions = 'streamed';
+        awaited.delete(arg.channel);
+        goUpIfReady();
+      } else if (askedMs !== null && positions === 'awaited' && refusesPositions(message)) {
+        positions = 'lacking';
+        goUpIfReady();
+      } else if (['error', 'login', 'unsubscribe', 'channel-conn-count-error'].includes(String(event))) {
+        if (SIGNED_AT_WRONG_TIME.includes(code)) void measureClock();
+        line.drop(describeError(message));
       }
     }
-  }
 
-  line.request('login', [login(credentials, now())]);
-  return {
-    read(message: Row): void {
-      if (message.event !== undefined) readEvent(message);
-      else if (isRow(message.arg)) readPush(message.arg.channel, message);
-    },
-    end(): void {
-      if (awaited.size === 0) listener({ kind: 'stream', isUp: false });
-    },
+    line.request('login', [login(credentials, now())]);
+    return {
+      read(message: Row): void {
+        if (message.event !== undefined) readEvent(message);
+        else if (isRow(message.arg)) readPush(message.arg.channel, message);
+      },
+      end(): void {
+        if (askedMs !== null && awaited.size === 0) {
+          werePositionsIgnored = positions === 'awaited' && (isUp || clock.elapsedMs() - askedMs >= IGNORED_AFTER_MS);
+        }
+        if (isUp) listener({ kind: 'stream', isUp: false });
+      },
+    };
   };
 }

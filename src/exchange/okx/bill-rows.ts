@@ -1,15 +1,16 @@
 import { Decimal, ZERO } from '../../domain/decimal.js';
 import type { CoinOutflow, FillReport, PaymentReport } from '../../domain/exchange.js';
-import { feePaid, isOfContract, MARGIN_MODES } from './account-rows.js';
+import { FORCED_SUBTYPES, feePaid, forcedByOf, isOfContract, MARGIN_MODES } from './account-rows.js';
 import {
   amount,
   choice,
+  currencyOf,
   digits,
+  instrumentOf,
   optionalAmount,
   optionalText,
   positiveAmount,
   type Row,
-  text,
   time,
 } from './fields.js';
 
@@ -24,7 +25,7 @@ export function readPayment(row: Row, kind: PaymentReport['kind']): PaymentRepor
   return {
     kind,
     billId: digits(row, 'billId'),
-    instrument: text(row, 'instId'),
+    instrument: instrumentOf(row),
     marginMode: choice(row, 'mgnMode', MARGIN_MODES),
     // Not `balChg`, which is zero in isolated margin, where the position's own margin pays.
     amount: amount(row, 'pnl'),
@@ -52,32 +53,28 @@ export function readOutflow(row: Row): CoinOutflow | null {
 /** OKX's `type` of the bills of deliveries, liquidations and deleveraging. */
 export const FORCED_BILL_TYPES = ['3', '5', '9'] as const;
 
-const SIDES_OF_FORCED = {
-  100: 'sell',
-  101: 'buy',
-  104: 'sell',
-  105: 'buy',
-  112: 'sell',
-  113: 'buy',
-  125: 'sell',
-  126: 'buy',
-} as const;
-
-export function readForcedClose(row: Row): FillReport {
+/** Null for a bill that only moved margin. A liquidation's `profit` includes its penalty. */
+export function readForcedClose(row: Row, hasLegs: boolean): FillReport | null {
+  const subType = digits(row, 'subType');
+  const side = (['sell', 'buy'] as const).find((each) => FORCED_SUBTYPES[each].includes(subType));
+  if (!side) return null;
+  const size = amount(row, 'sz').abs();
+  if (size.isZero()) return null;
+  const closedLeg = side === 'sell' ? 'long' : 'short';
   return {
     fillId: digits(row, 'billId'),
-    instrument: text(row, 'instId'),
+    instrument: instrumentOf(row),
     tradeId: null,
     exchangeOrderId: optionalText(row, 'ordId') ?? '',
     clientOrderId: null,
-    leg: 'net',
-    side: choice(row, 'subType', SIDES_OF_FORCED),
-    size: amount(row, 'sz').abs(),
+    leg: hasLegs ? closedLeg : 'net',
+    side,
+    size,
     price: positiveAmount(row, 'px'),
     fee: feePaid(optionalAmount(row, 'fee')),
-    feeCurrency: text(row, 'ccy'),
+    feeCurrency: currencyOf(row, 'ccy'),
     profit: optionalAmount(row, 'pnl') ?? ZERO,
     at: time(row, 'ts'),
-    forcedBy: row.type === '3' ? 'delivery' : 'liquidation',
+    ...forcedByOf(row),
   };
 }

@@ -1,3 +1,4 @@
+import type { Clock } from '../../domain/clock.js';
 import type { Decimal } from '../../domain/decimal.js';
 import type {
   AccountProfile,
@@ -8,28 +9,31 @@ import type {
   OrderRequest,
   Placement,
   PositionList,
+  Push,
   StopRequest,
 } from '../../domain/exchange.js';
-import { instrumentName } from '../../domain/instrument.js';
 import type { Log } from '../../domain/log.js';
 import { type Failure, failed, type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import type { MarginMode } from '../../domain/settings.js';
-import { baseTerms } from '../base-terms.js';
 import { type AccountFacts, type AccountModes, areSameModes, readAccountFacts } from './account-facts.js';
 import { createAccountHistory } from './account-history.js';
-import { readBalance, readLeverages, readPositions } from './account-rows.js';
+import { readBalance, readPositions } from './account-rows.js';
+import { createTerms } from './account-terms.js';
 import type { Params } from './ccxt-client.js';
 import { CODES } from './codes.js';
-import type { Endpoint } from './endpoints.js';
+import { type Endpoint, INSTRUMENT_TYPES, type InstrumentType } from './endpoints.js';
 import { firstRow, type Row, text } from './fields.js';
+import { createLeverageReader } from './leverages.js';
 import { createLookups } from './lookups.js';
 import type { Session } from './market.js';
+import { createOddRows } from './odd-rows.js';
 import { amendmentBody, orderBody, stopBody } from './order-bodies.js';
 import { createOrderSender } from './order-sender.js';
 import { hasCode, outcomeOf, type Verdict, verdictOf } from './reply.js';
 
-const MAX_INSTRUMENTS_PER_LEVERAGE_READ = 20;
+/** Exits wait for the first `connect`, and need no fee rate. */
+const MAX_WAIT_FOR_TERMS_MS = 2000;
 const STOP_IDS = { client: 'algoClOrdId', exchange: 'algoId' } as const;
 
 const READ_ONLY_KEY: Failure = {
@@ -41,13 +45,19 @@ const READ_ONLY_KEY: Failure = {
 export function createOkxExchange(dependencies: {
   market: Market;
   session: Session;
+  /** Those whose terms `connect` reads. All, unless given. */
+  instrumentTypes?: readonly InstrumentType[];
+  /** Without one, `connect` waits for the terms as long as their requests take. */
+  clock?: Clock;
   log: Log;
   redact: Redact;
 }): Exchange {
-  const { market, session, log, redact } = dependencies;
+  const { market, session, instrumentTypes = INSTRUMENT_TYPES, clock, log, redact } = dependencies;
   const { rest } = session;
   const sendOrder = createOrderSender({ session, now: market.now, redact });
-  let modes: AccountModes | null = null;
+  const oddRows = createOddRows({ log, redact });
+  const terms = createTerms({ rest, market, instrumentTypes, oddRows });
+  let modes: AccountFacts | null = null;
   let readingFacts: Promise<Outcome<AccountFacts>> | null = null;
 
   function readFacts(): Promise<Outcome<AccountFacts>> {
@@ -92,17 +102,11 @@ export function createOkxExchange(dependencies: {
     return taken.ok ? null : taken.failure;
   }
 
-  async function leverages(ids: readonly string[], mgnMode: MarginMode): Promise<Outcome<Map<string, Decimal>>> {
-    // One instrument that OKX does not list would fail the request for all the others.
-    const listed = ids.length > 1 ? ids.filter((id) => market.knownInstrument(id)) : ids;
-    const found = new Map<string, Decimal>();
-    for (let start = 0; start < listed.length; start += MAX_INSTRUMENTS_PER_LEVERAGE_READ) {
-      const instId = listed.slice(start, start + MAX_INSTRUMENTS_PER_LEVERAGE_READ).join(',');
-      const part = await rest.read('privateGetAccountLeverageInfo', { instId, mgnMode }, readLeverages);
-      if (!part.ok) return part;
-      for (const [id, leverage] of part.value) found.set(id, leverage);
-    }
-    return succeeded(found);
+  function refreshTerms(facts: AccountFacts): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const cancel = clock?.after(MAX_WAIT_FOR_TERMS_MS, resolve);
+      terms.refresh(facts).finally(cancel).then(resolve, reject);
+    });
   }
 
   async function setLeverage(
@@ -128,8 +132,13 @@ export function createOkxExchange(dependencies: {
 
   return {
     market,
-    ...createLookups({ rest, market, redact }),
-    ...createAccountHistory({ rest, now: market.now, log, redact }),
+    ...createLookups({ rest, market, oddRows, redact }),
+    ...createAccountHistory({
+      rest,
+      now: market.now,
+      hasLegs: (): boolean => modes?.positionMode === 'long_short',
+      oddRows,
+    }),
 
     async connect(): Promise<Outcome<AccountProfile>> {
       const prepared = await market.prepare();
@@ -138,27 +147,37 @@ export function createOkxExchange(dependencies: {
       if (!facts.ok) return facts;
       const { permissions, level } = facts.value;
       if (permissions.length > 0 && !permissions.includes('trade')) return failed(READ_ONLY_KEY);
+      await refreshTerms(facts.value);
       return succeeded({ canTradeDerivatives: level !== 'spot' });
     },
 
-    subscribe: session.subscribe,
+    subscribe(listener: (push: Push) => void): () => void {
+      const ends = [session.subscribe(listener), oddRows.subscribe(listener)];
+      return (): void => {
+        for (const end of ends) end();
+      };
+    },
     dropStaleStream: session.dropStaleStream,
 
-    terms: (instrument: string): AccountTerms => baseTerms(instrumentName(instrument)),
+    terms: (instrument: string): AccountTerms => terms.of(instrument, modes),
     positions: (): Promise<Outcome<PositionList>> =>
       rest.read('privateGetAccountPositions', {}, (rows) => {
-        const { positions, oddRows } = readPositions(rows);
-        return { positions: positions.filter((each) => !each.signedSize.isZero()), oddRows };
+        const list = readPositions(rows, redact);
+        return { ...list, positions: list.positions.filter((each) => !each.signedSize.isZero()) };
       }),
     balance: (): Promise<Outcome<BalanceReport>> =>
-      rest.read('privateGetAccountBalance', {}, (rows) => readBalance(firstRow(rows))),
-    leverages,
+      rest.read('privateGetAccountBalance', {}, (rows) => readBalance(firstRow(rows), redact)),
+    leverages: createLeverageReader({ rest, market, oddRows }),
     setLeverage: (instrument: string, marginMode: MarginMode, leverage: Decimal): Promise<Outcome<void>> =>
       setLeverage(instrument, marginMode, leverage, true),
 
     placeOrder: (request: OrderRequest): Promise<Placement> =>
       place((used) =>
-        sendOrder({ body: orderBody(request, used), deadline: request.deadline, isClosing: request.reduceOnly }),
+        sendOrder({
+          body: orderBody(request, used, terms.quoteCurrencies(request.instrument)),
+          deadline: request.deadline,
+          isClosing: request.reduceOnly,
+        }),
       ),
     cancelOrder: (instId: string, clOrdId: string): Promise<Failure | null> =>
       change('privatePostTradeCancelOrder', { instId, clOrdId }),
@@ -170,7 +189,9 @@ export function createOkxExchange(dependencies: {
       change('privatePostTradeAmendOrder', { instId, clOrdId, newSz, cxlOnFail: false }),
 
     placeStop: (request: StopRequest): Promise<Placement> =>
-      place((used) => sendStop('privatePostTradeOrderAlgo', stopBody(request, used))),
+      place((used) =>
+        sendStop('privatePostTradeOrderAlgo', stopBody(request, used, terms.quoteCurrencies(request.instrument))),
+      ),
     amendStop: (request: StopRequest): Promise<Placement> =>
       place(() => sendStop('privatePostTradeAmendAlgos', amendmentBody(request))),
     cancelStop: (instId: string, stop: { exchangeOrderId: string }): Promise<Failure | null> =>

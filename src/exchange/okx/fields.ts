@@ -13,6 +13,11 @@ export function isRow(value: unknown): value is Row {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** An item that is no object becomes an empty row, so that it spoils only itself. A list becomes one keyed by position. */
+export function asRows(items: readonly unknown[]): Row[] {
+  return items.map((item) => (isRow(item) ? item : { ...(Array.isArray(item) && item) }) as Row);
+}
+
 function malformed(row: Row, name: string): never {
   throw new MalformedReply(`${name} is ${JSON.stringify(row[name]) ?? 'missing'}`);
 }
@@ -47,6 +52,16 @@ export function digits(row: Row, name: string): string {
   return /^\d+$/.test(value) ? value : malformed(row, name);
 }
 
+export function instrumentOf(row: Row): string {
+  const id = text(row, 'instId');
+  return /^[\w.]{1,30}(-[\w.]{1,30}){1,5}$/.test(id) ? id : malformed(row, 'instId');
+}
+
+export function currencyOf(row: Row, name: string): string {
+  const currency = text(row, name);
+  return /^[\w.]{1,30}$/.test(currency) ? currency : malformed(row, name);
+}
+
 export function time(row: Row, name: string): number {
   const value = Number(digits(row, name));
   return value <= 8.64e15 ? value : malformed(row, name);
@@ -64,7 +79,7 @@ export function choice<T>(row: Row, name: string, meanings: Readonly<Record<stri
 
 export function nestedRows(row: Row, name: string): readonly Row[] {
   const value = row[name];
-  return Array.isArray(value) && value.every(isRow) ? value : malformed(row, name);
+  return Array.isArray(value) ? asRows(value) : malformed(row, name);
 }
 
 export function firstRow(rows: readonly Row[]): Row {
@@ -80,4 +95,9 @@ export function unlessMalformed<T>(read: () => T | null): T | null {
     if (error instanceof MalformedReply) return null;
     throw error;
   }
+}
+
+/** OKX writes a size or price that is not set as "" or "0". */
+export function amountIfSet(row: Row, name: string): Decimal | null {
+  return optionalAmount(row, name)?.isZero() === false ? positiveAmount(row, name) : null;
 }

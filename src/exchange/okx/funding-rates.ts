@@ -3,6 +3,7 @@ import { type FundingRate, type Outcome, succeeded } from '../../domain/market.j
 import type { Redact } from '../../domain/redaction.js';
 import { CODES } from './codes.js';
 import { amount, firstRow, positiveAmount, type Row, time } from './fields.js';
+import type { OddRows } from './odd-rows.js';
 import { hasCode, outcomeOf } from './reply.js';
 import type { Rest } from './rest.js';
 
@@ -26,9 +27,10 @@ export function createFundingRates(dependencies: {
   rest: Rest;
   /** OKX's time. */
   now(): number;
+  oddRows: OddRows;
   redact: Redact;
 }): (instId: string, after: number, until: number) => Promise<Outcome<FundingRate[]>> {
-  const { rest, now, redact } = dependencies;
+  const { rest, now, oddRows, redact } = dependencies;
 
   async function ratesBetween(instId: string, after: number, until: number): Promise<Outcome<Rate[]>> {
     const rates = new Map<number, Rate>();
@@ -39,11 +41,11 @@ export function createFundingRates(dependencies: {
       const reply = await rest.call('publicGetPublicFundingRateHistory', params);
       // The rates of a delisted contract go with it, and waiting for them would never end.
       if (hasCode(reply, CODES.noSuchInstrument)) break;
-      const page = outcomeOf(reply, (rows) => rows.map(readRate), redact);
+      const page = outcomeOf(reply, (rows) => oddRows.readEach('a funding rate', rows, readRate), redact);
       if (!page.ok) return page;
       for (const rate of page.value) if (rate.at > after && rate.at <= until) rates.set(rate.at, rate);
       olderThan = Math.min(...page.value.map(({ at }) => at));
-      if (page.value.length < PAGE_SIZE || olderThan <= after) break;
+      if (reply.kind !== 'answered' || (reply.rows?.length ?? 0) < PAGE_SIZE || olderThan <= after) break;
     }
     return succeeded([...rates.values()].sort((first, second) => first.at - second.at));
   }

@@ -1,12 +1,15 @@
 import type { Clock } from '../../domain/clock.js';
-import { type Instrument, parseInstrumentId } from '../../domain/instrument.js';
-import { type Outcome, succeeded } from '../../domain/market.js';
+import { type Instrument, type InstrumentName, parseInstrumentId } from '../../domain/instrument.js';
+import { type Failure, failed, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
+import type { Listing } from '../listing.js';
 import type { InstrumentType } from './endpoints.js';
-import { MalformedReply, type Row } from './fields.js';
-import { isAnnouncement, readInstrument } from './market-rows.js';
+import { instrumentOf, MalformedReply, type Row } from './fields.js';
+import { essentialsOf, isAnnouncement, readInstrument } from './market-rows.js';
+import type { OddRows } from './odd-rows.js';
 import { parsed } from './reply.js';
 import type { Rest } from './rest.js';
+import { createSpotCaps } from './spot-caps.js';
 
 const MAX_AGE_MS = 3_600_000;
 /** However many alerts name an unlisted instrument, the list is fetched no more often than this. */
@@ -20,28 +23,46 @@ export interface InstrumentList {
   close(): void;
 }
 
+/** An odd row is never taken for a delisting. Its instrument goes by the last good one, so that exits still leave. */
+type Entry = { listing: Listing; oddity: null } | { listing: Listing | null; oddity: Failure };
+
 export function createInstrumentList(
   instType: InstrumentType,
-  { rest, clock, redact }: { rest: Rest; clock: Clock; redact: Redact },
+  { rest, clock, redact, oddRows }: { rest: Rest; clock: Clock; redact: Redact; oddRows?: OddRows },
 ): InstrumentList {
-  /** A malformed row fails its own instrument only, and is never taken for a delisting. */
-  let entries = new Map<string, Outcome<Instrument>>();
+  const caps = createSpotCaps({ rest, clock });
+  let entries = new Map<string, Entry>();
   let loadedAt = -Infinity;
   let askedAt = -Infinity;
   let loading: Promise<Outcome<void>> | null = null;
   let nextLoad: Promise<Outcome<void>> | null = null;
   let endPause: (() => void) | null = null;
 
+  function readEntry(row: Row, name: InstrumentName): Entry {
+    const whole = parsed(() => readInstrument(row, name), redact);
+    if (whole.ok) return { listing: whole.value, oddity: null };
+    const essentials = parsed(() => readInstrument(essentialsOf(row), name), redact);
+    const before = entries.get(name.id)?.listing ?? null;
+    const limits = before && {
+      marketCap: before.marketCap,
+      maxLeverage: before.maxLeverage,
+      expiresAt: before.expiresAt,
+    };
+    return { listing: essentials.ok ? { ...essentials.value, ...limits } : before, oddity: whole.failure };
+  }
+
   function readList(rows: readonly Row[]): void {
-    const list = new Map<string, Outcome<Instrument>>();
-    for (const row of rows) {
-      const name = typeof row.instId === 'string' ? parseInstrumentId(row.instId) : null;
-      if (!name || isAnnouncement(row)) continue;
-      list.set(
-        name.id,
-        parsed(() => readInstrument(row, name), redact),
-      );
+    const list = new Map<string, Entry>();
+    const nameless: Failure[] = [];
+    for (const row of rows.filter((each) => !isAnnouncement(each))) {
+      const name = parsed(() => parseInstrumentId(instrumentOf(row)), redact);
+      if (!name.ok) nameless.push(name.failure);
+      else if (name.value) list.set(name.value.id, readEntry(row, name.value));
     }
+    const missing = [...entries].filter(([id]) => !list.has(id));
+    const [oddity] = nameless;
+    if (oddity && missing.length <= nameless.length)
+      for (const [id, { listing }] of missing) list.set(id, { listing, oddity });
     // Only dated futures can all end at once.
     if (list.size === 0 && entries.size > 0 && instType !== 'FUTURES') throw new MalformedReply('data is empty');
     entries = list;
@@ -51,10 +72,22 @@ export function createInstrumentList(
   function load(): Promise<Outcome<void>> {
     if (loading) return loading;
     askedAt = clock.elapsedMs();
-    loading = rest.read('publicGetPublicInstruments', { instType }, readList).finally(() => {
-      loading = null;
-    });
+    const isFirst = loadedAt === -Infinity;
+    loading = rest
+      .read('publicGetPublicInstruments', { instType }, readList)
+      .then(async (loaded) => {
+        if (isFirst) await refreshCaps();
+        return loaded;
+      })
+      .finally(() => {
+        loading = null;
+      });
     return loading;
+  }
+
+  async function refreshCaps(): Promise<void> {
+    if (instType !== 'SPOT') return;
+    await caps.refreshIfOld(() => [...entries.values()].flatMap(({ listing }) => listing?.quoteCurrency ?? []));
   }
 
   function pause(): Promise<void> {
@@ -84,7 +117,9 @@ export function createInstrumentList(
 
   function known(id: string): Instrument | null {
     const entry = entries.get(id);
-    return entry?.ok ? entry.value : null;
+    // Only an instrument that somebody asks about is worth a report.
+    if (entry?.oddity) oddRows?.report('the listing', { instId: id }, entry.oddity);
+    return entry?.listing ? caps.converted(entry.listing) : null;
   }
 
   return {
@@ -96,9 +131,15 @@ export function createInstrumentList(
         return succeeded(cached);
       }
       const loaded = await ((loadedAt === -Infinity && loading) || loadAnew());
-      return loaded.ok ? (entries.get(id) ?? succeeded(null)) : loaded;
+      if (!loaded.ok) return loaded;
+      const [instrument, oddity] = [known(id), entries.get(id)?.oddity];
+      return !instrument && oddity ? failed(oddity) : succeeded(instrument);
     },
-    loadIfOld: async (): Promise<Outcome<void>> => (isOld() ? load() : succeeded(undefined)),
+    async loadIfOld(): Promise<Outcome<void>> {
+      if (isOld()) return load();
+      void refreshCaps();
+      return succeeded(undefined);
+    },
     close: (): void => endPause?.(),
   };
 }

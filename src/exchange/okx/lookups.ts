@@ -1,17 +1,22 @@
 import type { Exchange, ListedOrder, OrderKey, OrderReport, StopReport } from '../../domain/exchange.js';
+import type { JsonObject } from '../../domain/json.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
-import { readOrder, readStop } from './account-rows.js';
+import { readOrder } from './account-rows.js';
 import { CODES } from './codes.js';
 import type { Endpoint } from './endpoints.js';
-import { MalformedReply, optionalText, type Row, text } from './fields.js';
+import { instrumentOf, MalformedReply, optionalText, type Row } from './fields.js';
+import type { OddRows } from './odd-rows.js';
 import { hasCode, outcomeOf } from './reply.js';
 import type { Rest } from './rest.js';
+import { readStop } from './stop-rows.js';
 
 export type Lookups = Pick<Exchange, 'findOrder' | 'openOrders' | 'findStop' | 'openStops'>;
 
 /** What became of orders and stops. */
-export function createLookups({ rest, market, redact }: { rest: Rest; market: Market; redact: Redact }): Lookups {
+export function createLookups(dependencies: { rest: Rest; market: Market; oddRows: OddRows; redact: Redact }): Lookups {
+  const { rest, market, oddRows, redact } = dependencies;
+
   /** Null lets the engine send the order again, so it is given only where OKX says that there is no such order. */
   async function find<T>(
     endpoint: Endpoint,
@@ -36,6 +41,16 @@ export function createLookups({ rest, market, redact }: { rest: Rest; market: Ma
     return outcomeOf(reply, readOwn, redact);
   }
 
+  async function listOpen<T>(
+    endpoint: Endpoint,
+    filter: JsonObject,
+    [what, idField]: [string, string],
+    read: (row: Row) => T,
+  ): Promise<Outcome<T[]>> {
+    const rows = await rest.readPages(endpoint, filter, idField, (row) => oddRows.readEach(what, [row], read));
+    return rows.ok ? succeeded(rows.value.flat()) : rows;
+  }
+
   return {
     findOrder: (instrument: string, key: OrderKey): Promise<Outcome<OrderReport | null>> =>
       find(
@@ -46,8 +61,8 @@ export function createLookups({ rest, market, redact }: { rest: Rest; market: Ma
       ),
 
     openOrders: (): Promise<Outcome<ListedOrder[]>> =>
-      rest.readPages('privateGetTradeOrdersPending', {}, 'ordId', (row) => ({
-        instrument: text(row, 'instId'),
+      listOpen('privateGetTradeOrdersPending', {}, ['an open order', 'ordId'], (row) => ({
+        instrument: instrumentOf(row),
         clientOrderId: optionalText(row, 'clOrdId'),
       })),
 
@@ -56,7 +71,7 @@ export function createLookups({ rest, market, redact }: { rest: Rest; market: Ma
 
     async openStops(): Promise<Outcome<StopReport[]>> {
       const list = (ordType: string): Promise<Outcome<StopReport[]>> =>
-        rest.readPages('privateGetTradeOrdersAlgoPending', { ordType }, 'algoId', readStop);
+        listOpen('privateGetTradeOrdersAlgoPending', { ordType }, ['a stop', 'algoId'], readStop);
       // OKX lists no other two types together.
       const [brackets, trailing] = await Promise.all([list('conditional,oco'), list('move_order_stop')]);
       if (!brackets.ok) return brackets;

@@ -5,11 +5,12 @@ import type { Log } from '../../domain/log.js';
 import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import type { Credentials } from '../../domain/settings.js';
-import { followAccount } from './account-stream.js';
+import { createAccountFollower } from './account-stream.js';
 import { type Connection, createConnection } from './connection.js';
 import { type InstrumentType, instrumentTypeOf } from './endpoints.js';
 import { createFundingRates } from './funding-rates.js';
 import { createInstrumentList } from './instrument-list.js';
+import { createOddRows } from './odd-rows.js';
 import { createOkxClock } from './okx-clock.js';
 import type { RateLimit, RateLimits } from './rate-limit.js';
 import { createRest, type Rest } from './rest.js';
@@ -50,19 +51,21 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
   const connection = createConnection({ site, credentials: null, now, clock, redact });
   const rest = createRest({ connection, limits: publicLimits, redact, measureClock: null });
   const okxClock = createOkxClock({ rest, clock, log, redact });
+  const oddRows = createOddRows({ log, redact });
   const streaming = { connection, connectLimit, clock, log, redact };
   const priceStream = { name: `OKX's ${site.isDemo ? 'demo ' : ''}price stream`, url: `${site.wsUrl}/public` };
   const quotes = createStreamedQuotes({
     polled: createRestQuotes({ rest, clock, redact }),
     startStream: (converse: (line: Line) => Conversation): Stream =>
       startStream({ ...streaming, ...priceStream }, converse),
+    oddRows,
     clock,
   });
   const accountStreams = new Set<Stream>();
   const lists = {
-    SPOT: createInstrumentList('SPOT', { rest, clock, redact }),
-    SWAP: createInstrumentList('SWAP', { rest, clock, redact }),
-    FUTURES: createInstrumentList('FUTURES', { rest, clock, redact }),
+    SPOT: createInstrumentList('SPOT', { rest, clock, redact, oddRows }),
+    SWAP: createInstrumentList('SWAP', { rest, clock, redact, oddRows }),
+    FUTURES: createInstrumentList('FUTURES', { rest, clock, redact, oddRows }),
   };
   const opened: { connection: Connection; limits: RateLimits }[] = [{ connection, limits: publicLimits }];
   let isClosed = false;
@@ -79,10 +82,12 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
     if (isClosed) return (): void => {};
     const stream = startStream(
       { ...streaming, name: `Account ${accountName}: OKX's stream`, url: `${site.wsUrl}/private` },
-      (line) => followAccount(line, { credentials, now, measureClock: okxClock.measure, listener }),
+      createAccountFollower({ credentials, now, measureClock: okxClock.measure, listener, clock, log, redact }),
     );
     accountStreams.add(stream);
+    const stopHearing = oddRows.subscribe(listener);
     return (): void => {
+      stopHearing();
       accountStreams.delete(stream);
       stream.stop();
     };
@@ -109,7 +114,7 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
       return quotes.quote(id);
     },
     watch: quotes.watch,
-    fundingRates: createFundingRates({ rest, now, redact }),
+    fundingRates: createFundingRates({ rest, now, oddRows, redact }),
     openSession(accountName: string, credentials: Credentials, limits: RateLimits): Session {
       const signed = createConnection({ site, credentials, now, clock, redact });
       const measureClock = okxClock.measure;

@@ -1,5 +1,6 @@
 import { decimal } from '../../domain/decimal.js';
 import type { OrderRequest, StopRequest } from '../../domain/exchange.js';
+import { instrumentName } from '../../domain/instrument.js';
 import { positionSideOf } from '../../domain/order.js';
 import type { AccountModes } from './account-facts.js';
 import { instrumentTypeOf } from './endpoints.js';
@@ -12,11 +13,25 @@ function isSpot(request: { instrument: string }): boolean {
   return instrumentTypeOf(request.instrument) === 'SPOT';
 }
 
-function ticket(request: OrderRequest | StopRequest, reduceOnly: boolean, modes: AccountModes): Row {
+/** Some regions refuse a spot order that does not name its currency, even where the pair has only one. */
+function payment({ instrument, side, currency }: OrderRequest | StopRequest, listed: readonly string[]): Row {
+  const own = instrumentName(instrument).quoteCurrency;
+  if (listed.length === 0) return currency && currency !== own ? { tradeQuoteCcy: currency } : {};
+  // Coins must get sold even if the account may no longer receive the pair's own currency.
+  return { tradeQuoteCcy: currency ?? ((side === 'sell' && !listed.includes(own) && listed[0]) || own) };
+}
+
+function ticket(
+  request: OrderRequest | StopRequest,
+  reduceOnly: boolean,
+  modes: AccountModes,
+  quoteCurrencies: readonly string[],
+): Row {
   const { instrument: instId, side, size: sz } = request;
   if (isSpot(request)) {
     // In Futures mode `cross` would borrow, while the multi-currency and portfolio modes refuse `cash`.
-    return { instId, tdMode: modes.level === 'spot' || modes.level === 'futures' ? 'cash' : 'cross', side, sz };
+    const tdMode = modes.level === 'spot' || modes.level === 'futures' ? 'cash' : 'cross';
+    return { instId, tdMode, side, sz, ...payment(request, quoteCurrencies) };
   }
   const common = { instId, tdMode: request.marginMode, side, sz };
   // Long/short mode has no `reduceOnly`: selling the long side, or buying the short one, closes it.
@@ -24,10 +39,10 @@ function ticket(request: OrderRequest | StopRequest, reduceOnly: boolean, modes:
   return { ...common, reduceOnly };
 }
 
-export function orderBody(request: OrderRequest, modes: AccountModes): Row {
+export function orderBody(request: OrderRequest, modes: AccountModes, quoteCurrencies: readonly string[] = []): Row {
   const { type, price, attachedStop } = request;
   return {
-    ...ticket(request, request.reduceOnly, modes),
+    ...ticket(request, request.reduceOnly, modes, quoteCurrencies),
     clOrdId: request.clientOrderId,
     ordType: type,
     ...(type === 'limit' && { px: price }),
@@ -46,9 +61,9 @@ export function orderBody(request: OrderRequest, modes: AccountModes): Row {
   };
 }
 
-export function stopBody(request: StopRequest, modes: AccountModes): Row {
+export function stopBody(request: StopRequest, modes: AccountModes, quoteCurrencies: readonly string[] = []): Row {
   const { trigger } = request;
-  const common = { ...ticket(request, true, modes), algoClOrdId: request.clientOrderId };
+  const common = { ...ticket(request, true, modes, quoteCurrencies), algoClOrdId: request.clientOrderId };
   if (trigger.kind === 'trailing') {
     return {
       ...common,

@@ -4,12 +4,12 @@ import { type Failure, failed, type Outcome, succeeded } from '../../domain/mark
 import type { Reason } from '../../domain/reason.js';
 import { type Redact, redactJson } from '../../domain/redaction.js';
 import type { HttpReply } from './ccxt-client.js';
-import { type Meaning, meaningOf } from './codes.js';
-import { isRow, MalformedReply, type Row } from './fields.js';
+import { type Meaning, meaningInOrderRow, meaningInRead, meaningOf, UNCLEAR } from './codes.js';
+import { asRows, isRow, MalformedReply, type Row } from './fields.js';
 
 /** What came of one request. Its text is already redacted. */
 export type Reply =
-  /** `rows` is null where `data` is not a list of objects. */
+  /** `rows` is null where `data` is not a list. */
   | { kind: 'answered'; status: number; code: string; message: string; rows: readonly Row[] | null }
   /** It never left this host. */
   | { kind: 'unsent'; reason: Reason }
@@ -38,9 +38,7 @@ export function readReply({ status, body }: HttpReply, redact: Redact): Reply {
     return { kind: 'lost', reason: { code: 'okx_bad_reply', message } };
   }
   const { code, msg, data } = envelope;
-  // A candle comes as a list, and becomes a row keyed by position.
-  const items = Array.isArray(data) ? data.map((item) => (Array.isArray(item) ? { ...item } : item)) : null;
-  const rows = items?.every(isRow) ? items : null;
+  const rows = Array.isArray(data) ? asRows(data) : null;
   return { kind: 'answered', status, code, message: typeof msg === 'string' ? quoted(msg, redact) : '', rows };
 }
 
@@ -93,7 +91,7 @@ export function outcomeOf<T>(reply: Reply, parse: (rows: readonly Row[]) => T, r
       ? { code: row.sCode, message: String(row.sMsg ?? '') }
       : { code: reply.code, message: reply.message };
   if (verdict.code !== '0') {
-    const meaning = meaningOf(mainCode(verdict.code), status, true);
+    const meaning = meaningOf(mainCode(verdict.code), status) ?? meaningInRead(mainCode(verdict.code), status);
     const reason = explain(quoted(verdict.code, redact), quoted(verdict.message, redact), meaning);
     return failed({ kind: failureKind(meaning), ...reason });
   }
@@ -141,7 +139,8 @@ export function verdictOf(reply: Reply, placed: Placed, redact: Redact): Verdict
   };
   const unclear = (detail: string): Verdict => uncoded({ kind: 'unknown', reason: badReply(detail), ...record });
   const coded = (code: string, message: string, isOfWholeRequest: boolean): Verdict => {
-    const meaning = meaningOf(mainCode(code), status, !isOfWholeRequest);
+    const unlisted = isOfWholeRequest ? UNCLEAR : meaningInOrderRow(mainCode(code), status, message);
+    const meaning = meaningOf(mainCode(code), status) ?? unlisted;
     const reason = explain(code, message, meaning);
     const placement: Placement =
       meaning.remedy === 'unknown'
@@ -152,8 +151,14 @@ export function verdictOf(reply: Reply, placed: Placed, redact: Redact): Verdict
 
   if (rows.length === 0 && reply.code !== '0') return coded(reply.code, reply.message, true);
   if (typeof row?.sCode !== 'string') return unclear(`code ${reply.code} with no verdict on this order`);
-  if (row.sCode !== '0') return coded(quoted(row.sCode, redact), quoted(String(row.sMsg ?? ''), redact), false);
   const exchangeOrderId = row[placed.ids.exchange];
+  if (row.sCode !== '0') {
+    const code = quoted(row.sCode, redact);
+    // A refused amendment names the stop that it left as it was.
+    const isNamed = /^[1-9]/.test(String(exchangeOrderId ?? '')) && !('newSz' in request);
+    if (isNamed) return unclear(`sCode ${code} beside an order id`);
+    return coded(code, quoted(String(row.sMsg ?? ''), redact), false);
+  }
   if (status !== 200 || typeof exchangeOrderId !== 'string' || !/^\w{1,64}$/.test(exchangeOrderId)) {
     return unclear(`HTTP ${status} with sCode 0, but no order id to rely on`);
   }

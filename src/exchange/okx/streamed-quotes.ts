@@ -1,8 +1,9 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Quote } from '../../domain/instrument.js';
 import { type Outcome, succeeded } from '../../domain/market.js';
-import { isRow, nestedRows, type Row, text, time, unlessMalformed } from './fields.js';
+import { isRow, MalformedReply, nestedRows, type Row, text, time, unlessMalformed } from './fields.js';
 import { readQuote } from './market-rows.js';
+import type { OddRows } from './odd-rows.js';
 import type { Quotes } from './rest-quotes.js';
 import { type Conversation, describeError, type Line, type Stream } from './stream.js';
 import { createTickerSubscriptions, type TickerSubscriptions } from './ticker-subscriptions.js';
@@ -26,6 +27,7 @@ interface Watched {
 export interface StreamedQuotesDependencies {
   polled: Quotes;
   startStream(converse: (line: Line) => Conversation): Stream;
+  oddRows: OddRows;
   clock: Clock;
 }
 
@@ -35,7 +37,7 @@ function haveSamePrices(first: Row, second: Row): boolean {
 
 /** An empty order book has blank prices. The stream stays up, and a REST read then says why there is no price. */
 function quoteOf(row: Row): Quote | null {
-  return unlessMalformed(() => readQuote(row));
+  return row.bidPx === '' || row.askPx === '' || row.last === '' ? null : readQuote(row);
 }
 
 export interface StreamedQuotes extends Quotes {
@@ -44,7 +46,12 @@ export interface StreamedQuotes extends Quotes {
 }
 
 /** Prices from the public stream, and from `polled` for each instrument that the stream has none for. */
-export function createStreamedQuotes({ polled, startStream, clock }: StreamedQuotesDependencies): StreamedQuotes {
+export function createStreamedQuotes({
+  polled,
+  startStream,
+  oddRows,
+  clock,
+}: StreamedQuotesDependencies): StreamedQuotes {
   const instruments = new Map<string, Watched>();
   let stream: Stream | null = null;
   let subscriptions: TickerSubscriptions | null = null;
@@ -64,10 +71,24 @@ export function createStreamedQuotes({ polled, startStream, clock }: StreamedQuo
     }
   }
 
-  function noteTicker(row: Row): void {
-    const id = text(row, 'instId');
-    const watched = instruments.get(id);
-    if (!watched) return;
+  /** After a ticker that cannot be read, the one before it is out of date, so the price is polled until the next. */
+  function noteTickers(message: Row, subscribed: unknown): void {
+    for (const row of unlessMalformed(() => nestedRows(message, 'data')) ?? [{}]) {
+      const id = String(instruments.has(String(row.instId)) ? row.instId : (subscribed ?? ''));
+      const watched = instruments.get(id);
+      if (!watched) continue;
+      const read = (): true => {
+        if (text(row, 'instId') !== id) throw new MalformedReply(`instId is ${JSON.stringify(row.instId)}`);
+        noteTicker(id, watched, row);
+        return true;
+      };
+      if (oddRows.readEach('a price', [{ instId: id }], read).length > 0) continue;
+      if (watched.newest) watched.newest.quote = null;
+      pollIfNeeded(id, watched);
+    }
+  }
+
+  function noteTicker(id: string, watched: Watched, row: Row): void {
     const at = time(row, 'ts');
     const { newest } = watched;
     if (newest && at < newest.at) {
@@ -96,7 +117,7 @@ export function createStreamedQuotes({ polled, startStream, clock }: StreamedQuo
           if (code === NO_SUCH_INSTRUMENT) line.markUp();
           else line.drop(describeError(message));
         } else if (isRow(arg) && arg.channel === 'tickers') {
-          if (event === undefined) for (const row of nestedRows(message, 'data')) noteTicker(row);
+          if (event === undefined) noteTickers(message, arg.instId);
           if (event === 'subscribe') own.acknowledge(text(arg, 'instId'));
           line.markUp();
         }

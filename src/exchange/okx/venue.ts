@@ -42,9 +42,9 @@ export function createOkxVenues(dependencies: {
   const limitsByKey = new Map<string, RateLimits>();
   const connectLimit = createConnectLimit(clock);
 
-  function instrumentTypes(key: string): InstrumentType[] {
+  function instrumentTypes(isCounted: (account: Account) => boolean): InstrumentType[] {
     const types = bots
-      .filter(({ account }) => marketKey(account) === key && (account.credentials || account.marketData === 'okx'))
+      .filter(({ account }) => isCounted(account))
       .flatMap(({ instruments }): InstrumentType[] =>
         instruments === 'all-usdt-swaps' ? ['SWAP'] : instruments.map(instrumentTypeOf),
       );
@@ -59,7 +59,9 @@ export function createOkxVenues(dependencies: {
       const publicLimits = cached(limitsByHost, site.restUrl, () => createRateLimits(clock));
       return createOkxMarket({
         site,
-        instrumentTypes: instrumentTypes(key),
+        instrumentTypes: instrumentTypes(
+          (each) => marketKey(each) === key && (Boolean(each.credentials) || each.marketData === 'okx'),
+        ),
         publicLimits,
         connectLimit,
         clock,
@@ -75,7 +77,8 @@ export function createOkxVenues(dependencies: {
     const shared = market(account);
     const limits = cached(limitsByKey, credentials.apiKey, () => createRateLimits(clock));
     const session = shared.openSession(account.name, credentials, limits);
-    const exchange = createOkxExchange({ market: shared, session, log, redact });
+    const ownTypes = instrumentTypes(({ name }) => name === account.name);
+    const exchange = createOkxExchange({ market: shared, session, instrumentTypes: ownTypes, clock, log, redact });
     return { market: shared, open: (): Exchange => exchange };
   }
 
