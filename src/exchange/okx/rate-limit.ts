@@ -16,6 +16,8 @@ export interface Permit {
   giveBack(): void;
 }
 
+type Waiter = (permit?: Permit | null) => void;
+
 export interface RateLimit {
   /** At once, if there is room and nobody is waiting. */
   take(): Permit | null;
@@ -29,13 +31,14 @@ export interface RateLimit {
 /**
  * A sliding window. Its permits are a bottleneck reservoir that gets each one back a window after its use, since
  * bottleneck's own refill is a fixed window, which lets twice the limit through. Scheduling a job costs 4 ms, so while
- * nobody waits the whole reservoir is held here, ahead of use. Once it runs out, bottleneck decides who goes, and when.
+ * nobody waits the whole reservoir is held here, ahead of use. Once it runs out, bottleneck decides when the next one goes.
  */
 export function createRateLimit(limit: number, clock: Clock, windowMs: number = WINDOW_MS): RateLimit {
   let free = limit;
   /** When each spent permit comes back, earliest first. */
   const returns: number[] = [];
-  const waiters = new Set<() => void>();
+  const waiters = new Set<Waiter>();
+  const urgentWaiters = new Set<Waiter>();
   let queue: Bottleneck | null = null;
   let cancelTimer: (() => void) | null = null;
 
@@ -88,6 +91,7 @@ export function createRateLimit(limit: number, clock: Clock, windowMs: number = 
       const leave = (permit: Permit | null = null): void => {
         cancelTimeout();
         waiters.delete(leave);
+        urgentWaiters.delete(leave);
         if (waiters.size === 0) {
           queue = null;
           cancelTimer?.();
@@ -97,10 +101,11 @@ export function createRateLimit(limit: number, clock: Clock, windowMs: number = 
       };
       const cancelTimeout = clock.after(waitMs, () => leave());
       waiters.add(leave);
-      void joined.schedule({ priority: isUrgent ? 1 : 5 }, async (): Promise<void> => {
-        // bottleneck cannot cancel a job, so one whose caller has left passes its permit on.
-        if (waiters.has(leave)) leave(issue());
-        else if (joined === queue) await joined.incrementReservoir(1);
+      if (isUrgent) urgentWaiters.add(leave);
+      // bottleneck takes jobs in one by one and cannot cancel any, so a job serves whoever is first when it runs.
+      void joined.schedule(async (): Promise<void> => {
+        const [first] = urgentWaiters.size > 0 ? urgentWaiters : waiters;
+        if (joined === queue) first?.(issue());
       });
     });
   }
