@@ -5,6 +5,7 @@ import { outsideFillText } from '../../domain/outside-fill.js';
 import type { Trade } from '../../domain/trade.js';
 import type { Closing } from '../../position/change.js';
 import type { FoldStep } from '../../position/fold.js';
+import { currencyOf } from '../../position/record.js';
 import { isTraded, type TradedFact } from '../../position/sequence.js';
 import type { Note } from '../note.js';
 import { positionText } from '../wording.js';
@@ -31,7 +32,7 @@ export function announceMoney(
     if (booking) told.set(id, (told.get(id) ?? ZERO).plus(booking.size));
   }
   let lastAt: number | null = null;
-  for (const { fact, booking } of after) {
+  for (const { fact, booking, state } of after) {
     if (!booking) continue;
     if (isTraded(fact) && (fact.source.by === 'stop' || fact.source.by === 'outside')) {
       const toldSize = told.get(fact.exchangeOrderId) ?? ZERO;
@@ -43,7 +44,7 @@ export function announceMoney(
       (fact.kind === 'funding' || fact.kind === 'settlement' || fact.kind === 'penalty') &&
       !told.has(fact.key)
     ) {
-      announcePayment(note, instrument, fact, booking);
+      announcePayment(note, instrument, fact, booking, currencyOf(state, instrumentName(instrument)));
     }
   }
   return lastAt;
@@ -90,8 +91,13 @@ function announceFill(note: Note, instrument: string, fact: TradedFact, booking:
   });
 }
 
-function announcePayment(note: Note, instrument: string, { kind, at }: PaymentFact, { profit }: Booking): void {
-  const currency = instrumentName(instrument).settleCurrency;
+function announcePayment(
+  note: Note,
+  instrument: string,
+  { kind, at }: PaymentFact,
+  { profit }: Booking,
+  currency: string,
+): void {
   const amount = decimal(profit);
   const message = `The ${instrument} position ${amount.isNeg() ? 'paid' : 'received'} ${shown(amount.abs())} ${currency} ${PAYMENTS[kind]}.`;
   note('payment', null, message, { kind, profit, currency, paidAt: new Date(at).toISOString() });
