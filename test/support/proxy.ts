@@ -36,7 +36,10 @@ export async function startProxy(kind: (typeof PROXY_KINDS)[number], targetPort:
 
   function answerConnect({ headers, url = '' }: IncomingMessage, near: Socket) {
     const login = Buffer.from(headers['proxy-authorization']?.replace('Basic ', '') ?? '', 'base64').toString();
-    if (!admits(login)) near.end(`HTTP/1.1 407 Not ${headers['proxy-authorization']}\r\nContent-Length: 0\r\n\r\n`);
+    // Proxies differ in their status for a wrong password.
+    const status = login && kind === 'https' ? 401 : 407;
+    if (!admits(login))
+      near.end(`HTTP/1.1 ${status} Not ${headers['proxy-authorization']}\r\nContent-Length: 0\r\n\r\n`);
     else forward(near, url, 'HTTP/1.1 200 OK\r\n\r\n', 'HTTP/1.1 502 Bad Gateway\r\n\r\n');
   }
 

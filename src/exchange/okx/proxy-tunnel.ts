@@ -104,7 +104,8 @@ function httpAsker(login: Login | null): Ask {
     if (statusCode >= 200 && statusCode < 300) return;
     // The proxy's own words are left out, since they may quote the password in an encoding that is not redacted.
     const status = `HTTP ${statusCode} ${STATUS_CODES[statusCode] ?? ''}`.trim();
-    if (statusCode === 407) throw loginRefusal(login, status);
+    // Tinyproxy answers a wrong password with 401.
+    if (statusCode === 407 || statusCode === 401) throw loginRefusal(login, status);
     throw new Refusal(`${statusCode >= 500 ? 'could not connect' : 'refused to connect'} to ${path} (${status})`);
   };
 }
