@@ -10,7 +10,7 @@ import type { Snapshot } from './snapshot.js';
 import { cancelFailureOf, mustRead, type PartStep, tryReading, wait } from './step.js';
 
 /** OKX can take this long to free coins after a cancel, or to credit them after a purchase. */
-const FREED_WITHIN_MS = 10_000;
+export const FREED_WITHIN_MS = 10_000;
 const LOOK_AGAIN_MS = 500;
 
 export interface Sale {

@@ -30,6 +30,10 @@ export const ODD_ROW = 'unreadable_row';
 /** A problem of the whole account that does not keep it from trading. */
 export const LISTS_UNREAD = 'lists_unread';
 
+const REPEAT_AFTER_MS = 60 * 60_000;
+/** In that time. The log has the rest. */
+const MAX_TOLD = 50;
+
 export const CONNECTION: Subject = { topic: 'connection', bot: null, instrument: null };
 
 /** What needs the user on one account. Each is told once when it starts and once when it ends. */
@@ -38,6 +42,7 @@ export class Problems {
   readonly #recorder: Recorder;
   readonly #clock: Clock;
   readonly #open = new Map<string, AccountStatus['problems'][number]>();
+  readonly #toldMs = new Map<string, number>();
 
   constructor(account: string, recorder: Recorder, clock: Clock) {
     this.#account = account;
@@ -53,8 +58,12 @@ export class Problems {
     return this.#open.has(keyOf(subject));
   }
 
-  /** For something that is over as soon as it has happened. */
+  /** For something that is over as soon as it has happened. It may keep happening, so the same words are not soon repeated. */
   tell({ code, message }: Reason, instrument: string | null = null): void {
+    const nowMs = this.#clock.elapsedMs();
+    for (const [told, atMs] of this.#toldMs) if (nowMs - atMs >= REPEAT_AFTER_MS) this.#toldMs.delete(told);
+    if (this.#toldMs.has(message) || this.#toldMs.size >= MAX_TOLD) return;
+    this.#toldMs.set(message, nowMs);
     const data = { account: this.#account, instrument, code };
     this.#recorder.note({
       type: 'problem',

@@ -9,7 +9,7 @@ import { fillFact, fillKey } from './facts.js';
 import type { RecordKeeper } from './keeper.js';
 
 /** Each read of the list overlaps the last by this much, since a fill can be listed late. */
-const OVERLAP_MS = 60_000;
+export const OVERLAP_MS = 60_000;
 
 /** An exit must not wait for bookkeeping, which can be corrected later. */
 const BRIEF_WAIT_MS = 1000;
