@@ -1,14 +1,19 @@
+import { loadAdminAccess } from '../config/admin-access.js';
 import { DEFAULT_SETTINGS_PATH } from '../config/init.js';
 import { loadSettings } from '../config/load.js';
+import { withHome } from '../config/paths.js';
 import { createRedactor, type Redact, secretsOf } from '../domain/redaction.js';
 import type { Bot, Settings } from '../domain/settings.js';
 import { UserError } from '../domain/user-error.js';
 import { programSpelling, shellWord } from './invocation.js';
+import { hint } from './terminal.js';
 
 /** What every command starts from. */
 export interface Context {
   settingsPath: string;
   settings(options?: { forceDryRun?: boolean }): Settings;
+  /** How to reach the running service, even where the rest of the settings cannot be used. */
+  adminAccess(): Settings['admin'];
   /** What is allowed but probably not meant in the settings that were loaded last, as `key: sentence`. */
   settingsWarnings(): readonly string[];
   /** Removes the secrets of the settings that were loaded last. */
@@ -17,7 +22,8 @@ export interface Context {
   spell(...words: string[]): string;
 }
 
-export function createContext(settingsPath: string = DEFAULT_SETTINGS_PATH): Context {
+export function createContext(givenPath: string = DEFAULT_SETTINGS_PATH): Context {
+  const settingsPath = withHome(givenPath, process.cwd());
   let redact = createRedactor([]);
   let warnings: readonly string[] = [];
 
@@ -29,15 +35,30 @@ export function createContext(settingsPath: string = DEFAULT_SETTINGS_PATH): Con
     return loaded;
   }
 
+  function adminAccess(): Settings['admin'] {
+    try {
+      return settings().admin;
+    } catch (error) {
+      const admin = error instanceof UserError ? loadAdminAccess(settingsPath) : null;
+      if (admin === null) throw error;
+      redact = createRedactor([admin.token]);
+      hint(`warning: the bridge could not start again with ${settingsPath} as it is. To see why: ${spell('doctor')}`);
+      return admin;
+    }
+  }
+
+  function spell(...words: string[]): string {
+    const config = settingsPath === DEFAULT_SETTINGS_PATH ? [] : ['--config', settingsPath];
+    return [programSpelling(), ...[...words, ...config].map(shellWord)].join(' ');
+  }
+
   return {
     settingsPath,
     settings,
+    adminAccess,
     settingsWarnings: (): readonly string[] => warnings,
     redact: (text: string): string => redact(text),
-    spell(...words: string[]): string {
-      const config = settingsPath === DEFAULT_SETTINGS_PATH ? [] : ['--config', settingsPath];
-      return [programSpelling(), ...[...words, ...config].map(shellWord)].join(' ');
-    },
+    spell,
   };
 }
 

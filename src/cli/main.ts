@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
 import { UserError } from '../domain/user-error.js';
+import { raiseConnectTimeout } from './connect-timeout.js';
 import type { Context } from './context.js';
 import { createProgram, type Task } from './program.js';
 import { hint } from './terminal.js';
@@ -29,6 +30,8 @@ function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
 
 // Alerts are too rare for their code ever to count as hot, so V8 would go on interpreting it.
 if (process.argv.includes('serve')) setFlagsFromString('--always-sparkplug');
+
+raiseConnectTimeout();
 
 // The service must outlive whatever reads its log. Other commands learn of a failed write where they wait for it.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', (): void => {});

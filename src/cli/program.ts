@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { UserError } from '../domain/user-error.js';
 import type { AuditOptions } from './commands/audit.js';
-import type { ControlOptions } from './commands/controls.js';
+import type { CloseOptions, ControlOptions } from './commands/controls.js';
 import type { InitOptions } from './commands/init.js';
 import type { ReportOptions } from './commands/report.js';
 import type { SendOptions } from './commands/send.js';
@@ -12,6 +12,7 @@ import type { Context } from './context.js';
 
 const ACTIONS = ['ENTER_LONG', 'ENTER_SHORT', 'EXIT_LONG', 'EXIT_SHORT'];
 const JSON_HELP = 'print JSON, for scripts';
+const YES_HELP = 'do not ask first on a live bot';
 
 /** Resolves to the exit code. */
 export type Task = (context: Context) => Promise<number>;
@@ -27,11 +28,11 @@ export function createProgram(run: (task: Task, settingsPath: string | undefined
 
   function define<Options>(
     command: Command,
-    act: (context: Context, options: Options, argument: string | undefined) => Promise<number>,
+    act: (context: Context, options: Options, ...words: (string | undefined)[]) => Promise<number>,
   ): void {
     command.action((): Promise<void> => {
       const { config, ...options } = command.optsWithGlobals();
-      return run((context): Promise<number> => act(context, options as Options, command.args[0]), config);
+      return run((context): Promise<number> => act(context, options as Options, ...command.args), config);
     });
   }
 
@@ -163,12 +164,23 @@ export function createProgram(run: (task: Task, settingsPath: string | undefined
   }
 
   define<ControlOptions>(
-    control('flatten', 'pause a bot, cancel its orders and close its positions').option(
-      '-y, --yes',
-      'do not ask first on a live bot',
-    ),
+    control('flatten', 'pause a bot, cancel its orders and close its positions').option('-y, --yes', YES_HELP),
     async (context, options, bot): Promise<number> =>
       (await import('./commands/controls.js')).flatten(context, withBot(options, bot)),
+  );
+
+  define<CloseOptions>(
+    program
+      .command('close [bot] [instrument]')
+      .description("close a bot's position in one instrument and cancel its orders there, without pausing it")
+      .option('--bot <name>', 'the same as the first argument')
+      .option('--instrument <name>', 'the same as the second: an OKX id or a ticker')
+      .option('-y, --yes', YES_HELP)
+      .option('--json', JSON_HELP),
+    async (context, options, bot, written): Promise<number> => {
+      const instrument = oneOf('instrument', written, options.instrument);
+      return (await import('./commands/controls.js')).close(context, { ...withBot(options, bot), instrument });
+    },
   );
 
   define<{ json?: boolean; notify?: boolean; trade?: boolean; account?: string }>(
@@ -208,8 +220,12 @@ function actionOption(): Option {
 }
 
 function withBot<Options extends { bot?: string }>(options: Options, argument: string | undefined): Options {
-  const bot = argument ?? options.bot;
-  if (bot !== (options.bot ?? bot))
-    throw new UserError(`"${argument}" and --bot "${options.bot}" differ: name one bot`);
-  return { ...options, bot };
+  return { ...options, bot: oneOf('bot', argument, options.bot) };
+}
+
+function oneOf(name: string, argument: string | undefined, flag: string | undefined): string | undefined {
+  if (argument !== undefined && flag !== undefined && argument !== flag) {
+    throw new UserError(`"${argument}" and --${name} "${flag}" differ: name one ${name}`);
+  }
+  return argument ?? flag;
 }

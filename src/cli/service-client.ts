@@ -2,7 +2,7 @@ import { type IncomingMessage, request as plainRequest } from 'node:http';
 import { request as secureRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
 import type { Reason } from '../domain/reason.js';
-import type { Settings } from '../domain/settings.js';
+import type { ServerSettings, Settings } from '../domain/settings.js';
 import { messageOf, UserError } from '../domain/user-error.js';
 import { localOrigin } from '../http/addresses.js';
 import type { Context } from './context.js';
@@ -20,10 +20,11 @@ export interface ServiceClient {
   ask<T>(path: string, body?: object): Promise<T>;
   /** A POST under /api/v1 whose error answers are the caller's to explain. */
   submit<T>(path: string, body: Uint8Array): Promise<Answer<T>>;
-  deliver(path: string, alert: string): Promise<Answer<{ id: string; status: string }>>;
+  /** Posts to the webhook's port. */
+  deliver(server: ServerSettings, path: string, alert: string): Promise<Answer<{ id: string; status: string }>>;
 }
 
-export function createServiceClient(context: Context, settings: Settings): ServiceClient {
+export function createServiceClient(context: Context, access: Settings['admin']): ServiceClient {
   async function call<T>(url: URL, headers: Record<string, string>, body?: Uint8Array): Promise<Answer<T>> {
     if (url.port === '0')
       throw new ServiceDown(`a port in ${context.settingsPath} is 0, so the bridge cannot be found: write a fixed one`);
@@ -57,8 +58,8 @@ export function createServiceClient(context: Context, settings: Settings): Servi
   }
 
   async function admin<T>(path: string, body?: Uint8Array): Promise<Answer<T>> {
-    const url = new URL(`/api/v1${path}`, localOrigin(settings.admin));
-    const answer = await call<T>(url, { authorization: `Bearer ${settings.admin.token}` }, body);
+    const url = new URL(`/api/v1${path}`, localOrigin(access));
+    const answer = await call<T>(url, { authorization: `Bearer ${access.token}` }, body);
     if ('error' in answer && answer.error.code === 'unauthorized') {
       throw new UserError(
         `the bridge at ${url.origin} has another admin.token than ${context.settingsPath}: ` +
@@ -75,8 +76,8 @@ export function createServiceClient(context: Context, settings: Settings): Servi
       return answer.value;
     },
     submit: admin,
-    deliver: (path: string, alert: string): Promise<Answer<{ id: string; status: string }>> =>
-      call(new URL(path, localOrigin(settings.server)), {}, Buffer.from(alert)),
+    deliver: (server: ServerSettings, path: string, alert: string): Promise<Answer<{ id: string; status: string }>> =>
+      call(new URL(path, localOrigin(server)), {}, Buffer.from(alert)),
   };
 }
 

@@ -146,20 +146,24 @@ function buildServer({ server = {} }: Written, { directory, environment }: Surro
   };
 }
 
+export function buildAdmin({ admin = {} }: Written, environment: NodeJS.ProcessEnv): Settings['admin'] {
+  return {
+    host: admin.host ?? defaultHosts(environment).admin,
+    port: Number(admin.port ?? DEFAULT_ADMIN_PORT),
+    token: checked(admin.token),
+  };
+}
+
 /** Fills in the defaults of settings in which the checks found no fault. */
 export function buildSettings(written: Written, surroundings: Surroundings): Settings {
-  const { admin = {}, database = DEFAULT_DATABASE } = written;
+  const { database = DEFAULT_DATABASE } = written;
   const accounts = Object.entries(checked(written.accounts)).map(([name, account]) =>
     buildAccount(name, account, surroundings.forceDryRun),
   );
   const byName = new Map(accounts.map((account) => [account.name, account]));
   return {
     server: buildServer(written, surroundings),
-    admin: {
-      host: admin.host ?? defaultHosts(surroundings.environment).admin,
-      port: Number(admin.port ?? DEFAULT_ADMIN_PORT),
-      token: checked(admin.token),
-    },
+    admin: buildAdmin(written, surroundings.environment),
     database: isPostgresUrl(database) ? database : absolutePath(database, surroundings.directory),
     accounts,
     bots: Object.entries(checked(written.bots)).map(([name, bot]) => buildBot(name, bot, byName)),

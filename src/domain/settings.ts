@@ -110,7 +110,7 @@ export interface Settings {
   unusedKeys: string[];
 }
 
-export function botTrades(bot: Bot, instrument: string): boolean {
+export function botTrades(bot: Pick<Bot, 'instruments'>, instrument: string): boolean {
   if (bot.instruments === 'all-usdt-swaps') return /^[A-Z0-9]+-USDT-SWAP$/.test(instrument);
   return bot.instruments.includes(instrument);
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { ADMIN_TOKEN, alert, TOKEN } from '../http/fixtures.js';
+import { ADMIN_TOKEN, alert, PAPER_SETTINGS, TOKEN } from '../http/fixtures.js';
 import { startStandIn } from '../stand-in/server.js';
 import { createInstallation, jsonLines } from './fixtures.js';
 
@@ -35,6 +35,22 @@ describe('serve', () => {
     const { code, out, err } = await bridge.run('serve');
     expect([code, out, okx.requestCount]).toEqual([1, '', 0]);
     expect(err).toMatch(new RegExp(`^error: port ${bridge[which]} .* in use.*${setting}\n$`));
+  });
+
+  it('logs the warnings on its settings, and hides the keys of a dry run', async () => {
+    const keys = { apiKey: 'made-up-key-1', secret: 'made-up-secret-2', passphrase: 'made-up-phrase-3' };
+    const bridge = await createInstallation({
+      accounts: { main: { mode: 'demo', marketData: 'builtin', ...keys } },
+      bots: { trend: { ...PAPER_SETTINGS.bots.trend, schedule: { timezone: 'IST' } } },
+    });
+    const service = await bridge.serve('--dry-run', '--log-level', 'debug');
+    const { body } = await bridge.post(alert({ note: Object.values(keys).join(' and ') })).expect(202);
+    const story = await bridge.run('audit', body.id, '--json');
+    const { out } = await service.stop('SIGTERM');
+    const warning = expect.stringContaining('timezone: IST is read as Asia/Kolkata');
+    expect(jsonLines(out)).toContainEqual(expect.objectContaining({ level: 'warn', message: warning }));
+    expect(story.out).toContain('[redacted] and [redacted] and [redacted]');
+    expect(out + story.out).not.toContain('made-up');
   });
 
   it('goes on trading when whatever reads its log has gone', async () => {

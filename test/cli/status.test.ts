@@ -21,6 +21,14 @@ describe('status', () => {
     expect(text).not.toMatch(/INSTANCE|Problem|DIFFER/);
   });
 
+  it("names a position that is not a bot's, and does not say that nothing is open", async () => {
+    const overview = await overviewOf(await startService());
+    const other = { instrument: 'BTC-USDT-SWAP', marginMode: 'cross', side: 'long', size: '2', sizeUnit: 'contracts' };
+    const text = statusLines({ ...overview, bots: [{ ...overview.bots[0], otherPositions: [other] }] }).join('\n');
+    expect(text).toContain('Also open on OKX: BTC-USDT-SWAP, long 2 contracts in cross margin. Bot trend');
+    expect(text).not.toContain('No open positions');
+  });
+
   it('says each problem once, who trades what, and first of all that settings differ', async () => {
     const overview = await overviewOf(await startService());
     const since = '2026-01-01T09:30:00.000Z';

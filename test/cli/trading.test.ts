@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { alert, BTC, ETH, OTHER_TOKEN, TOKEN } from '../http/fixtures.js';
+import { alert, BTC, ETH, OTHER_TOKEN, PAPER_SETTINGS, TOKEN } from '../http/fixtures.js';
 import { startStandIn } from '../stand-in/server.js';
 import { createInstallation } from './fixtures.js';
 
@@ -116,6 +116,26 @@ describe('check', () => {
     expect(up.out).toMatch(/exit: sell 0.2 contracts at market, reduce-only\n +entry: sell 1 contracts/);
     await service.stop('SIGTERM');
     expect(await bridge.run('check', 'alert.json')).toMatchObject({ code: 0, out: up.out });
+  });
+
+  it("takes a template as it is, with samples that suit the token's bot, and says so", async () => {
+    const swing = { ...PAPER_SETTINGS.bots.swing, instruments: ['DOGE-USDT-SWAP'] };
+    const bridge = await createInstallation({ bots: { ...PAPER_SETTINGS.bots, swing } });
+    const strategy = (await bridge.run('template', 'swing')).out;
+    writeFileSync(bridge.folder.file('saved.json'), Buffer.from(`\uFEFF${strategy}`, 'utf16le'));
+    expect(JSON.parse((await bridge.run('check', 'saved.json', '--json')).out)).toMatchObject({
+      samples: { '{{ticker}}': 'DOGE-USDT-SWAP', '{{strategy.order.contracts}}': '10' },
+      executions: [{ bot: 'swing', warnings: [], orders: [{ side: 'buy', size: '0.01' }] }],
+    });
+
+    await bridge.serve();
+    const universal = (await bridge.run('template', '--format', 'universal')).out;
+    expect(await bridge.pipe(universal, 'check')).toMatchObject({
+      code: 0,
+      out: expect.stringMatching(/^Checked with sample values.*= BTC-USDT-SWAP.*trend .*: would trade/s),
+    });
+    const misspelt = await bridge.pipe(universal.replace('{{timenow}}', '{{timenwo}}'), 'check');
+    expect(misspelt).toMatchObject({ code: 1, err: expect.stringContaining('no sample') });
   });
 
   it('says what is wrong with a message, and creates no database', async () => {

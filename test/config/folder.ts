@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { loadSettings } from '../../src/config/load.js';
 import { UserError } from '../../src/domain/user-error.js';
@@ -55,13 +55,32 @@ interface Options {
   envFile?: string | Uint8Array;
   environment?: Record<string, string>;
   forceDryRun?: boolean;
+  /** Empty files that lie in the folder. */
+  files?: string[];
+  warn?(warning: string): void;
 }
 
-export function load(text: string | Uint8Array, { envFile, environment = {}, forceDryRun = false }: Options = {}) {
+/** The directory in which `text` is bridge.yaml. */
+export function folderWith(text: string | Uint8Array, { envFile, files = [] }: Options = {}) {
   const directory = newFolder();
   writeFileSync(join(directory, 'bridge.yaml'), text);
   if (envFile !== undefined) writeFileSync(join(directory, '.env'), envFile);
-  return loadSettings('bridge.yaml', { directory, environment, forceDryRun });
+  for (const file of files) {
+    mkdirSync(dirname(join(directory, file)), { recursive: true });
+    writeFileSync(join(directory, file), '');
+  }
+  return directory;
+}
+
+export function load(text: string | Uint8Array, options: Options = {}) {
+  const { environment = {}, forceDryRun = false, warn } = options;
+  return loadSettings('bridge.yaml', { directory: folderWith(text, options), environment, forceDryRun, warn });
+}
+
+export function warningsOf(text: string, options?: Options) {
+  const warnings: string[] = [];
+  load(text, { ...options, warn: (warning) => warnings.push(warning) });
+  return warnings;
 }
 
 export function errorOf(text: string | Uint8Array, options?: Options) {

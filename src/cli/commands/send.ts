@@ -25,7 +25,7 @@ export interface SendOptions extends TestAlertOptions {
 export async function send(context: Context, options: SendOptions): Promise<number> {
   const settings = context.settings();
   const bot = findBot(settings, options.bot);
-  const client = createServiceClient(context, settings);
+  const client = createServiceClient(context, settings.admin);
   const status = await client.ask<Status>('/status');
   const live = liveBotsReached(bot, settings, status);
   if (live.length > 0 && !options.live) {
@@ -38,7 +38,7 @@ export async function send(context: Context, options: SendOptions): Promise<numb
   const account = status.accounts.find(({ name }): boolean => name === bot.account.name);
   const text = testAlert(bot, options, Date.now() + (account?.clockOffsetMs ?? 0));
   // The demo path never reaches a live bot, even where the service has other tokens than the file has now.
-  const answer = await client.deliver(options.live ? WEBHOOK_PATH : DEMO_PATH, text);
+  const answer = await client.deliver(settings.server, options.live ? WEBHOOK_PATH : DEMO_PATH, text);
   if ('error' in answer) {
     if (answer.error.code === 'live_bot_on_demo_path') {
       throw new UserError('this token reaches a LIVE bot in the running bridge: add --live to trade real money');

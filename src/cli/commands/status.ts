@@ -12,7 +12,7 @@ import type { Context } from '../context.js';
 import { createServiceClient } from '../service-client.js';
 import { table } from '../table.js';
 import { print, printJson } from '../terminal.js';
-import { describeOrder, modeLabel } from '../wording.js';
+import { describeOrder, describeOtherPosition, modeLabel } from '../wording.js';
 
 export interface Overview extends Status {
   positions: PositionView[];
@@ -20,7 +20,7 @@ export interface Overview extends Status {
 }
 
 export async function status(context: Context, options: { json?: boolean }): Promise<number> {
-  const client = createServiceClient(context, context.settings());
+  const client = createServiceClient(context, context.adminAccess());
   const [state, { positions }, { orders }] = await Promise.all([
     client.ask<Status>('/status'),
     client.ask<Pick<Overview, 'positions'>>('/positions'),
@@ -32,6 +32,10 @@ export async function status(context: Context, options: { json?: boolean }): Pro
 }
 
 export function statusLines({ accounts, bots, instances, positions, orders }: Overview): string[] {
+  // A service that was started before an upgrade reports none.
+  const others = bots.flatMap(({ name, otherPositions = [] }): string[] =>
+    otherPositions.map((position): string => describeOtherPosition(name, position)),
+  );
   const sections = [
     instances.filter(({ sameSettings }): boolean => !sameSettings).map(settingsWarning),
     table([['ACCOUNT', 'MODE', 'PRICES', 'STATE', 'WAITING', 'UNKNOWN ORDERS'], ...accounts.map(accountRow)]),
@@ -41,11 +45,12 @@ export function statusLines({ accounts, bots, instances, positions, orders }: Ov
       : table([['INSTANCE', 'HOST', 'STARTED', 'TRADES', 'SETTINGS'], ...instances.map(instanceRow)]),
     table([['BOT', 'ACCOUNT', 'MODE', 'STATE', 'PROFIT TODAY', 'PROFIT IN ALL'], ...bots.map(botRow)]),
     positions.length === 0
-      ? ['No open positions.']
+      ? [others.length === 0 ? 'No open positions.' : 'The bots have no open positions of their own.']
       : table([
           ['BOT', 'INSTRUMENT', 'POSITION', 'ENTRY', 'LAST', 'OPEN PROFIT', 'STOPS'],
           ...positions.map(positionRow),
         ]),
+    others,
     orders.length === 0 ? [] : table([['BOT', 'INSTRUMENT', 'PLACED', 'RESTING ORDER'], ...orders.map(orderRow)]),
   ];
   return sections.flatMap((lines): string[] => (lines.length === 0 ? [] : ['', ...lines])).slice(1);
