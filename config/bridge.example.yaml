@@ -28,6 +28,8 @@ accounts:
     region: global # or eea, us, tr
     # restUrl: http://127.0.0.1:9000
     # wsUrl: ws://127.0.0.1:9000/ws/v5
+    # proxy: ${OKX_PROXY} # such as http://user:password@host:3128; https and socks5 work too
+    # usdCurrency: USDC # what pays for spot pairs such as BTC-USD
     marketData: okx # or builtin, which needs no network
     paperBalance: { USDT: 10000 }
 

@@ -15,7 +15,10 @@ function editDistance(from: string, to: string): number {
 }
 
 function letters(name: string): string {
-  return name.toLowerCase().replace(/[\s_-]/g, '');
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_-]/g, '');
 }
 
 /** The name that `written` is most likely a slip for, if any is close. */

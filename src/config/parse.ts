@@ -80,6 +80,15 @@ function readSource(source: string, lines: LineCounter, report: Report): Tree {
   return treeOf(document.contents, report);
 }
 
+/** Beside such a line, whatever else the parser made of the text would only mislead. */
+function strayLine(source: string): [[line: number, advice: string]] | null {
+  for (const [index, line] of source.split('\n').entries()) {
+    if (FENCE_LINE.test(line)) return [[index + 1, STRAY_FENCE]];
+    if (/^\s*\/[/*]/.test(line)) return [[index + 1, 'start a comment with #, not with // or /*']];
+  }
+  return null;
+}
+
 export function parseSettings(text: string): Parsed {
   const source = maskReferences(withPlainSpaces(blankCodeFence(text)));
   const lines = new LineCounter();
@@ -88,11 +97,11 @@ export function parseSettings(text: string): Parsed {
     const { line } = lines.linePos(offset);
     if (!advice.has(line)) advice.set(line, message);
   });
-  if (advice.size === 0) return { tree, faults: [] };
+  // A stray first line can also make one long, valid text of the whole file.
+  const stray = advice.size > 0 || typeof tree === 'string' ? strayLine(source) : null;
+  if (advice.size === 0 && stray === null) return { tree, faults: [] };
 
-  // Whatever else the parser made of the text around a fence is beside the point.
-  const fence = source.split('\n').findIndex((line) => FENCE_LINE.test(line));
-  const found = fence < 0 ? [...advice].sort(([first], [second]) => first - second) : [[fence + 1, STRAY_FENCE]];
+  const found = stray ?? [...advice].sort(([first], [second]) => first - second);
   const faults = found.map(([line, message]) => ({ path: [], message: `line ${line}: ${message}` }));
   return { tree: undefined, faults: withFaults([], faults) };
 }

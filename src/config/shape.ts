@@ -63,6 +63,9 @@ function faultOf(error: ErrorObject, path: Path): Fault {
   }
   if (path.length === 0) return { path, message: `the file holds no settings; ${advice}` };
   if (error.data === null) return { path, message: `has no value (one that starts with # needs quotes); ${advice}` };
+  if (typeof error.data === 'string' && /\P{ASCII}/u.test(error.data)) {
+    return { path, message: `is not valid, and holds a character that is invisible or not plain ASCII; ${advice}` };
+  }
   return { path, message: `is not valid; ${advice}` };
 }
 

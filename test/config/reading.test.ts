@@ -146,7 +146,7 @@ describe('the files that the project supplies', () => {
   const uncommented = example.replace(/^( *)# (?=\w+:(?: |$)| {2})/gm, '$1');
 
   test('the example is valid with every option switched on', () => {
-    const { written, faults } = checkSettings(uncommented, (name) => ({ value: `https://example.com/${name}` }));
+    const { written, faults } = checkSettings(uncommented, (name) => ({ value: `https://${name}.example.com` }));
     expect(faults).toEqual([]);
     const settings = buildSettings(written, { directory: '/srv', environment: {}, forceDryRun: false });
     expect(settings.server).toMatchObject({ trustProxy: ['loopback'], tls: { cert: '/srv/cert.pem' } });
