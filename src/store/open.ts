@@ -86,6 +86,11 @@ export async function connect(url: string): Promise<Database> {
   return (await import('./postgres/driver.js')).openPostgres(url);
 }
 
+/** Null unless `url` leads to a pooler that the bridge does not work behind. */
+export async function findPoolerFault(url: string): Promise<string | null> {
+  return (await import('./postgres/pooler.js')).describePooler(url);
+}
+
 async function upgrade(database: Database, format: number, log: Pick<Log, 'info'>): Promise<void> {
   await migrate(database);
   if (format > 0) log.info(`Upgraded the database ${database.name} from format ${format} to ${FORMAT}`);
@@ -93,11 +98,13 @@ async function upgrade(database: Database, format: number, log: Pick<Log, 'info'
 
 async function openServerForWriting(
   url: string,
-  log: Pick<Log, 'info'>,
+  log: StoreLog,
   attemptsLeft: number = START_ATTEMPTS,
 ): Promise<Database> {
   const database = await connect(url);
   try {
+    const poolerFault = await findPoolerFault(url);
+    if (poolerFault) log.error(`Trading is not reliable, since ${poolerFault}`);
     const format = await readFormat(database);
     if (format > 0 && format < FORMAT) await outwaitOlderInstances(database, format, log);
     if (format < FORMAT) await upgrade(database, format, log);

@@ -45,7 +45,7 @@ export async function newDatabase(serverUrl: string, options = ''): Promise<stri
 }
 
 /** PostgreSQL will not run as root. */
-function serverUser(): { uid: number; gid: number } | undefined {
+export function serverUser(): { uid: number; gid: number } | undefined {
   if (process.getuid?.() !== 0) return undefined;
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
   return { uid: id('-u'), gid: id('-g') };
@@ -65,8 +65,20 @@ export function findPostgres(): string | undefined {
   );
 }
 
-/** A throwaway server on loopback. Only with `isDurable` does it sync to disk, which a benchmark needs and a test does not. */
-export async function startPostgres({ isDurable = false } = {}): Promise<Postgres> {
+export interface PostgresOptions {
+  /** Only then does it sync to disk, which a benchmark needs and a test does not. */
+  isDurable?: boolean;
+  /** Written to its data folder by name, such as `pg_hba.conf` and `server.key`. */
+  files?: Record<string, string>;
+  settings?: Record<string, string>;
+}
+
+/** A throwaway server on loopback. */
+export async function startPostgres({
+  isDurable = false,
+  files = {},
+  ...given
+}: PostgresOptions = {}): Promise<Postgres> {
   const programs = findPostgres() ?? assert.fail(NO_POSTGRES);
   const folder = createTempFolder();
   const user = serverUser();
@@ -82,6 +94,7 @@ export async function startPostgres({ isDurable = false } = {}): Promise<Postgre
     unix_socket_directories: '',
     max_connections: 300,
     fsync: isDurable,
+    ...given.settings,
   };
   let server: ChildProcess | undefined;
   const killAtExit = () => void server?.kill('SIGQUIT');
@@ -116,6 +129,10 @@ export async function startPostgres({ isDurable = false } = {}): Promise<Postgre
   try {
     const flags = ['-U', 'postgres', '--pwfile', passwordFile, '-A', 'scram-sha-256', '-E', 'UTF8', '--no-sync'];
     await promisify(execFile)(join(programs, 'initdb'), ['-D', data, ...flags], options);
+    for (const [name, text] of Object.entries(files)) {
+      writeFileSync(join(data, name), text, { mode: 0o600 });
+      if (user) chownSync(join(data, name), user.uid, user.gid);
+    }
     await start();
   } catch (error) {
     await remove();

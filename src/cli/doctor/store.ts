@@ -4,7 +4,7 @@ import type { Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import { messageOf } from '../../domain/user-error.js';
 import { describeRealOrphans, findOrphans } from '../../engine/operator/orphans.js';
-import { openStoreForReading, type ReadingStore } from '../../store/open.js';
+import { findPoolerFault, openStoreForReading, type ReadingStore } from '../../store/open.js';
 import type { Context } from '../context.js';
 import { type Finding, findingsOn } from './finding.js';
 
@@ -20,6 +20,8 @@ export async function checkStore(context: Context, settings: Settings): Promise<
   let store: ReadingStore | undefined;
   try {
     store = await openStoreForReading(database);
+    const poolerFault = isFile ? null : await findPoolerFault(database);
+    if (poolerFault) findings.push(failure('pooler', poolerFault));
     const [latest] = (await store.events({ limit: 1 })).items;
     const state = latest ? `can be read, and its latest event is of ${latest.at}` : 'holds nothing yet';
     findings.push(ok('database', `${isFile ? database : 'the database'} ${state}`));

@@ -1,6 +1,7 @@
 import { UserError } from '../../domain/user-error.js';
 import { type Database, DatabaseLockedError, type Sql, type TransactionOptions } from '../database.js';
 import { readAddress } from './address.js';
+import { createConnector } from './connector.js';
 import { POSTGRES_DIALECT } from './dialect.js';
 import { STALL_MS } from './limits.js';
 import { CHANNEL, listen } from './listener.js';
@@ -29,15 +30,18 @@ async function checkEncoding(sql: Sql, name: string): Promise<void> {
  */
 export async function openPostgres(url: string): Promise<Database> {
   const address = readAddress(url);
-  const { name } = address;
-  const readers = createPool(address, { size: READ_CONNECTIONS, isolation: 'REPEATABLE READ', isReadOnly: true });
+  const connector = createConnector(address);
+  const { name } = connector;
+  // Finding the primary behind a silent host takes longer than a transaction may wait.
+  if (address.hasStandbys) void (await connector.connect()).end();
+  const readers = createPool(connector, { size: READ_CONNECTIONS, isolation: 'REPEATABLE READ', isReadOnly: true });
   // One connection, or a frozen instance could be handed the lock once for each that was waiting.
-  const writers = createPool(address, {
+  const writers = createPool(connector, {
     size: 1,
     isolation: 'READ COMMITTED',
     opening: `SELECT pg_advisory_xact_lock(${WRITERS_LOCK})`,
   });
-  const aside = createPool(address, { size: 1, isolation: 'READ COMMITTED' });
+  const aside = createPool(connector, { size: 1, isolation: 'READ COMMITTED' });
 
   const database: Database = {
     name,
@@ -45,7 +49,7 @@ export async function openPostgres(url: string): Promise<Database> {
     sharing: {
       now: 'CAST(floor(extract(epoch FROM clock_timestamp()) * 1000) AS BIGINT)',
       announce: (sql: Sql, message: string): void => sql.send('SELECT pg_notify(?, ?)', [CHANNEL, message]),
-      listen: (listener): (() => void) => listen(address, listener),
+      listen: (listener): (() => void) => listen(connector, listener),
     },
     read: readers.transact,
     async write<T>(work: (sql: Sql) => Promise<T>, options?: TransactionOptions): Promise<T> {

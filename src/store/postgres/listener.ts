@@ -1,5 +1,5 @@
-import pg from 'pg';
-import type { Address } from './address.js';
+import type pg from 'pg';
+import type { Connector } from './connector.js';
 import { SILENCE_MS } from './limits.js';
 import { createSession, sever } from './session.js';
 
@@ -10,13 +10,20 @@ const RECONNECT_MS = 500;
 const PING_MS = 5000;
 
 /** Listens on a connection of its own until the result is called. Each time it connects, `listener` gets null. */
-export function listen({ name, config }: Address, listener: (message: string | null) => void): () => void {
-  let client: pg.Client;
+export function listen({ name, connect }: Connector, listener: (message: string | null) => void): () => void {
+  let client: pg.Client | undefined;
   let timer: NodeJS.Timeout | undefined;
   let isStopped = false;
 
-  function connect(): void {
-    const own = new pg.Client({ ...config, connectionTimeoutMillis: SILENCE_MS });
+  function start(): void {
+    connect().then((own) => (isStopped ? sever(own) : use(own)), startLater);
+  }
+
+  function startLater(): void {
+    if (!isStopped) timer = setTimeout(start, RECONNECT_MS).unref();
+  }
+
+  function use(own: pg.Client): void {
     const session = createSession(own, name, SILENCE_MS);
     let isLost = false;
     client = own;
@@ -26,7 +33,7 @@ export function listen({ name, config }: Address, listener: (message: string | n
       isLost = true;
       clearTimeout(timer);
       sever(own);
-      if (!isStopped) timer = setTimeout(connect, RECONNECT_MS).unref();
+      startLater();
     }
 
     async function subscribe(): Promise<void> {
@@ -36,16 +43,13 @@ export function listen({ name, config }: Address, listener: (message: string | n
 
     own.on('error', onLost);
     own.on('notification', ({ payload }) => listener(payload ?? null));
-    own
-      .connect()
-      .then(subscribe)
-      .then(() => listener(null), onLost);
+    subscribe().then(() => listener(null), onLost);
   }
 
-  connect();
+  start();
   return (): void => {
     isStopped = true;
     clearTimeout(timer);
-    sever(client);
+    if (client) sever(client);
   };
 }

@@ -1,9 +1,10 @@
-import pg from 'pg';
+import type pg from 'pg';
+import { Pool as Connections, TimeoutError } from 'tarn';
 import { DatabaseAwayError, DatabaseError, LOCK_WAIT_MS, type Sql, type TransactionOptions } from '../database.js';
 import { FORMAT } from '../migrations.js';
-import type { Address } from './address.js';
+import type { Connector } from './connector.js';
 import { FORMAT_SETTING } from './dialect.js';
-import { explainFailure } from './failure.js';
+import { explainFailure, SilenceError } from './failure.js';
 import { LONG_MS, SILENCE_MS, STALL_MS } from './limits.js';
 import { createSession, type Session, sever } from './session.js';
 
@@ -24,14 +25,6 @@ const LONG_SETTINGS = ['idle_in_transaction_session_timeout', 'lock_timeout', 's
   .map((setting) => `SET LOCAL ${setting} = ${LONG_MS};`)
   .join(' ');
 
-/** The library leaves the socket open when it gives up on logging in, which would keep a command from exiting. */
-class TidyClient extends pg.Client {
-  constructor(config?: pg.ClientConfig) {
-    super(config);
-    this.connection.on('error', () => sever(this));
-  }
-}
-
 export interface PoolOptions {
   size: number;
   isolation: string;
@@ -47,49 +40,69 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-export function createPool({ name, config }: Address, { size, isolation, opening, isReadOnly }: PoolOptions): Pool {
-  const pool = new pg.Pool({
-    ...config,
-    Client: TidyClient,
-    max: size,
-    min: 1,
-    connectionTimeoutMillis: SILENCE_MS,
-    idleTimeoutMillis: IDLE_CONNECTION_MS,
-  });
+/** Says goodbye, and does not let a silent server keep the process alive. */
+function dismiss(client: pg.Client): void {
+  void client.end();
+  (client as pg.Client & { unref(): void }).unref();
+}
+
+export function createPool({ name, connect }: Connector, { size, isolation, opening, isReadOnly }: PoolOptions): Pool {
   const begin = `BEGIN ISOLATION LEVEL ${isolation}${isReadOnly ? ' READ ONLY' : ''};`;
   const fresh = new WeakSet<pg.Client>();
   const idle = new Set<pg.Client>();
-  // A broken connection leaves the pool by itself, and whoever was using it hears through their query.
-  pool.on('error', () => undefined);
-  pool.on('connect', (client) => {
-    fresh.add(client);
-    client.on('error', () => idle.delete(client));
+  let isClosed = false;
+  // The client library's own pool knows only one host, and one way to it.
+  const pool = new Connections<pg.Client>({
+    async create(): Promise<pg.Client> {
+      const client = await connect();
+      fresh.add(client);
+      return client.on('error', () => sever(client));
+    },
+    validate: (client: pg.Client): boolean => !client.connection.stream.destroyed,
+    destroy(client: pg.Client): void {
+      idle.delete(client);
+      dismiss(client);
+    },
+    max: size,
+    min: 1,
+    // A call gives up after this, while the search for a server that answers goes on for the next one.
+    acquireTimeoutMillis: SILENCE_MS,
+    createTimeoutMillis: LONG_MS,
+    createRetryIntervalMillis: 1,
+    propagateCreateError: true,
+    idleTimeoutMillis: IDLE_CONNECTION_MS,
+    reapIntervalMillis: IDLE_CONNECTION_MS,
   });
-  pool.on('acquire', (client) => idle.delete(client));
-  pool.on('release', (error, client) => error || idle.add(client));
-  pool.on('remove', (client) => idle.delete(client));
 
-  async function acquire(): Promise<pg.PoolClient> {
-    if (pool.ending) throw new DatabaseError(`the database ${name} is closed`);
-    return pool.connect().catch((error: unknown) => Promise.reject(explainFailure(error, name)));
+  async function acquire(): Promise<pg.Client> {
+    if (isClosed) throw new DatabaseError(`the database ${name} is closed`);
+    try {
+      const client = await pool.acquire().promise;
+      idle.delete(client);
+      return client;
+    } catch (error) {
+      if (isClosed) throw new DatabaseError(`the database ${name} is closed`);
+      throw error instanceof TimeoutError ? explainFailure(new SilenceError(), name) : error;
+    }
   }
 
   /** Never reused, since what it was sent after the failure is unknown. Closing it rolls back. */
-  function discard(client: pg.PoolClient, error: unknown): void {
+  function discard(client: pg.Client, error: unknown): void {
     sever(client);
-    client.release(true);
     // After a fail-over the others lead nowhere too, and each would cost a call its two seconds.
     if (error instanceof DatabaseAwayError) for (const other of idle) sever(other);
+    pool.release(client);
   }
 
-  async function commit(client: pg.PoolClient, session: Session): Promise<void> {
+  async function commit(client: pg.Client, session: Session): Promise<void> {
     try {
       await session.query('COMMIT');
     } catch (error) {
       discard(client, error);
       throw error;
     }
-    client.release();
+    idle.add(client);
+    pool.release(client);
   }
 
   return {
@@ -111,11 +124,9 @@ export function createPool({ name, config }: Address, { size, isolation, opening
       return result;
     },
     async close(): Promise<void> {
-      if (pool.ending) return;
-      const clients = [...idle];
-      await pool.end();
-      // They have said goodbye, and a silent server must not keep the process alive.
-      for (const client of clients) (client as pg.Client & { unref(): void }).unref();
+      if (isClosed) return;
+      isClosed = true;
+      await pool.destroy();
     },
   };
 }

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { QueryConfig } from 'pg';
 import { sendable, type Value } from '../database.js';
 
@@ -17,7 +18,8 @@ function prepare(statement: string, rowCount: number): { name: string; text: str
     const text = statement
       .replace(PLAIN_INSERT, (_whole, start, row, end = '') => start + Array(rowCount).fill(row).join(', ') + end)
       .replaceAll('?', () => `$${++place}`);
-    found = { name: `s${prepared.size}`, text };
+    // Named by its text, so that a session which a pooler shares out never runs another statement in its place.
+    found = { name: `s${hash('sha256', text).slice(0, 16)}`, text };
     prepared.set(key, found);
   }
   return found;

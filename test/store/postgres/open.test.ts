@@ -34,7 +34,8 @@ describe.each([openStore, openStoreForReading])('%o refuses in one line', (opene
       [`${url}?sslmode=verify-full`, 'check sslmode'],
       [`${url}?sslrootcert=/absent.pem`, 'correct its path'],
       [`postgres://postgres:1/hunter2@${host}/db`, 'percent-encoded'],
-      [`postgres://postgres:#hunter2@${host}/db`, 'percent-encoded'],
+      [`postgres://postgres:1/hunter2?a=b@${host}/db`, 'percent-encoded'],
+      [`postgres://postgres:#hunter2@${host}/db`, 'check the user and password'],
       ['postgres://postgres:hunter2/db', 'USER:PASSWORD@HOST'],
     ] as const;
     for (const [wrong, advice] of cases) {
