@@ -1,15 +1,19 @@
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { loadSettings } from '../../src/config/load.js';
 import { systemClock } from '../../src/domain/clock.js';
-import type { Settings } from '../../src/domain/settings.js';
 import { sendTestMessages } from '../../src/notify/test-message.js';
+import { ADMIN_TOKEN, PAPER_SETTINGS } from '../http/fixtures.js';
+import { folderForTest } from '../http/ports.js';
 import { startReceiver } from './receiver.js';
 
 const BOT_TOKEN = '123456:AAH7pQ2vXn9LwKd02mXw7Lp4';
 
 function sendTo(apiUrl: string) {
   const notifications = [{ type: 'telegram', apiUrl, botToken: BOT_TOKEN, chatId: '-42', events: ['trades'] }];
-  const settings = { admin: { token: '' }, database: '', accounts: [], bots: [], notifications };
-  return sendTestMessages(settings as unknown as Settings, systemClock);
+  const path = folderForTest().file('bridge.yaml');
+  writeFileSync(path, JSON.stringify({ ...PAPER_SETTINGS, admin: { token: ADMIN_TOKEN }, notifications }));
+  return sendTestMessages(loadSettings(path), systemClock);
 }
 
 test('a test message follows a group that has moved, and says what to write', async () => {
