@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { fillPlaceholders } from '../../src/domain/placeholders.js';
 import { money, price, quantity, signed, signOf } from '../../src/web/format/amount.js';
 import { sentence } from '../../src/web/format/wording.js';
 import { FIRST_DRAFT, problemsOf, withAction } from '../../src/web/setup/message.js';
-import { fillPlaceholders, fillToken } from '../../src/web/setup/samples.js';
+import { fillToken } from '../../src/web/setup/token-filling.js';
 
 describe('figures', () => {
   it('keep digits that a float would lose', () => {

@@ -1,11 +1,12 @@
 import type { JSX, Ref } from 'preact';
 import { useState } from 'preact/hooks';
 import type { BotStatus, CheckedExecution } from '../../domain/bridge.js';
+import { fillPlaceholders, placeholdersIn, sampleOf } from '../../domain/placeholders.js';
 import { TextField } from '../parts/text-field.js';
 import type { Answer } from '../state/api.js';
 import { useSession } from '../state/session.js';
 import { CheckResult } from './check-result.js';
-import { fillPlaceholders, fillToken, lacksToken, placeholdersIn, sampleOf } from './samples.js';
+import { fillToken, lacksToken } from './token-filling.js';
 
 interface Props {
   /** Lends its first instrument to `{{ticker}}`. */
