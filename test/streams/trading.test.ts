@@ -127,6 +127,6 @@ test('a burst on 50 instruments shares batch requests and two connections', asyn
   const executions = await Promise.all(ids.map((id) => service.settled(id)));
   expect(executions.map(outcomeOf)).toEqual(Array(50).fill('filled'));
   expect(routesSince(service, before)).toEqual(Array(3).fill('POST trade/batch-orders'));
-  expect(service.standIn.streams.counts).toMatchObject({ connections: 2, subscribes: 2 });
+  expect(service.standIn.streams.counts).toMatchObject({ connections: 2, subscribes: 3 });
   expect(service.standIn.rateLimitedCount).toBe(0);
 });

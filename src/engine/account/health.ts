@@ -50,6 +50,7 @@ async function check(session: AccountSession, subscribe: () => void): Promise<Fa
     return profile.failure;
   }
   const isFirst = session.link.outage !== null;
+  session.link.noteConnection(null);
   for (const bot of session.bots)
     if (Array.isArray(bot.instruments)) for (const id of bot.instruments) session.lanes.of(bot, id);
   checkInstruments(session);
@@ -67,11 +68,12 @@ async function check(session: AccountSession, subscribe: () => void): Promise<Fa
 }
 
 /** Takes up the stored work, now that the exchange can be asked about it. */
-function resume({ link, lanes }: Pick<AccountSession, 'link' | 'lanes'>, subscribe: () => void): void {
-  link.noteConnection(null);
+function resume({ lanes, exchange }: Pick<AccountSession, 'lanes' | 'exchange'>, subscribe: () => void): void {
   subscribe();
   for (const lane of lanes.all) {
     for (const order of lane.orders.all) if (isUnsettled(order)) holdFunds(lane, order);
+    // Work that was under way may have canceled an order just now, whose coins are not free yet.
+    if (lane.executions.queue[0]?.progress || lane.flattens.length > 0) lane.orders.noteCancel(exchange.market.now());
     if (isActive(lane) || lane.keeper.record.change) lane.schedule.request({ isAudit: true, isUrgent: true });
   }
 }

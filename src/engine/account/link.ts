@@ -15,6 +15,7 @@ export class Link {
   #phase: Phase = 'opening';
   #outage: Failure | null = { kind: 'unavailable', code: 'starting', message: 'the bridge has not reached OKX yet' };
   #isStreaming = false;
+  #isReachable = false;
 
   constructor(clock: Clock) {
     this.wakeup = new Wakeup(clock);
@@ -30,6 +31,11 @@ export class Link {
     return this.#outage;
   }
 
+  /** Whether the exchange answered, and took the key, at the last check. */
+  get isReachable(): boolean {
+    return this.#isReachable;
+  }
+
   get isStreaming(): boolean {
     return this.#isStreaming;
   }
@@ -42,6 +48,7 @@ export class Link {
   }
 
   noteConnection(failure: Failure | null): void {
+    this.#isReachable = failure === null;
     if (this.#outage) this.#outage = failure;
   }
 

@@ -1,7 +1,6 @@
 import type { Execution } from '../../domain/execution.js';
 import type { Failure } from '../../domain/market.js';
 import { CLOSE_PATIENCE_MS, heldUpClose } from '../../planning/signals/overtaking.js';
-import { CONNECTION } from '../account/problems.js';
 import type { Lane } from './lane.js';
 
 /** How long a routine read may go on once an alert or a flatten waits for its lane. */
@@ -15,7 +14,7 @@ export const TOO_SLOW: Failure = { kind: 'unavailable', code: 'okx_slow', messag
 /** When to stop waiting for something, on the clock's `elapsedMs`. It is asked again whenever the lane has news. */
 export type GiveWayAt = () => number;
 
-type QueueParts = Pick<Lane, 'executions' | 'bot' | 'link' | 'problems'>;
+type QueueParts = Pick<Lane, 'executions' | 'bot' | 'link'>;
 
 /** For routine work that begins now. */
 export function whenAlertWaits({
@@ -39,9 +38,9 @@ export function whenCloseWaits(parts: QueueParts): GiveWayAt {
 }
 
 /** While the whole account is cut off, a close would gain nothing by going first. */
-export function waitingClose({ executions, bot, link, problems }: QueueParts): Execution | null {
+export function waitingClose({ executions, bot, link }: QueueParts): Execution | null {
   const [head] = executions.queue;
-  if (!head || executions.overtakenBy(head) || link.outage || problems.has(CONNECTION)) return null;
+  if (!head || executions.overtakenBy(head) || !link.isReachable) return null;
   return heldUpClose(executions.queue, bot);
 }
 

@@ -4,7 +4,8 @@ import type { Alarm, Idle } from '../../planning/step.js';
 import { backoffMs } from '../wakeup.js';
 
 const RETRY_FIRST_MS = 250;
-const RETRY_MOST_MS = 5000;
+/** With the poller's tick and the requests themselves, tries are then under five seconds apart. */
+const RETRY_MOST_MS = 4000;
 /** A stop that OKX refuses outright is tried this seldom, since each try is written to the audit log. */
 const REFUSED_RETRY_MOST_MS = 5 * 60_000;
 /** OKX may take a moment to act on a price, so retries go by the one that set off an alarm for this long. */

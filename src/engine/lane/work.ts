@@ -96,7 +96,9 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   if (execution.status === 'unknown') executions.setStatus(execution, 'running');
   const shouldYield = (): boolean => nextFlatten() !== undefined || executions.queue[0] !== execution;
   const attempts = focus(head, execution);
-  const step = await runTask(lane, { cause: execution, attempts, shouldYield, giveWayAt: whenCloseWaits(lane) });
+  const forClose = whenCloseWaits(lane);
+  const giveWayAt = (): number => (nextFlatten() ? 0 : forClose());
+  const step = await runTask(lane, { cause: execution, attempts, shouldYield, giveWayAt });
   lane.watchMarket();
   if (step?.kind === 'wait') return step.reason;
   if (step?.kind === 'finish') endExecution(lane, execution, step);
