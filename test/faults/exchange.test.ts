@@ -78,7 +78,7 @@ test.concurrent('a position that cannot be read is never taken as flat', async (
   await service.trade(service.universal('ENTER_LONG'));
   const route = 'GET account/positions';
   service.standIn.inject({ route, reply: { status: 200, text: '{"code":"0","msg":""}' } });
-  service.standIn.inject({ route, reply: { status: 200, text: '{"code":"0","data":[{"instId":"BTC-USDT-SWAP"}]}' } });
+  service.standIn.inject({ route, reply: { status: 200, text: '{"code":"0","data":"none"}' } });
   service.standIn.inject({ route, reply: { code: '50026', status: 200 } });
   const last = service.standIn.inject({ route, reply: 'html', times: FOREVER });
   const id = await service.accept(service.universal('EXIT_LONG'));

@@ -64,7 +64,8 @@ onOkx('an instrument that is suspended while the bridge runs is named as such', 
   const service = await start();
   await service.trade(service.universal('ENTER_LONG'));
   service.exchange.suspend(BTC);
-  expect((await service.trade(service.universal('ENTER_LONG'))).reason?.message).toContain('suspended');
+  const entry = await service.trade(service.universal('ENTER_LONG', { maxLag: 2 }));
+  expect(entry).toMatchObject({ status: 'expired', reason: { message: expect.stringContaining('suspended') } });
   const exit = service.outcome(service.universal('EXIT_LONG'));
   const isWaiting = async () =>
     (await service.eventsOf('execution_waiting')).some(({ message }) => /suspended/.test(message));
