@@ -75,8 +75,12 @@ export function stepTowardStops(
     );
   if (name.kind === 'spot') {
     const [to, stop] = [missing[0], replaced[0]];
-    if (to && stop && canAmend(stop, to) && !attempts.tried.get(`amend ${stop.clientOrderId}`)) {
-      return { kind: 'amend_stop', stop, to };
+    if (to && stop && canAmend(stop, to)) {
+      const failure = attempts.tried.get(`amend ${stop.clientOrderId}`);
+      if (!failure) return { kind: 'amend_stop', stop, to };
+      // A new stop would be refused for now as well, and the old one covers a part at least.
+      if (failure.remedy === 'retry' && to.size.gte(stop.size) && dead.length === 0)
+        return { kind: 'stops', failure, isExposed: to.size.gt(stop.size), passed: null };
     }
     const canceling = cancel(dead, POSITION_CLOSED) ?? cancel(replaced, REPLACED);
     if (canceling) return canceling;

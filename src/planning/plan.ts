@@ -63,10 +63,11 @@ export function marketSlice(instrument: Instrument, size: Decimal, price: Decima
   if (!marketCap && !refusedSize) return size;
   // The spot cap is money, so leave room for the price to move.
   const listed = marketCap && (instrument.kind === 'spot' ? marketCap.times('0.95').div(price) : marketCap);
-  const cap = Decimal.min(
-    listed ? roundDown(listed, lotSize) : size,
-    refusedSize ? Decimal.max(minSize, roundUp(decimal(refusedSize).div(2), lotSize)) : size,
-  );
+  // A refusal that the listed cap explains says nothing more.
+  const isUnexplained = refusedSize && !listed?.lt(refusedSize);
+  const cap = isUnexplained
+    ? Decimal.max(minSize, roundUp(decimal(refusedSize).div(2), lotSize))
+    : roundDown(listed ?? size, lotSize);
   if (size.lte(cap) || cap.lt(minSize)) return size;
   if (size.minus(cap).gte(minSize)) return cap;
   return size.gte(minSize.times(2)) ? size.minus(minSize) : size;

@@ -65,6 +65,8 @@ export interface Attempts {
   refusals: Readonly<Partial<Record<Remedy, number>>>;
   /** When OKX first answered that the balance was too low. */
   firstRefusedAt: number | null;
+  /** Why the task last had to wait. */
+  heldUpBy: Reason | null;
   /** The last market order that OKX found too large. */
   tooLargeSize: DecimalText | null;
 }

@@ -18,9 +18,9 @@ export interface Restated extends Lot {
   marketPrice: Decimal | null;
 }
 
-/** Whether the exchange's entry price is so far from the record's that the contract may have been rescaled. */
-export function hasPriceJumped({ entryPrice }: OpenPosition, shownPrice: Decimal): boolean {
-  return shownPrice.times(JUMP).lt(entryPrice) || shownPrice.div(JUMP).gt(entryPrice);
+/** Whether two prices are so far apart that the contract may have been rescaled between them. */
+export function hasPriceJumped(from: Decimal | DecimalText, to: Decimal): boolean {
+  return to.times(JUMP).lt(from) || to.gt(decimal(from).times(JUMP));
 }
 
 /** What prices are divided by, where the position is the same one in other units. Null where it has really changed. */

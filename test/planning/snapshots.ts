@@ -23,6 +23,7 @@ export const NO_ATTEMPTS: Attempts = {
   refusals: {},
   firstRefusedAt: null,
   tooLargeSize: null,
+  heldUpBy: null,
 };
 
 export const SPOT = { ...makeInstrument({ contractValue: '1' }), ...instrumentName('BTC-USDT') };

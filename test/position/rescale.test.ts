@@ -28,7 +28,7 @@ describe('a long of 40 from 100', () => {
   });
 
   test('has jumped only where no trade could have moved its entry price so far', () => {
-    expect([10, 66, 67, 150, 151].map((price) => hasPriceJumped(long, decimal(price)))).toEqual([
+    expect([10, 66, 67, 150, 151].map((price) => hasPriceJumped(long.entryPrice, decimal(price)))).toEqual([
       true,
       true,
       false,

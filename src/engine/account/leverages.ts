@@ -14,6 +14,7 @@ export class Leverages {
   readonly #clock: Clock;
   readonly #known = new Map<string, { leverage: Decimal | null; readMs: number }>();
   readonly #changes = new Map<string, Promise<unknown>>();
+  readonly #lastSet = new Map<string, { instrument: string; alertId: string | null }>();
 
   constructor(exchange: Exchange, clock: Clock) {
     this.#exchange = exchange;
@@ -40,8 +41,14 @@ export class Leverages {
     return succeeded(undefined);
   }
 
-  async set(instrument: string, marginMode: MarginMode, leverage: Decimal): Promise<Outcome<void>> {
+  async set(
+    instrument: string,
+    marginMode: MarginMode,
+    leverage: Decimal,
+    alertId: string | null,
+  ): Promise<Outcome<void>> {
     const key = leverageKey(instrument, marginMode);
+    this.#lastSet.set(key, { instrument, alertId });
     // Meanwhile no entry on an instrument that shares it may go by the old figure.
     this.#known.delete(key);
     const change = this.#exchange.setLeverage(instrument, marginMode, leverage);
@@ -50,6 +57,11 @@ export class Leverages {
     this.#changes.delete(key);
     if (outcome.ok) this.#known.set(key, { leverage, readMs: this.#clock.elapsedMs() });
     return outcome;
+  }
+
+  /** The entry for which the bridge last changed the leverage that this instrument has or shares. */
+  lastSetFor(instrument: string, marginMode: MarginMode): { instrument: string; alertId: string | null } | undefined {
+    return this.#lastSet.get(leverageKey(instrument, marginMode));
   }
 
   invalidate(): void {

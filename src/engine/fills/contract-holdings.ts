@@ -1,4 +1,5 @@
 import type { Clock } from '../../domain/clock.js';
+import type { Decimal } from '../../domain/decimal.js';
 import type { Exchange } from '../../domain/exchange.js';
 import type { Failure } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
@@ -52,8 +53,10 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   /** The record's last fill that a read was seen to include. */
   let shownMark: string | null = null;
   let seenLeverage: string | undefined;
+  /** The market's price when the position was last read. */
+  let priceAtRead: Decimal | null = null;
   /** An entry price of OKX's that is far from the record's, and when it was last found to be no rescaling. */
-  let knownJump: { price: Lot['price']; atMs: number } | null = null;
+  let knownJump: { price: Decimal; atMs: number } | null = null;
 
   const readings = (): Reading[] => positions.readings(instrument, marginMode);
   const verdict = (): Verdict => explain(keeper.folded, readings(), market.now(), shownMark);
@@ -68,8 +71,18 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   function jumped(): Lot | null {
     const { position } = keeper.state;
     const held = position && shownOn(readings(), position.side);
-    if (!held || held.size.isZero() || !hasPriceJumped(position, held.price)) return null;
+    if (!held || held.size.isZero() || !hasPriceJumped(position.entryPrice, held.price)) return null;
     return knownJump?.price.eq(held.price) && clock.elapsedMs() - knownJump.atMs < JUMP_KNOWN_MS ? null : held;
+  }
+
+  /** A rescaled contract's price can be pushed before its position is. */
+  function hasMarketJumped(): boolean {
+    const { state, lastPrice } = keeper;
+    return (
+      state.position !== null &&
+      lastPrice !== null &&
+      hasPriceJumped(priceAtRead ?? state.position.entryPrice, lastPrice)
+    );
   }
 
   /** `readAt` is the earliest that the present readings can have been asked for. */
@@ -88,7 +101,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     return {
       holdings: holdingsOf(keeper.folded, withoutStale(keeper.folded, shown, market.now()), judged),
       isConsistent: isConsistent(judged) && !positions.isInvalid(instrument) && !jumped(),
-      isStreamed: positions.isCurrent,
+      isStreamed: positions.isCurrent && !hasMarketJumped(),
       holdsOtherMarginMode: others.some(({ signedSize }) => !signedSize.isZero()),
       failure: null,
       tradeId: ids.at(-1) ?? null,
@@ -98,8 +111,10 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   async function read(notBeforeMs?: number): Promise<Failure | null> {
     for (let looks = 1, isRead = false; ; looks++) {
       const askedAt = market.now();
-      const failure = await ensure(looks === 1 ? notBeforeMs : undefined);
+      const { lastPrice } = keeper;
+      const failure = await ensure(hasMarketJumped() ? clock.elapsedMs() : looks === 1 ? notBeforeMs : undefined);
       if (failure || unreadable()) return failure;
+      priceAtRead = lastPrice;
       const held = jumped();
       if (held && (verdict().kind === 'trails' || !(await enterRescale(dependencies, held))))
         knownJump = { price: held.price, atMs: clock.elapsedMs() };

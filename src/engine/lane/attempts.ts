@@ -1,6 +1,7 @@
 import type { DecimalText } from '../../domain/decimal.js';
 import type { Remedy } from '../../domain/exchange.js';
 import type { Instrument, Quote } from '../../domain/instrument.js';
+import type { Reason } from '../../domain/reason.js';
 import { refusalsAfterWait } from '../../planning/setbacks.js';
 import type { Attempts, Need, Setback, Trial, TrialFailure } from '../../planning/snapshot.js';
 
@@ -11,6 +12,7 @@ export class TaskAttempts implements Attempts {
   refusals: Partial<Record<Remedy, number>> = {};
   setback: Setback | null = null;
   firstRefusedAt: number | null = null;
+  heldUpBy: Reason | null = null;
   tooLargeSize: DecimalText | null = null;
   /** What reads gave that nothing else keeps. */
   answers: { quote?: Quote; instrument?: Instrument | null; isPaused?: boolean } = {};

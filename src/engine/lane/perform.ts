@@ -1,4 +1,4 @@
-import type { Decimal } from '../../domain/decimal.js';
+import { type Decimal, decimal } from '../../domain/decimal.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Failure } from '../../domain/market.js';
 import { decide } from '../../planning/decide.js';
@@ -7,7 +7,7 @@ import { type Action, type Finish, type Idle, isAction, type Rest, type Wait } f
 import { cancel, shrink } from '../orders/canceling.js';
 import { type Cause, sendOrder } from '../orders/sending.js';
 import { noteStopFact } from '../orders/stop-fills.js';
-import { amendStop, placeStop } from '../orders/stop-orders.js';
+import { amendStop, noteTooLarge, placeStop } from '../orders/stop-orders.js';
 import type { TaskAttempts } from './attempts.js';
 import { type GiveWayAt, TOO_SLOW, unlessGivingWay } from './giving-way.js';
 import type { Lane } from './lane.js';
@@ -41,6 +41,7 @@ export async function runTask(lane: Lane, run: Run): Promise<Wait | Finish | Res
     lane.link.assertOpen();
     if (run.shouldYield?.()) return null;
     const step = decide(snapshotOf(lane, task, attempts));
+    if (step.kind === 'wait') attempts.heldUpBy = step.reason;
     if (!isAction(step)) return step;
     run.onAction?.(step);
     // A stop that makes way for an order must be put back if that order does not go through.
@@ -90,6 +91,8 @@ async function perform(lane: Lane, action: Action, { cause, attempts, giveWayAt 
       const setback = await sendOrder(lane, action, cause);
       if (setback?.kind === 'refused' && setback.remedy === 'fix_key') link.healthWakeup.fire();
       attempts.noteSent(setback, exchange.market.now());
+      // OKX may take a stop of that size, and refuse its order only when it fires.
+      if (!setback && attempts.tooLargeSize) noteTooLarge(lane, decimal(attempts.tooLargeSize));
       return;
     }
     case 'cancel': {
@@ -142,7 +145,7 @@ async function setLeverage(
   const { recorder, leverages, note, keeper, balance, holdings, name } = parts;
   const { marginMode } = parts.bot;
   await recorder.durable();
-  const outcome = await leverages.set(name.id, marginMode, leverage);
+  const outcome = await leverages.set(name.id, marginMode, leverage, alertId);
   if (!outcome.ok) return outcome.failure;
   note('leverage_set', alertId, `Set the leverage of ${name.id} to ${leverage}x (${marginMode}).`, {
     leverage: leverage.toFixed(),

@@ -88,9 +88,19 @@ function refusedSizeOf({ record, state }: Lane['keeper'], attempts: TaskAttempts
   return size ? { refusedSize: size } : {};
 }
 
-function leverageSharer({ name, bot, positions, siblings }: OtherParts & Pick<Lane, 'positions'>): string | null {
+function leverageSharer(parts: OtherParts & Pick<Lane, 'positions' | 'leverages'>): string | null {
+  const { name, bot, positions, leverages, siblings } = parts;
   const key = leverageKey(name.id, bot.marginMode);
-  const inUse = [...positions.held(), ...siblings.onAccount().flatMap(({ orders }) => openOrders(orders.all))];
+  const lanes = siblings.onAccount();
+  const setFor = leverages.lastSetFor(name.id, bot.marginMode);
+  const inUse = [
+    ...positions.held(),
+    ...lanes.flatMap(({ orders }) => openOrders(orders.all)),
+    // An entry that has set the leverage, and is about to send its order.
+    ...lanes
+      .filter((lane) => lane.name.id === setFor?.instrument && lane.executions.queue[0]?.alertId === setFor.alertId)
+      .map(({ keeper }) => keeper.record),
+  ];
   const sharer = inUse.find(
     (each) => each.instrument !== name.id && leverageKey(each.instrument, each.marginMode) === key,
   );

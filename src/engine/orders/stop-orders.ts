@@ -45,7 +45,7 @@ export async function placeStop(parts: Parts, intent: StopIntent): Promise<Trial
   }
 }
 
-/** Changes a bracket in one step. Unless that is seen to succeed, the stop stays marked for canceling. */
+/** Changes a bracket in one step. Unless that is seen to succeed, or is refused only for now, the stop stays marked for canceling. */
 export async function amendStop(
   parts: Parts & Pick<Lane, 'amendedFrom'>,
   stop: Order,
@@ -55,6 +55,7 @@ export async function amendStop(
   const { clientOrderId, alertId, instrument } = stop;
   const size = to.size.toFixed();
   const cancellation = { code: 'replaced', message: 'it could not be moved' };
+  const before = { cancellation: null, amendingTo: null, size: stop.size };
   // Until the answer comes, it may have either size and either prices.
   orders.update(stop, { cancellation, amendingTo: to.trigger, size: to.size.gt(stop.size) ? size : stop.size });
   const text = stopText({ ...stop, size }, to.trigger);
@@ -64,6 +65,11 @@ export async function amendStop(
   const placement = await exchange.amendStop({ ...requestOf(stop, to.trigger), size });
   const data = { clientOrderId, request: placement.request, reply: placement.reply };
   orders.noteCancel(exchange.market.now());
+  if (placement.kind === 'refused' && placement.remedy === 'retry') {
+    orders.update(stop, before);
+    note('order_rejected', alertId, `The stop was not moved: ${placement.reason.message}.`, data);
+    return trialFailureOf(placement);
+  }
   if (placement.kind !== 'accepted') {
     note('order_rejected', alertId, `The stop was not moved, so it is replaced: ${placement.reason.message}.`, data);
     return { kind: 'unavailable', ...placement.reason };
@@ -76,7 +82,7 @@ export async function amendStop(
   return null;
 }
 
-function noteTooLarge({ keeper }: Pick<Lane, 'keeper'>, size: Decimal): void {
+export function noteTooLarge({ keeper }: Pick<Lane, 'keeper'>, size: Decimal): void {
   const { position } = keeper.state;
   if (position && canSplitStop(size, position))
     keeper.update({ refusedStop: { positionId: position.id, size: size.toFixed() } });

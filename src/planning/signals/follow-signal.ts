@@ -1,5 +1,6 @@
 import { type Order, positionSideOf } from '../../domain/order.js';
 import { filledSize, openEntries, ordersOfExecution } from '../../domain/order-lists.js';
+import type { Reason } from '../../domain/reason.js';
 import { isStrategyReversal, moveOf, opposite, type Signal } from '../../domain/signal.js';
 import type { Position } from '../../position/explain.js';
 import { instrumentToClose } from '../closing.js';
@@ -40,7 +41,7 @@ export function followSignal(snapshot: Snapshot, execution: Handling): Step {
   const finished = finishOf(execution, orders);
   if (finished) return finished;
   const step = nextStep(snapshot, execution, orders);
-  if (!step || step.kind === 'end') return finish(orders, step);
+  if (!step || step.kind === 'end') return finish(orders, step && withCause(step, snapshot.attempts.heldUpBy));
   const lapse = step.kind === 'wait' ? lapseWhileWaiting(snapshot, execution.signal, step) : null;
   if (!lapse) return step;
   return execution.progress ? finish(orders, lapse) : begin(snapshot, execution.signal);
@@ -153,5 +154,11 @@ function lapseWhileWaiting(snapshot: Snapshot, signal: Signal, { reason }: Wait)
   if (!lapse || isStrategyReversal(signal) || outdatedEntries(snapshot, signal).length > 0) return null;
   const other = opposite(move.side);
   if (state.position?.side === other || positionFor(signal, holdings)?.side === other) return null;
-  return { ...lapse, reason: { code: lapse.reason.code, message: `${lapse.reason.message}: ${reason.message}` } };
+  return withCause(lapse, reason);
+}
+
+/** An entry that has expired says what held it up. */
+function withCause(end: Ending, cause: Reason | null): Ending {
+  if (end.status !== 'expired' || !cause) return end;
+  return { ...end, reason: { code: end.reason.code, message: `${end.reason.message}: ${cause.message}` } };
 }
