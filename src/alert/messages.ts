@@ -80,6 +80,8 @@ export function explainSyntax({ problem, key, line, column }: SyntaxFault, text:
       return `the JSON ends early, at ${place}: close it with }`;
     case 'unquoted':
       return `the JSON is broken at ${place}: put keys and text in double quotes`;
+    case 'comment':
+      return `there is a comment at ${place}, and JSON has none: delete it`;
     case 'malformed':
       return `the JSON is broken at ${place}: look there for a missing or stray quote, colon, comma or backslash`;
   }

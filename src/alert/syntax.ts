@@ -9,7 +9,8 @@ import { blankCodeFence } from './fence.js';
 export type Value = string | boolean | null | Value[] | { members: Member[] };
 export type Member = [key: string, value: Value];
 
-export type Problem = 'empty' | 'plain_text' | 'several' | 'too_complex' | 'cut_short' | 'unquoted' | 'malformed';
+export type Problem =
+  'empty' | 'plain_text' | 'several' | 'too_complex' | 'cut_short' | 'unquoted' | 'comment' | 'malformed';
 
 export interface SyntaxFault {
   problem: Problem;
@@ -61,6 +62,8 @@ function parseDocument(source: string, mayBeEncodedTwice: boolean): Member[] | S
   const next = peek(cursor);
   if (first === '"' && typeof value === 'string' && next === '' && mayBeEncodedTwice)
     return parseDocument(value, false);
+  // A comment is not skipped: a size that was commented out would leave the entry to take the whole balance.
+  if (/^(?:\/[/*]|#)/.test(text.slice(cursor.at, cursor.at + 2)) && text.includes('{')) return fault(cursor, 'comment');
   if (Array.isArray(value)) return fault(cursor, 'several');
   if (first !== '{' || typeof value === 'string') return fault(cursor, 'plain_text');
   if (typeof value !== 'object' || value === null) return fault(cursor, next === '' ? 'cut_short' : cursor.problem);
