@@ -63,7 +63,7 @@ export function drawMix(seed: number) {
     hasSmallCap: chance(0.15),
     /** Strategies mostly add and take part off, so that stops and resting orders see their position change. */
     isPyramiding,
-    hasSwaps: chance(0.35),
+    hasSwaps: chance(0.5),
     hasResends: chance(0.5),
     hasLateAlerts: feature(0.25),
     hasShortMaxLag: feature(0.35),

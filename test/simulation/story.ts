@@ -70,7 +70,7 @@ function alertOf({ timeline }: World, script: Script, action: Action, size?: str
     closes: size && action.startsWith('EXIT') ? decimal(size) : null,
     closesShare: null,
     isLimit: fields.orderType === 'limit',
-    isEarly: false,
+    mayOvertake: 0,
   };
 }
 

@@ -3,20 +3,41 @@ import { Decimal, sum } from '../../../src/domain/decimal.js';
 import { isExecutionOpen } from '../../../src/domain/execution.js';
 import { SPOT } from '../bots.js';
 import type { Check, Evidence } from '../evidence.js';
-import { LONG_MAX_LAG_SECONDS, type Script } from '../script.js';
+import { type Alert, LONG_MAX_LAG_SECONDS, type Script } from '../script.js';
 import { isEntry } from '../witness.js';
 
-/** Whether the alerts were all stored in order, but for swaps that came inside the reorder window. */
-function cameInOrder({ logged, leases }: Evidence, { alerts, bot }: Script): boolean {
+/** Each pair of alerts of which the later one was stored first, and by how long. */
+function swapsOf({ logged, leases }: Evidence, { alerts }: Script) {
   const cameAt = ({ id, receivedAt }: AlertView) => leases?.storedAt.get(id) ?? Date.parse(receivedAt);
   const came = logged.filter(({ alert }) => alerts.includes(alert));
-  for (let index = 0; index < came.length - 1; index++) {
-    const [first, second] = [came[index], came[index + 1]];
-    if (!first?.alert.isEarly || !second || second.alert !== alerts[index]) continue;
-    if (cameAt(second.view) - cameAt(first.view) > bot.reorderWindowMs - 100) return false;
-    came.splice(index++, 2, second, first);
-  }
-  return alerts.every((alert, index) => came[index]?.alert === alert);
+  return came.flatMap((early, index) =>
+    came.slice(index + 1).flatMap((late) => {
+      const places = alerts.indexOf(early.alert) - alerts.indexOf(late.alert);
+      return places > 0
+        ? { early: early.alert, late: late.alert, places, byMs: cameAt(late.view) - cameAt(early.view) }
+        : [];
+    }),
+  );
+}
+
+/** Whether the alerts were all stored in order, but for swaps that came inside the reorder window. */
+function cameInOrder(evidence: Evidence, script: Script): boolean {
+  const isStored = (alert: Alert) => evidence.logged.some((each) => each.alert === alert);
+  // An entry waits for at most half of its maxLag.
+  const windowOf = ({ freshUntil, stampedAt }: Alert) =>
+    Math.min(script.bot.reorderWindowMs, (freshUntil - stampedAt) / 2);
+  return (
+    script.alerts.every(isStored) &&
+    swapsOf(evidence, script).every(
+      ({ early, places, byMs }) => places <= early.mayOvertake && byMs <= windowOf(early) - 100,
+    )
+  );
+}
+
+function filledBy({ placed }: Evidence, alert: Alert, purpose: string): Decimal {
+  return sum(
+    placed.flatMap((each) => (each.alert === alert && each.stored?.purpose === purpose ? each.order.accFillSz : [])),
+  );
 }
 
 /** Decided from what was done to the bridge, never from what the bridge says of itself. */
@@ -44,6 +65,30 @@ function hasFreeRein(evidence: Evidence, script: Script): boolean {
 /** Spot fees are paid in coins, and leave dust. */
 const slackOf = ({ instrument }: Script) => (instrument === SPOT ? '0.005' : '0');
 
+/** An entry that a fault holds up gives way to the close behind it. */
+function mayHaveGivenWay({ troubles, logged }: Evidence, { alerts }: Script): boolean {
+  const entries = logged.filter(({ alert }) => alerts.includes(alert) && alert.opens.gt(0));
+  return troubles.length > 0 && entries.some(({ view }) => view.executions[0]?.reason?.code === 'superseded');
+}
+
+/** A later move to flat would hide a wrong size from the final position, so each order is looked at. */
+function tradesAsMeant(applies: (script: Script, evidence: Evidence) => boolean): Check {
+  return (evidence, expect) => {
+    for (const script of evidence.scripts) {
+      if (!applies(script, evidence) || !cameInOrder(evidence, script) || !hasFreeRein(evidence, script)) continue;
+      if (mayHaveGivenWay(evidence, script)) continue;
+      for (const alert of script.alerts) {
+        const [opened, closed] = [filledBy(evidence, alert, 'entry'), filledBy(evidence, alert, 'exit')];
+        const misses = [opened.minus(alert.opens), closed.minus(alert.closes ?? closed)];
+        expect(
+          misses.every((miss) => miss.abs().lte(slackOf(script))),
+          () => `${alert.label} opened ${opened} and closed ${closed}, not ${alert.opens} and ${alert.closes ?? 'all'}`,
+        );
+      }
+    }
+  };
+}
+
 export const ALERT_CHECKS: Record<string, Check> = {
   'an acknowledged alert is stored once'({ receipts, logged }, expect) {
     for (const [alert, answers] of receipts) {
@@ -69,12 +114,9 @@ export const ALERT_CHECKS: Record<string, Check> = {
   },
 
   'no alert trades twice'(evidence, expect) {
-    const { logged, placed, scripts, witness } = evidence;
+    const { logged, scripts, witness } = evidence;
     for (const { alert } of logged) {
-      const own = placed.filter((each) => each.alert === alert);
-      const filled = (purpose: string) =>
-        sum(own.flatMap(({ order, stored }) => (stored?.purpose === purpose ? order.accFillSz : [])));
-      const [opened, closed] = [filled('entry'), filled('exit')];
+      const [opened, closed] = [filledBy(evidence, alert, 'entry'), filledBy(evidence, alert, 'exit')];
       const script = scripts.find(({ alerts }) => alerts.includes(alert)) as Script;
       // Where the user happens to hold what a later alert of the same bar starts from, that one goes first.
       const isTracked = cameInOrder(evidence, script) && !witness.enlargedByHand.has(script.instrument);
@@ -129,12 +171,18 @@ export const ALERT_CHECKS: Record<string, Check> = {
     }
   },
 
+  'swapped adds and targets trade as the strategy did': tradesAsMeant((script, evidence) =>
+    swapsOf(evidence, script).some(({ late }) => late.closesShare !== null),
+  ),
+
+  'ENTER alerts with position fields trade as the strategy did': tradesAsMeant(({ format }) => format === 'enter'),
+
   'a strategy that ends flat leaves nothing, in whatever order its alerts came'(evidence, expect) {
     const { scripts, logged, witness } = evidence;
     for (const script of scripts) {
       const { instrument, format, finalPosition, alerts } = script;
       const [last, previous] = alerts.toReversed();
-      if (format !== 'strategy' || !finalPosition.isZero() || last?.stampedAt === previous?.stampedAt) continue;
+      if (format === 'universal' || !finalPosition.isZero() || last?.stampedAt === previous?.stampedAt) continue;
       if (!logged.some(({ alert }) => alert === last) || witness.enlargedByHand.has(instrument)) continue;
       if (instrument === SPOT && witness.coinLocks.size > 0) continue;
       const held = witness.position(instrument);
