@@ -58,7 +58,12 @@ function complaintAbout(evidence: Evidence, bot: Bot, instrument: Instrument, co
           .lte(instrument.tickSz);
   function isInPlace(stop: Algo, leg: Leg, distance: Distance | null): boolean {
     const { prices, isBinding } = movedPrices(evidence, instrument.instId, stretch, leg, Number.POSITIVE_INFINITY);
-    return prices.includes(stop[leg]) || (!isBinding && isAt(stop[leg], distance));
+    // Until the bridge notices that the user took its last coins, an entry is an add to it, and a moved stop stays.
+    const isCarriedOver = evidence.witness.stops
+      .on(instrument.instId)
+      .flatMap(({ moves }) => moves)
+      .some((move) => instrument.instId === SPOT && move.stretch.end?.order === null && move.price === stop[leg]);
+    return prices.includes(stop[leg]) || (!isBinding && (isCarriedOver || isAt(stop[leg], distance)));
   }
   const loss = stopLoss && { ...stopLoss, percent: stopLoss.percent.neg() };
   const activation = trailingStop?.activationPercent
