@@ -8,7 +8,21 @@ import { print, printJson, withProgress } from '../terminal.js';
 
 const LABELS: Record<Verdict, string> = { ok: 'ok', warning: 'WARNING', failure: 'FAILURE' };
 
-export async function doctor(context: Context, options: { json?: boolean; notify?: boolean }): Promise<number> {
+export interface DoctorOptions {
+  json?: boolean;
+  notify?: boolean;
+  trade?: boolean;
+  account?: string;
+}
+
+export async function doctor(context: Context, options: DoctorOptions): Promise<number> {
+  if (options.trade) {
+    if (options.notify) throw new UserError('--trade tests OKX and --notify the notifications: run one at a time');
+    return (await import('../doctor/trial.js')).trial(context, options);
+  }
+  if (options.account !== undefined) {
+    throw new UserError('--account names the account for --trade: add --trade, or leave it out to check every account');
+  }
   const findings = await withProgress('Checking…', findAll(context, options.notify ?? false));
   const count = (verdict: Verdict): number => findings.filter(({ status }) => status === verdict).length;
   const failures = count('failure');
@@ -22,7 +36,7 @@ export async function doctor(context: Context, options: { json?: boolean; notify
 }
 
 async function findAll(context: Context, shouldNotify: boolean): Promise<Finding[]> {
-  const { ok, failure } = findingsOn('settings');
+  const { ok, warning, failure } = findingsOn('settings');
   let settings: Settings;
   try {
     settings = context.settings();
@@ -32,5 +46,9 @@ async function findAll(context: Context, shouldNotify: boolean): Promise<Finding
     const lines = error.message.split('\n  ');
     return lines.slice(lines.length > 1 ? 1 : 0).map((line) => failure('file', line));
   }
-  return [ok('file', `${context.settingsPath} is valid`), ...(await examine(context, settings, shouldNotify))];
+  return [
+    ok('file', `${context.settingsPath} is valid`),
+    ...context.settingsWarnings().map((line) => warning('file', context.redact(line))),
+    ...(await examine(context, settings, shouldNotify)),
+  ];
 }
