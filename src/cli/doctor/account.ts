@@ -1,14 +1,18 @@
 import type { Clock } from '../../domain/clock.js';
+import { type Decimal, ZERO } from '../../domain/decimal.js';
 import type { Exchange, PaperStorage, Venue } from '../../domain/exchange.js';
 import type { Log } from '../../domain/log.js';
+import type { Market } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import type { Account, Bot } from '../../domain/settings.js';
-import { judgeBalance, paperCurrencies } from './balance.js';
+import { currencyOn, type Funds, judgeBalance, judgeCurrencies, paperBalanceOf } from './balance.js';
+import { explainFailure, judgeConnection } from './connection.js';
 import { type Finding, findingsOn } from './finding.js';
-import { checkInstruments } from './instruments.js';
+import { checkInstruments, instrumentIdsOf } from './instruments.js';
 import { judgeFacts } from './key.js';
+import { judgeSharedLeverage } from './shared-leverage.js';
+import { judgeStops } from './stops.js';
 
-const NOTABLE_SKEW_MS = 5000;
 const NO_PAPER: PaperStorage = { entries: new Map(), put: (): void => {} };
 
 export interface AccountDependencies {
@@ -20,60 +24,73 @@ export interface AccountDependencies {
   redact: Redact;
 }
 
+/** What could be learnt of the account itself. Each part is null where asking for it could only repeat a failure. */
+interface Own {
+  findings: Finding[];
+  funds: Funds | null;
+  /** To read leverage from. */
+  exchange: Exchange | null;
+}
+
 /** Sends OKX only GET requests, and for a dry run only public ones. Asking for a price would open a stream. */
 export async function checkAccount(dependencies: AccountDependencies): Promise<Finding[]> {
   const { account, bots, venue, clock } = dependencies;
-  const { ok, failure } = findingsOn(`account ${account.name}`);
+  const { market } = venue;
+  const { ok } = findingsOn(`account ${account.name}`);
   const isPaper = account.mode === 'dry-run';
   const isOffline = isPaper && account.marketData === 'builtin';
   const findings = isPaper
     ? [ok('mode', `dry run at ${isOffline ? 'builtin' : "OKX's"} prices, which needs no key`)]
     : [];
 
-  const prepared = await venue.market.prepare();
+  const prepared = await market.prepare();
   if (!prepared.ok) {
-    const message = `${prepared.failure.message}. The account's other checks were not run`;
-    return [...findings, failure('connection', message)];
+    return [...findings, explainFailure(account, prepared.failure, ". The account's other checks were not run")];
   }
-  if (!isOffline) findings.push(judgeClock(account, clock.now() - venue.market.now()));
-  const own = isPaper
-    ? { findings: judgeBalance(account, bots, paperCurrencies(account)), exchange: null }
-    : await checkKey(dependencies);
-  const ofBots = await Promise.all(bots.map((bot) => checkInstruments(bot, venue.market, own.exchange)));
-  return [...findings, ...own.findings, ...ofBots.flat()];
+  if (!isOffline) findings.push(...judgeConnection(account, clock.now() - market.now()));
+  const own = isPaper ? onPaper(dependencies) : await checkKey(dependencies);
+  const ofBots = await Promise.all(bots.map((bot) => checkBot(bot, market, own)));
+  return [
+    ...findings,
+    ...own.findings,
+    ...(own.funds ? judgeBalance(bots, own.funds) : []),
+    ...judgeSharedLeverage(account, bots),
+    ...ofBots.flat(),
+  ];
 }
 
-/** `exchange` is null where reading leverage from it could only repeat a failure. */
-async function checkKey(
-  dependencies: AccountDependencies,
-): Promise<{ findings: Finding[]; exchange: Exchange | null }> {
+function onPaper({ account, venue }: AccountDependencies): Own {
+  const funds = { account, balance: paperBalanceOf(account), termsOf: venue.open(NO_PAPER).terms };
+  return { findings: [], funds, exchange: null };
+}
+
+async function checkKey(dependencies: AccountDependencies): Promise<Own> {
   const { account, bots, venue } = dependencies;
   const { failure } = findingsOn(`account ${account.name}`);
   const { inspectAccount } = await import('../../exchange/okx/inspect-account.js');
   const facts = await inspectAccount(account, dependencies);
   if (!facts.ok) {
-    const message = `${facts.failure.message} (the settings have mode: ${account.mode} and region: ${account.region})`;
-    return { findings: [failure(facts.failure.kind === 'key' ? 'key' : 'connection', message)], exchange: null };
+    const settings = ` (the settings have mode: ${account.mode} and region: ${account.region})`;
+    return { findings: [explainFailure(account, facts.failure, settings)], funds: null, exchange: null };
   }
+  const findings = judgeFacts(account, bots, facts.value);
   const exchange = venue.open(NO_PAPER);
-  const balance = await exchange.balance();
-  const funds = balance.ok
-    ? judgeBalance(account, bots, balance.value.currencies)
-    : [failure('balance', `it could not be read: ${balance.failure.message}`)];
+  const [connected, balance] = await Promise.all([exchange.connect(), exchange.balance()]);
+  // A key that cannot trade has its finding already.
+  if (!connected.ok && connected.failure.kind !== 'key') findings.push(explainFailure(account, connected.failure, ''));
+  if (!balance.ok) findings.push(failure('balance', `it could not be read: ${balance.failure.message}`));
   const { level } = facts.value;
   return {
-    findings: [...judgeFacts(account, bots, facts.value), ...funds],
+    findings,
+    funds: balance.ok ? { account, balance: balance.value, termsOf: exchange.terms } : null,
     exchange: level === 'spot' || level === 'portfolio' ? null : exchange,
   };
 }
 
-function judgeClock(account: Account, skewMs: number): Finding {
-  const { ok, warning } = findingsOn(`account ${account.name}`);
-  const gap = `${(Math.abs(skewMs) / 1000).toFixed(1)} s`;
-  if (Math.abs(skewMs) <= NOTABLE_SKEW_MS) return ok('clock', `this host's clock is ${gap} from OKX's`);
-  const way = skewMs > 0 ? 'ahead of' : 'behind';
-  return warning(
-    'clock',
-    `this host's clock is ${gap} ${way} OKX's: the bridge goes by OKX's, but turn on time synchronisation`,
-  );
+async function checkBot(bot: Bot, market: Market, { funds, exchange }: Own): Promise<Finding[]> {
+  const findings = await checkInstruments(bot, { market, termsOf: funds?.termsOf ?? null, exchange });
+  const instruments = instrumentIdsOf(bot).flatMap((id) => market.knownInstrument(id) ?? []);
+  const equityOn = (id: string): Decimal | null =>
+    funds && (funds.balance.currencies.get(currencyOn(id, funds))?.equity ?? ZERO);
+  return [...findings, ...(funds ? judgeCurrencies(bot, funds) : []), ...judgeStops(bot, instruments, equityOn)];
 }

@@ -6,6 +6,7 @@ import { createVenues } from '../wiring.js';
 import { checkAccount } from './account.js';
 import type { Finding } from './finding.js';
 import { checkNotifications } from './notifications.js';
+import { checkSecrets } from './secrets.js';
 import { checkServer } from './server.js';
 import { checkStore } from './store.js';
 
@@ -27,6 +28,7 @@ export async function examine(context: Context, settings: Settings, shouldNotify
   });
   try {
     const parts = await Promise.all([
+      checkSecrets(context.settingsPath, settings, { directory: process.cwd(), platform: process.platform }),
       checkServer(settings.server, clock.now()),
       store,
       ...accounts,

@@ -1,4 +1,4 @@
-import type { Exchange } from '../../domain/exchange.js';
+import type { AccountTerms, Exchange } from '../../domain/exchange.js';
 import type { Instrument } from '../../domain/instrument.js';
 import type { Market } from '../../domain/market.js';
 import type { Bot } from '../../domain/settings.js';
@@ -13,8 +13,16 @@ export function instrumentIdsOf({ instruments }: Bot): string[] {
   return instruments === 'all-usdt-swaps' ? [LEADING_SWAP] : instruments;
 }
 
-/** Judges instruments by the rule that an entry is judged by. With no `exchange`, OKX's leverage is not read. */
-export async function checkInstruments(bot: Bot, market: Market, exchange: Exchange | null): Promise<Finding[]> {
+export interface Sources {
+  market: Market;
+  /** Null where the account's own terms could not be read. */
+  termsOf: ((instrument: string) => AccountTerms) | null;
+  /** Null where OKX's leverage is not to be read. */
+  exchange: Exchange | null;
+}
+
+/** Judges instruments by the rules that an entry is judged by. */
+export async function checkInstruments(bot: Bot, { market, termsOf, exchange }: Sources): Promise<Finding[]> {
   const { ok, warning, failure } = findingsOn(`bot ${bot.name}`);
   const findings: Finding[] = [];
   const tradable: Instrument[] = [];
@@ -28,6 +36,9 @@ export async function checkInstruments(bot: Bot, market: Market, exchange: Excha
       findings.push(failure('instruments', `${id} is not in the builtin table: set the account's marketData: okx`));
     } else if (reason) {
       findings.push(failure(reason.code === 'leverage_too_high' ? 'leverage' : 'instruments', reason.message));
+    } else if (termsOf?.(id).isOffered === false) {
+      const message = `${id} is not among the instruments that OKX offers this account, which goes by your country and account mode: choose another`;
+      findings.push(failure('instruments', message));
     } else if (instrument) {
       tradable.push(instrument);
     }
@@ -37,6 +48,14 @@ export async function checkInstruments(bot: Bot, market: Market, exchange: Excha
   const ids = tradable.map(({ id }) => id).join(', ');
   const scope = bot.instruments === 'all-usdt-swaps' ? '; other USDT perpetuals are checked as their alerts come' : '';
   findings.push(ok('instruments', `${ids} can be traded${scope}`));
+  if (bot.account.credentials && termsOf && tradable.some(({ id }) => termsOf(id).isOffered !== true)) {
+    findings.push(
+      warning(
+        'instruments',
+        "OKX did not give the account's own list, so only the public one was checked: run this again",
+      ),
+    );
+  }
   for (const { id, expiresAt } of tradable) {
     if (expiresAt === null || expiresAt - now > EXPIRES_SOON_MS) continue;
     findings.push(warning('instruments', `${id} expires within a week: put a later contract in the bot's instruments`));

@@ -16,8 +16,8 @@ export function judgeFacts(account: Account, bots: readonly Bot[], facts: Accoun
   const findings = findingsOn(`account ${account.name}`);
   const { ok, warning } = findings;
   const owner = facts.isSubAccount ? 'a sub-account' : 'a main account';
-  const unbound =
-    "the key works from any address, and OKX deletes it after 14 idle days: bind it to this host's public IP";
+  const caller = account.proxy ? "the proxy's" : "this host's";
+  const unbound = `the key works from any address, and OKX deletes it after 14 idle days: bind it to ${caller} public IP`;
   return [
     ok('key', `OKX accepts it as a ${modeLabel(account.mode)} key, of ${owner}`),
     ok('region', account.urls ? 'set by restUrl' : `${account.region} is where the key was made`),

@@ -24,6 +24,7 @@ export async function checkNotifications(settings: Settings, clock: Clock, shoul
         ? ok('test message', `${result.name} took it`)
         : failure('test message', `${result.name}: ${result.failure}`),
     );
+    if (result.advice) findings.push(warning('test message', `${result.name}: ${result.advice}`));
   }
   return findings;
 }
