@@ -39,7 +39,7 @@ export function createContext(givenPath: string = DEFAULT_SETTINGS_PATH): Contex
     try {
       return settings().admin;
     } catch (error) {
-      const admin = error instanceof UserError ? loadAdminAccess(settingsPath) : null;
+      const admin = loadAdminAccess(settingsPath);
       if (admin === null) throw error;
       redact = createRedactor([admin.token]);
       hint(`warning: the bridge could not start again with ${settingsPath} as it is. To see why: ${spell('doctor')}`);
