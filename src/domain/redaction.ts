@@ -63,7 +63,8 @@ function redactValue(value: Json | undefined, redact: Redact): unknown {
 
 /** Read by pattern, since the URLs that end up in error messages are those that `new URL` cannot parse. */
 function passwordsIn(url: string): string[] {
-  const found = [/^[a-z]+:\/\/[^:/]*:(.+)@/i.exec(url)?.[1], /[?&]password=([^&]+)/i.exec(url)?.[1]];
+  const inQuery = [...url.matchAll(/[?&](?:ssl)?password=([^&]+)/gi)].map(([, password]) => password);
+  const found = [/^[a-z]+:\/\/[^:/]*:(.+)@/i.exec(url)?.[1], ...inQuery];
   return found.flatMap((password) => (password ? [password, percentDecoded(password)] : []));
 }
 

@@ -211,6 +211,11 @@ describe('secrets that are hidden', () => {
     expect(Object.values(KEYS).map(redact)).toEqual(Array(3).fill('[redacted]'));
   });
 
+  test("include both passwords in a database's query", () => {
+    const redact = redactorOf({ top: { database: 'postgres://db/bridge?password=first-1&sslpassword=second-2' } });
+    expect(redact('first-1 second-2')).toBe('[redacted] [redacted]');
+  });
+
   test("include a proxy's password in every form, or its user where that is the key", () => {
     const redact = redactorOf({ account: { proxy: 'socks5://trader:p%40ss%2F1@host:1080' } });
     expect(['p@ss/1', 'p%40ss%2F1', btoa('trader:p@ss/1')].map(redact)).toEqual(Array(3).fill('[redacted]'));
