@@ -93,6 +93,13 @@ export interface Contract {
   dustSize: DecimalText;
 }
 
+/** A change in the strategy's size that no alert has told of. The alert stamped `stampedAt` showed it. */
+export interface SizeGap {
+  from: DecimalText;
+  to: DecimalText;
+  stampedAt: number;
+}
+
 /** The strategy's own position, as its alerts add up. */
 export interface StrategyPosition {
   position: MarketPosition;
@@ -101,6 +108,7 @@ export interface StrategyPosition {
   stampedAt: number;
   /** The stamp of the alert that began it, if that was seen. */
   openedByStamp?: number | undefined;
+  gap?: SizeGap | undefined;
 }
 
 /** What a bot remembers of the alerts that it has handled on one instrument. */

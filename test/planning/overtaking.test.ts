@@ -10,6 +10,7 @@ const SIGNALS: Record<string, Signal> = {
   short: universal('ENTER_SHORT'),
   half: universal('EXIT_LONG', 'percentage_position 50'),
   exit: universal('EXIT_LONG'),
+  reopen: strategy('buy flat>long'),
   flat: strategy('sell long>flat'),
 };
 
@@ -27,6 +28,8 @@ test.each([
   ['short long flat', 'short* long flat'],
   ['short short flat', 'short* short* flat'],
   ['long short', 'long* short'],
+  ['long reopen flat', 'long* flat reopen'],
+  ['reopen flat', 'reopen* flat'],
   ['short exit', 'exit short'],
   ['laterLong exit', 'exit laterLong'],
   ['long half', 'long half'],

@@ -12,6 +12,7 @@ import {
   type Reading,
   recordedPosition,
   shownOn,
+  TRAILING_MS,
   type Verdict,
   withoutStale,
 } from '../../position/explain.js';
@@ -52,6 +53,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   const { instrument } = keeper.key;
   /** The record's last fill that a read was seen to include. */
   let shownMark: string | null = null;
+  let flatSince: number | null = null;
   let seenLeverage: string | undefined;
   /** The market's price when the position was last read. */
   let priceAtRead: Decimal | null = null;
@@ -192,7 +194,11 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     async reviewTakeovers(): Promise<void> {
       if (doubtfulTakeovers(keeper.record.checkpoint, keeper.folded).length === 0) return;
       const readAt = market.now() - SHARED_READ_AGE_MS;
-      if (!(await ensure(clock.elapsedMs() - SHARED_READ_AGE_MS)) && !unreadable()) reviseTakeovers(readAt);
+      if ((await ensure(clock.elapsedMs() - SHARED_READ_AGE_MS)) || unreadable()) return;
+      // A closed position has no trade id to show that its last fill is listed, so that fill is given time.
+      const isFlat = readings().every(({ signedSize }) => signedSize.isZero());
+      flatSince = isFlat ? (flatSince ?? readAt) : null;
+      if (flatSince === null || readAt - flatSince >= TRAILING_MS) reviseTakeovers(readAt);
     },
     invalidate,
     hasNews(): boolean {

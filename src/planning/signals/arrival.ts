@@ -1,10 +1,10 @@
 import type { Progress } from '../../domain/execution.js';
 import type { Instrument } from '../../domain/instrument.js';
-import type { AlertMemory, OpenPosition } from '../../domain/position-record.js';
+import type { AlertMemory, OpenPosition, StrategyPosition } from '../../domain/position-record.js';
 import type { Warning } from '../../domain/reason.js';
 import type { Bot } from '../../domain/settings.js';
 import { moveOf, opposite, type Side, type Signal, type StrategySignal, strategyOrderOf } from '../../domain/signal.js';
-import { fillsGap, type TrackedPosition } from './size-fields.js';
+import { fillsGap } from './size-fields.js';
 import { followStrategy } from './strategy.js';
 
 export interface Arrival {
@@ -69,8 +69,8 @@ function strategyAfter(
   signal: StrategySignal,
   memory: AlertMemory,
   held: Opened,
-  next: TrackedPosition,
-): TrackedPosition | null {
+  next: StrategyPosition,
+): StrategyPosition | null {
   const last = memory.strategy;
   if (last && fillsGap(last, signal)) return { ...last, gap: undefined };
   const isOvertaken =

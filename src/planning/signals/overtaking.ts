@@ -23,8 +23,10 @@ export function heldUpClose<T extends Queued>(queue: readonly T[], bot: Bot): T 
 export function letThrough<T extends Queued>(queue: readonly T[], close: T): { queue: T[]; superseded: T[] } {
   const index = queue.indexOf(close);
   const ahead = queue.slice(0, index);
-  const superseded = ahead.filter((each) => isEntry(each) && wouldClose(close, each));
-  const keepsTurn = (each: T): boolean => !isEntry(each) || wouldClose(close, each);
+  const superseded = ahead.filter(
+    (each, place) => isEntry(each) && wouldClose(close, each) && !(place > 0 && reopensAfter(close, each)),
+  );
+  const keepsTurn = (each: T): boolean => !isEntry(each) || superseded.includes(each);
   return {
     queue: [...ahead.filter(keepsTurn), close, ...ahead.filter((each) => !keepsTurn(each)), ...queue.slice(index + 1)],
     superseded,
@@ -42,4 +44,9 @@ function isEntry({ signal }: Queued): boolean {
 
 function wouldClose({ signal: close }: Queued, { signal: entry }: Queued): boolean {
   return sidesEndedBy(close).includes(moveOf(entry).side) && close.stampedAt >= entry.stampedAt;
+}
+
+/** A strategy that is in a position cannot open from flat, so such an alert of the close's own second came after it. */
+function reopensAfter({ signal: close }: Queued, { signal: entry }: Queued): boolean {
+  return entry.format === 'strategy' && entry.prevMarketPosition === 'flat' && entry.stampedAt === close.stampedAt;
 }

@@ -1,18 +1,9 @@
 import { Decimal, type DecimalText, decimal } from '../../domain/decimal.js';
-import type { StrategyPosition } from '../../domain/position-record.js';
+import type { SizeGap, StrategyPosition } from '../../domain/position-record.js';
 import type { MarketPosition, StrategySignal } from '../../domain/signal.js';
 
 /** TradingView rounds its sizes, so two that differ by no more than this share are the same. */
 export const SIZE_TOLERANCE = '0.001';
-
-/** A change in the strategy's size that no alert has told of. The alert stamped `stampedAt` showed it. */
-export interface SizeGap {
-  from: DecimalText;
-  to: DecimalText;
-  stampedAt: number;
-}
-
-export type TrackedPosition = StrategyPosition & { gap?: SizeGap | undefined };
 
 /** Where a strategy stands between two orders. `size` is null when it is flat, or the size is not known. */
 export interface Standing {
@@ -43,14 +34,14 @@ export function agree(first: Standing, second: Standing): boolean {
 }
 
 /** What is still untold of the present position, once `order` has had its turn. */
-export function gapAfter(last: TrackedPosition | null, order: StrategySignal): SizeGap | undefined {
+export function gapAfter(last: StrategyPosition | null, order: StrategySignal): SizeGap | undefined {
   if (!last || !staysOnSide(last, order)) return undefined;
   const [from, to] = [standingOf(last).size, startOf(order).size];
   return from && to && !isSameSize(from, to) ? { from, to, stampedAt: order.stampedAt } : last.gap;
 }
 
 /** Whether this is the add or the reduction that a later alert went ahead without. */
-export function fillsGap(last: TrackedPosition, order: StrategySignal): boolean {
+export function fillsGap(last: StrategyPosition, order: StrategySignal): boolean {
   const { gap } = last;
   if (!gap || !staysOnSide(last, order) || order.stampedAt > gap.stampedAt) return false;
   const [from, to] = [startOf(order).size, endOf(order).size];

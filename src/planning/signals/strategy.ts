@@ -1,10 +1,11 @@
 import { type Decimal, type DecimalText, decimal, shown } from '../../domain/decimal.js';
+import type { StrategyPosition } from '../../domain/position-record.js';
 import type { Warning } from '../../domain/reason.js';
 import { isStrategyReversal, moveOf, type Sizing, type StrategySignal } from '../../domain/signal.js';
-import { fillsGap, gapAfter, SIZE_TOLERANCE, type TrackedPosition } from './size-fields.js';
+import { fillsGap, gapAfter, SIZE_TOLERANCE } from './size-fields.js';
 
 export interface StrategyStep {
-  next: TrackedPosition;
+  next: StrategyPosition;
   /** The alert's sizing, less the closing leg where it is a reversal. */
   entrySizing: Sizing | null;
   working: string | null;
@@ -24,7 +25,7 @@ interface NewSide {
  * cannot be converted without a price.
  */
 export function followStrategy(
-  last: TrackedPosition | null,
+  last: StrategyPosition | null,
   signal: StrategySignal,
   coinsPerContract: Decimal | null,
 ): StrategyStep {

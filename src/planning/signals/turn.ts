@@ -1,17 +1,8 @@
 import { shown } from '../../domain/decimal.js';
-import type { AlertMemory } from '../../domain/position-record.js';
+import type { AlertMemory, StrategyPosition } from '../../domain/position-record.js';
 import type { Bot } from '../../domain/settings.js';
 import { moveOf, type Side, type Signal, type StrategySignal, strategyOrderOf } from '../../domain/signal.js';
-import {
-  agree,
-  endOf,
-  fillsGap,
-  hasSizeFields,
-  type Standing,
-  standingOf,
-  startOf,
-  type TrackedPosition,
-} from './size-fields.js';
+import { agree, endOf, fillsGap, hasSizeFields, type Standing, standingOf, startOf } from './size-fields.js';
 
 /** How far down a queue to look for an alert that should have come first. */
 const REORDER_DEPTH = 100;
@@ -29,14 +20,14 @@ interface Queued {
 }
 
 /** Where the next strategy alert should start from: the last one's position or, with none yet, the side that is held. */
-export function expectedPosition({ strategy }: AlertMemory, held: { side: Side } | null): TrackedPosition {
+export function expectedPosition({ strategy }: AlertMemory, held: { side: Side } | null): StrategyPosition {
   return strategy ?? { position: held?.side ?? 'flat', size: null, stampedAt: 0 };
 }
 
 /** Which of a queue's signals goes next. The first has waited `waitedMs` for an alert that should come before it. */
 export function nextTurn(
   queue: readonly { signal: Signal }[],
-  last: TrackedPosition,
+  last: StrategyPosition,
   bot: Pick<Bot, 'reorderWindowMs'>,
   waitedMs: number,
 ): QueueTurn {
