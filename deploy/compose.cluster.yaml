@@ -53,18 +53,41 @@ services:
     restart: unless-stopped
     environment:
       BRIDGE_DOMAIN: "${BRIDGE_DOMAIN:?write BRIDGE_DOMAIN=bridge.example.com in deploy/.env}"
-    # Caddy passes over an instance that fails its health check, and tries the other if it cannot connect.
+    # TradingView gives up after 3 s, and resends after a 502 or 503 but not after a timeout or a 504.
     entrypoint:
       - sh
       - -c
       - |
         cat > /tmp/Caddyfile <<END
         $$BRIDGE_DOMAIN {
-          reverse_proxy bridge-a:8080 bridge-b:8080 {
-            health_uri /healthz
-            health_interval 1s
-            health_timeout 2s
-            lb_try_duration 2s
+          route {
+            # Finds an instance that answers now. The alert's body is held back, since Caddy 2.6 loses it in a retry.
+            reverse_proxy bridge-a:8080 bridge-b:8080 {
+              method GET
+              rewrite /
+              health_uri /healthz
+              health_interval 1s
+              health_timeout 2s
+              fail_duration 1s
+              lb_try_duration 700ms
+              lb_try_interval 10ms
+              transport http {
+                dial_timeout 250ms
+                response_header_timeout 500ms
+              }
+              handle_response {
+                vars instance {http.reverse_proxy.upstream.hostport}
+              }
+            }
+            reverse_proxy {http.vars.instance} {
+              transport http {
+                dial_timeout 250ms
+                response_header_timeout 1500ms
+              }
+            }
+          }
+          handle_errors {
+            respond "no instance answered in time: send the alert again" 503
           }
         }
         END

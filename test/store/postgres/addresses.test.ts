@@ -7,10 +7,10 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, inject, o
 import { connect } from '../../../src/store/open.js';
 import { readUrl } from '../../../src/store/postgres/url.js';
 import { freePort } from '../../support/free-port.js';
+import { findProgram } from '../../support/installed.js';
 import { findPostgres, POSTGRES_PASSWORD, type Postgres, query, startPostgres } from '../../support/postgres.js';
 import { createTempFolder } from '../../support/temp-folder.js';
 import { admit, open, temporaryDatabase, temporaryPath } from '../fixtures.js';
-import { findProgram } from '../programs.js';
 
 const ENCRYPTION =
   "SELECT CASE WHEN ssl THEN 'tls' ELSE 'plain' END AS way FROM pg_stat_ssl WHERE pid = pg_backend_pid()";

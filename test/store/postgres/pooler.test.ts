@@ -4,10 +4,10 @@ import { dirname } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { findPoolerFault, openStore } from '../../../src/store/open.js';
 import { freePort } from '../../support/free-port.js';
+import { findProgram } from '../../support/installed.js';
 import { POSTGRES_PASSWORD, query, serverUser } from '../../support/postgres.js';
 import { until } from '../../support/until.js';
 import { admit, expectOneLine, open, temporaryDatabase, temporaryPath } from '../fixtures.js';
-import { findProgram } from '../programs.js';
 
 const PGBOUNCER = findProgram('pgbouncer');
 
