@@ -68,6 +68,7 @@ describe.skipIf(!CADDY)('Caddy', () => {
     const bridge = await startInstance();
     const post = await startCaddy(deployed('Caddyfile'), { BRIDGE_UPSTREAM: bridge.address });
     expect(await post('alert')).toBe(202);
+    expect(bridge.posts).toEqual([{ body: 'alert', path: '/webhook', sender: '127.0.0.1' }]);
     bridge.isFrozen = true;
     expect(await post('alert')).toBe(503);
   });
