@@ -143,6 +143,11 @@ test.each<[string, Setup, Record<string, RegExp>]>([
       }),
     { position_shows: /^confirmed/ },
   ],
+  [
+    'does not show that a stop trails',
+    (rig) => rig.account.garble('stops', { ordType: 'move_order_stop' }, { moveTriggerPx: '' }),
+    { trailing_active: /^not_confirmed: it shows none/ },
+  ],
   ['locks no coins', {}, { spot_stop_locks: /^not_confirmed: they still showed as free/ }],
   [
     'frees coins late',

@@ -109,6 +109,13 @@ test("beside a running bridge it says so, keeps off the bots' instruments and tr
   expect((await rig.service.admin('/api/v1/status')).body.accounts[0].problems).toEqual([]);
 });
 
+test('with a shared database it says that it cannot see other computers, and still tests', async () => {
+  const database = 'postgres://bridge@127.0.0.1:1/bridge';
+  const rig = await prepareTrial({ bot: { instruments: 'all-usdt-swaps' }, extra: { database } });
+  const { code, notes } = await rig.run('order_taken');
+  expect([code, notes]).toEqual([0, [expect.stringMatching(/No bridge answers on this computer/)]]);
+});
+
 test.each<[string, Record<string, unknown>, StandInOptions, object, RegExp]>([
   ['a live account', { mode: 'live' }, { isDemo: false }, {}, /only on a demo account, and the settings have none/],
   ['a live account by name', { mode: 'live' }, { isDemo: false }, { account: 'main' }, /account main has mode: live/],

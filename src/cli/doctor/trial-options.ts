@@ -16,6 +16,8 @@ export const ENGINE_ALLOWANCES: Allowances = {
   listingMs: OVERLAP_MS,
 };
 
+const ELSEWHERE =
+  'No bridge answers on this computer. One on another that shares the database would not be seen: stop it for the trial.';
 const HOW_TO_GET_ONE = "make a key in OKX's demo trading, and add an account with mode: demo";
 
 /** The named account, or else the only demo one. */
@@ -45,7 +47,7 @@ export interface Company {
   note: string | null;
 }
 
-/** Whether a bridge is trading the account, and on what. Where that cannot be told, it is taken to be. */
+/** Whether a bridge is trading the account, and on what. Where the admin port gives no clear answer, it is taken to be. */
 export async function findCompany(context: Context, settings: Settings, account: Account): Promise<Company> {
   const names = settings.accounts
     .filter(({ credentials }) => credentials?.apiKey === account.credentials?.apiKey)
@@ -64,9 +66,10 @@ export async function findCompany(context: Context, settings: Settings, account:
     return company(running.length > 0 ? `A running bridge is trading account ${account.name}.` : null);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
+    if (!(error instanceof ServiceDown) || settings.admin.port === 0) {
+      return company(`A bridge may be trading account ${account.name} (${messageOf(error)}).`);
+    }
     const isShared = /^postgres(ql)?:/i.test(settings.database);
-    if (error instanceof ServiceDown && settings.admin.port !== 0 && !isShared) return company(null);
-    const why = error instanceof ServiceDown && isShared ? 'other hosts can share its database' : messageOf(error);
-    return company(`A bridge may be trading account ${account.name} (${why}).`);
+    return { ...company(null), note: isShared ? ELSEWHERE : null };
   }
 }

@@ -15,6 +15,11 @@ const TABLE = {
     "A market order above OKX's caps is refused, and smaller ones are taken",
     'it takes a very large order',
   ],
+  maker_fee: ['The fee on a resting order is at the rate that OKX lists', 'it takes another trader to fill one'],
+  spot_overspend: [
+    'A spot buy for more money than the account has is refused, not borrowed for',
+    'it takes a very large order',
+  ],
   funding_bill: ['Funding shows in the bills', 'it takes a position that is held for hours'],
   daily_settlement: [
     "After a future's daily settlement, profit counts from the settlement price",

@@ -1,7 +1,9 @@
+import { type Decimal, shown } from '../../../../domain/decimal.js';
 import type { StopReport } from '../../../../domain/exchange.js';
+import { firstRow, optionalAmount, type Row } from '../../fields.js';
 import { minimums, priceAway } from '../subject.js';
 import { defineGroup } from '../trial.js';
-import { confirmed, harmful, need } from '../verdict.js';
+import { confirmed, harmful, harmless, need } from '../verdict.js';
 import { watchGoing } from './stops.js';
 
 const PERCENT = '5';
@@ -13,6 +15,7 @@ export const trailingStops = defineGroup({
   title: 'trailing stops',
   assumptions: {
     trailing_rests: 'A trailing stop rests beside a stop-loss, and is among the open stops',
+    trailing_active: 'A stop that is trailing shows the price at which it would fire',
     trailing_dormant: 'A trailing stop waits for its activation price, and shows that it does',
     trailing_outlives: 'A trailing stop can be removed once its position has closed',
   },
@@ -34,6 +37,17 @@ export const trailingStops = defineGroup({
       return seen
         ? confirmed(`at ${PERCENT}%`)
         : harmful('it was not listed as it was placed', 'Do not rely on trailingStop');
+    });
+    await check('trailing_active', async () => {
+      // The adapter takes a stop with no activation price for active whatever it shows, so this reads the row itself.
+      const { clientOrderId: algoClOrdId } = await trader.stop(contract, { size, trigger: trailing });
+      const read = (rows: readonly Row[]): Decimal | null => optionalAmount(firstRow(rows), 'moveTriggerPx');
+      const seen = await waiting.until(allowances.readingMs, async () => {
+        const price = await trial.rest.read('privateGetTradeOrderAlgo', { algoClOrdId }, read);
+        return price.ok && price.value?.gt(0) && price.value;
+      });
+      if (seen) return confirmed(`at ${shown(seen.value)}`);
+      return harmless('it shows none', 'the bridge also watches the price for the activation, while it is running');
     });
     const dormant = await trader.stop(contract, {
       size,
