@@ -37,18 +37,19 @@ export function fundingCurrency({ instrument, side, tradeQuoteCcy }: Order): str
 }
 
 /** What the unfilled part of an order ties up. */
-export function fundsNeeded({ rules }: Context, ledger: Ledger, order: Order): Decimal {
+export function fundsNeeded({ rules }: Context, ledger: Ledger, order: Order, reserve = '1'): Decimal {
   const { instrument, side } = order;
   const left = order.quantity.minus(order.accFillSz);
   const at = order.px ?? touch(order);
   if (instrument.instType === 'SPOT') {
     if (side === 'sell') return left;
     const cost = left.times(at);
-    return rules.feeType === '1' ? cost.plus(cost.times(feeRatesOf(rules, instrument).taker)) : cost;
+    return cost.times(reserve).plus(rules.feeType === '1' ? cost.times(feeRatesOf(rules, instrument).taker) : 0);
   }
   if (isClosing(order)) return ZERO;
   const value = worth(instrument, Decimal.max(ZERO, left.minus(ledger.closable(order, side))), at);
   return value
+    .times(reserve)
     .div(ledger.leverage(order))
     .plus(value.times(feeRatesOf(rules, instrument).taker))
     .toDecimalPlaces(16);
@@ -171,7 +172,7 @@ export function admit(context: Context, ledger: Ledger, order: Order, banAmend: 
   const isSpot = instrument.instType === 'SPOT';
   // Only the leg whose cost is not fixed by the request needs a reserve against slippage.
   const hasReserve = !order.px && (!isSpot || (order.side === 'buy' && order.tgtCcy === 'base_ccy'));
-  const needed = fundsNeeded(context, ledger, order).times(hasReserve ? MARKET_RESERVE : 1);
+  const needed = fundsNeeded(context, ledger, order, hasReserve ? MARKET_RESERVE : '1');
   const ccy = fundingCurrency(order);
   const available = ledger.spendable(order, ccy);
   if (needed.lte(available)) return;
