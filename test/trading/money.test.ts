@@ -18,9 +18,6 @@ describe.each(['cross', 'isolated'] as const)('in %s margin', (marginMode) => {
   const start = (bot: object = {}) => startForTest({ bot: { marginMode, leverage: 5, ...bot } });
   const withPot = () => start({ investment: 1000, instruments: [BTC, ETH] });
 
-  // The stand-in adds its 5% reserve to the fee too, so at the full fee it would refuse the largest size once.
-  const standIn = { takerFee: '0.0004' };
-
   test.each([
     [sized('base', '0.012399'), {}, 'buy 1.23'],
     [sized('contract', '3'), {}, 'buy 3'],
@@ -34,7 +31,7 @@ describe.each(['cross', 'isolated'] as const)('in %s margin', (marginMode) => {
     [UNSIZED, {}, 'buy 95.01'],
     [sized('contract', '3'), { entry: { investmentType: 'margin', amount: 100 } }, 'buy 1'],
   ])('an entry of %j on a bot with %j is %s, in check and on OKX', async (fields, bot, expected) => {
-    const service = await startForTest({ bot: { marginMode, leverage: 5, ...bot }, standIn });
+    const service = await startForTest({ bot: { marginMode, leverage: 5, ...bot } });
     const alert = service.universal('ENTER_LONG', fields);
     expect(ordersOf(await service.check(alert))).toEqual([expected]);
     expect([service.exchange.orders(), leverageChanges(service)]).toEqual([[], []]);
