@@ -124,6 +124,8 @@ export interface AlertMemory {
 export interface WalletMark {
   /** When it last had them all. */
   coveredAt: number;
+  /** The user's own coins then, which a sale or a transfer takes first. */
+  spare?: DecimalText;
   /** The last bill that some were written off for. */
   writtenOffBillId: string;
 }

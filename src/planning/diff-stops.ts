@@ -86,7 +86,9 @@ export function stepTowardStops(
     if (canceling) return canceling;
     if (surplus.length > 0 || openStops(orders).some((each) => each.state === 'triggered')) {
       const failure = cancelFailureOf(attempts, surplus) ?? failureOf(attempts, ['stops']) ?? STOP_UNKNOWN;
-      return { kind: 'stops', failure, isExposed: false, passed: null };
+      // A stop that the bridge has canceled may well be gone, although that is not confirmed.
+      const isExposed = missing.length > 0 && surplus.length > 0 && surplus.every(({ cancellation }) => cancellation);
+      return { kind: 'stops', failure, isExposed, passed: null };
     }
   }
 

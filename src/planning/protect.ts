@@ -5,6 +5,7 @@ import type { StopPurpose } from '../domain/order.js';
 import { activeStops, openExits, openStops } from '../domain/order-lists.js';
 import type { OpenPosition } from '../domain/position-record.js';
 import type { Position } from '../position/explain.js';
+import { hasPriceJumped } from '../position/rescale.js';
 import { closeAll } from './closing.js';
 import { stepTowardStops } from './diff-stops.js';
 import { hasOutlived, wantedStopLoss, wantedStops } from './resting.js';
@@ -67,9 +68,10 @@ export function protect(snapshot: Snapshot): Action | Protection {
   if (stops.kind !== 'stops') return stops;
   if (stops.passed && own) {
     // A price that seems to have passed the stop may be that of a contract which has been rescaled.
-    const reading = tryReading(attempts, 'quote', 'position_again');
+    const reading = tryReading(attempts, 'quote', 'position_again', 'instrument_again');
     if (reading) return reading;
-    const purpose = quote && reachedLeg(own.side, stops.passed.trigger, quote.last);
+    const mayBeRescaled = snapshot.positionFailure && quote && hasPriceJumped(own.entryPrice, quote.last);
+    const purpose = quote && !mayBeRescaled && reachedLeg(own.side, stops.passed.trigger, quote.last);
     if (purpose) return { kind: 'note', fact: { kind: 'stop_fired', purpose } };
   }
   const reading = isFillAwaited ? tryReading(attempts, 'fills') : null;

@@ -43,6 +43,11 @@ export function firedLeg(trigger: Trigger, fillPrice: Decimal | null): StopPurpo
   return isNearerLoss ? 'stop_loss' : 'take_profit';
 }
 
+/** The leg whose order was refused, where the exchange does not say. A stop-loss must never be armed again, so doubt means that. */
+export function failedLeg(side: Side, trigger: Trigger, price: Decimal | null): StopPurpose {
+  return (price && reachedLeg(side, trigger, price)) ?? 'stop_loss';
+}
+
 /** What is left of a position is closed after a stop-loss or a trailing stop. A take-profit is only placed again. */
 export function endsPosition(purpose: StopPurpose): boolean {
   return purpose !== 'take_profit';

@@ -1,6 +1,6 @@
 import { Decimal, type DecimalText, decimal } from '../domain/decimal.js';
 import type { RescaleFact } from '../domain/fact.js';
-import type { OpenPosition } from '../domain/position-record.js';
+import type { Contract, OpenPosition } from '../domain/position-record.js';
 import type { Lot, Units } from './arithmetic.js';
 
 /** No trade moves an average entry price this far. */
@@ -21,6 +21,17 @@ export interface Restated extends Lot {
 /** Whether two prices are so far apart that the contract may have been rescaled between them. */
 export function hasPriceJumped(from: Decimal | DecimalText, to: Decimal): boolean {
   return to.times(JUMP).lt(from) || to.gt(decimal(from).times(JUMP));
+}
+
+/** Whether the exchange's position or its contract differs from the record's in a way that a rescaling would explain. */
+export function looksRescaled(
+  { entryPrice }: OpenPosition,
+  contract: Contract | null,
+  shown: Lot,
+  contractValue: Decimal | null,
+): boolean {
+  if (shown.size.isZero()) return false;
+  return hasPriceJumped(entryPrice, shown.price) || (contract !== null && contractValue?.eq(contract.value) === false);
 }
 
 /** What prices are divided by, where the position is the same one in other units. Null where it has really changed. */

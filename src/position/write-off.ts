@@ -1,4 +1,4 @@
-import { Decimal, sum } from '../domain/decimal.js';
+import { Decimal, type DecimalText, sum } from '../domain/decimal.js';
 import type { OpenPosition, WalletMark } from '../domain/position-record.js';
 import { TRAILING_MS } from './explain.js';
 import { CLOCK_ERROR_MS, compareIds } from './sequence.js';
@@ -21,6 +21,11 @@ export function outflowsCountFrom({ openedAt }: OpenPosition, { coveredAt }: Wal
   return Math.max(coveredAt - TRAILING_MS, openedAt);
 }
 
+/** The user's own coins in a wallet. Just after the bot has traded a balance may trail, so the figure cannot rise then. */
+export function spareCoins(beyondPosition: Decimal, sinceTradeMs: number, { spare = '0' }: WalletMark): DecimalText {
+  return (sinceTradeMs < TRAILING_MS ? Decimal.min(beyondPosition, spare) : beyondPosition).toFixed();
+}
+
 /**
  * How much of a shortfall in the wallet is proven, and the last bill that this uses up. A balance can be wrong, so it
  * proves nothing by itself. A sale can be in both lists, so the two are not added. `bills` is null if they could not
@@ -35,10 +40,13 @@ export function provenShortfall(
   const isUnused = ({ at, billId }: Outflow): boolean =>
     at >= outflowsCountFrom(position, mark) && compareIds(billId, mark.writtenOffBillId) > 0;
   const lists = [sales, bills ?? []].map((list) => list.filter(isUnused).sort(byBill));
-  const size = Decimal.min(shortfall.size, Decimal.max(...lists.map(totalOf)));
+  const spare = mark.coveredAt < position.openedAt ? 0 : (mark.spare ?? 0);
+  const size = Decimal.min(shortfall.size, Decimal.max(...lists.map(totalOf)).minus(spare));
   // The rest may be a transfer with an earlier bill, which could prove nothing once the sale was used up.
   if (bills === null && size.lt(shortfall.size)) return null;
-  const needed = lists.flatMap((list) => list.find((_, index) => totalOf(list.slice(0, index + 1)).gte(size)) ?? []);
+  const needed = lists.flatMap(
+    (list) => list.find((_, index) => totalOf(list.slice(0, index + 1)).gte(size.plus(spare))) ?? [],
+  );
   // What left after the balance was read is not in this shortfall, and must be kept to prove the next.
   const inBalance = lists.flat().filter(({ at }) => at < shortfall.askedAt - CLOCK_ERROR_MS);
   const last = [...needed.sort(byBill).slice(0, 1), ...inBalance].sort(byBill).at(-1);

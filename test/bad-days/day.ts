@@ -28,7 +28,7 @@ export const STREAMS = [
 ];
 
 const RESTART_MS = 20;
-const CALM = { durationMs: 0, latencyMs: 10, idle: null, syncMs: 0, hostClockOffsetMs: 0, cluster: null };
+const CALM = { durationMs: 0, latencyMs: 10, idle: null, hostClockOffsetMs: 0, cluster: null };
 
 export interface DayOptions {
   /** Keys as in the settings file, for the bot `trend` on BTC-USDT-SWAP. */
@@ -36,6 +36,8 @@ export interface DayOptions {
   /** In place of `trend`; each gets the same defaults. */
   bots?: Record<string, object>;
   hasStream?: boolean;
+  /** How long a commit takes. */
+  syncMs?: number;
   /** Over 10,000 USDT and 5 ETH of the user's own. */
   okx?: Partial<AccountOptions>;
 }
@@ -47,10 +49,16 @@ type Action = Parameters<ReturnType<typeof createAlertBuilders>['universal']>[0]
  * The real engine, store and OKX request code on the simulation's fake clock. Unlike a story, it has any account and
  * any bots, and no witness, so instruments may change or go. It must not run beside another test of its file.
  */
-export async function startDay({ bot = {}, bots = { trend: bot }, hasStream = true, okx }: DayOptions = {}) {
+export async function startDay({
+  bot = {},
+  bots = { trend: bot },
+  hasStream = true,
+  syncMs = 0,
+  okx,
+}: DayOptions = {}) {
   const usual = { account: 'main', signalToken: SIGNAL_TOKEN, instruments: [BTC], investment: 'account' };
   const planned = createPlannedFaults();
-  const mix = { ...CALM, hasStream, positionLagMs: 0, listLagMs: 0, restartDelaysMs: [RESTART_MS] };
+  const mix = { ...CALM, hasStream, syncMs, positionLagMs: 0, listLagMs: 0, restartDelaysMs: [RESTART_MS] };
   const witnessed = await createWorld(
     {
       ...{ seed: 0, mix: mix as Mix, accountOptions: { instruments: okx?.instruments }, planned },

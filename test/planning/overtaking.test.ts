@@ -11,6 +11,7 @@ const SIGNALS: Record<string, Signal> = {
   half: universal('EXIT_LONG', 'percentage_position 50'),
   exit: universal('EXIT_LONG'),
   reopen: strategy('buy flat>long'),
+  exitShort: universal('EXIT_SHORT'),
   flat: strategy('sell long>flat'),
 };
 
@@ -30,6 +31,7 @@ test.each([
   ['long short', 'long* short'],
   ['long reopen flat', 'long* flat reopen'],
   ['reopen flat', 'reopen* flat'],
+  ['long half exitShort', 'exitShort long half'],
   ['short exit', 'exit short'],
   ['laterLong exit', 'exit laterLong'],
   ['long half', 'long half'],

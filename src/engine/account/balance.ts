@@ -36,7 +36,7 @@ export class Balance {
   /** Money that an exit or a cancel has freed, by currency. */
   readonly #freed = new Map<string, Change>();
   readonly #currencies: BalanceReport['currencies'] = new Map();
-  readonly #unreadable = new Map<string, Failure>();
+  readonly #unreadable = new Map<string | null, Failure>();
   readonly #onOddRow: (row: OddRow) => void;
   readonly refresh: SharedRead<void>;
   #reportedAt = 0;
@@ -65,7 +65,9 @@ export class Balance {
 
   /** Why the last report says nothing of one of these currencies. `of` then gives an older figure, or zero. */
   failureOf(currencies: readonly string[]): Failure | null {
-    return currencies.map((currency) => this.#unreadable.get(currency)).find(Boolean) ?? null;
+    // A row that names no currency may be that of one which has no other.
+    const nameless = currencies.some((each) => this.#currencies.has(each)) ? null : this.#unreadable.get(null);
+    return currencies.map((currency) => this.#unreadable.get(currency)).find(Boolean) ?? nameless ?? null;
   }
 
   isExact(currency: string): boolean {
@@ -152,9 +154,9 @@ export class Balance {
 
   #noteOddRows({ currencies, oddRows }: BalanceReport, isComplete: boolean): void {
     const known = [...this.#unreadable.keys()];
-    for (const currency of known) if (isComplete || currencies.has(currency)) this.#unreadable.delete(currency);
+    for (const currency of known)
+      if (isComplete || (currency !== null && currencies.has(currency))) this.#unreadable.delete(currency);
     for (const row of oddRows) {
-      if (row.subject === null) continue;
       this.#unreadable.set(row.subject, row.failure);
       if (!known.includes(row.subject)) this.#onOddRow(row);
     }

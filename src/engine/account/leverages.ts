@@ -41,17 +41,18 @@ export class Leverages {
     return succeeded(undefined);
   }
 
+  /** Claims the setting at once, and changes it `after` that. */
   async set(
     instrument: string,
     marginMode: MarginMode,
     leverage: Decimal,
-    alertId: string | null,
+    { alertId, after }: { alertId: string | null; after: Promise<void> },
   ): Promise<Outcome<void>> {
     const key = leverageKey(instrument, marginMode);
     this.#lastSet.set(key, { instrument, alertId });
     // Meanwhile no entry on an instrument that shares it may go by the old figure.
     this.#known.delete(key);
-    const change = this.#exchange.setLeverage(instrument, marginMode, leverage);
+    const change = after.then(() => this.#exchange.setLeverage(instrument, marginMode, leverage));
     this.#changes.set(key, change);
     const outcome = await change;
     this.#changes.delete(key);

@@ -4,7 +4,7 @@ import type { InstrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
 import { recordedPosition, TRAILING_MS } from '../../position/explain.js';
 import { isTraded } from '../../position/sequence.js';
-import { outflowsCountFrom, provenShortfall } from '../../position/write-off.js';
+import { outflowsCountFrom, provenShortfall, spareCoins } from '../../position/write-off.js';
 import type { Balance } from '../account/balance.js';
 import type { Link } from '../account/link.js';
 import type { Problems } from '../account/problems.js';
@@ -69,10 +69,12 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     if (unreadable) return unreadable;
     // A stop that has just fired also leaves the wallet short.
     const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff(askedAt))) : null;
+    const sinceTradeMs = askedAt - (keeper.folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0);
     if (shortfall().lte(0)) {
-      keeper.noteWallet({ coveredAt: askedAt });
+      const spare = wallet ? spareCoins(shortfall().abs(), sinceTradeMs, keeper.wallet) : '0';
+      keeper.noteWallet({ coveredAt: askedAt, spare });
       problems.clear(subject, keeper.state.position ? "the bot's coins are all there." : 'the position is closed.');
-    } else if (askedAt - (keeper.folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0) >= TRAILING_MS) {
+    } else if (sinceTradeMs >= TRAILING_MS) {
       const message = `the trading account shows ${shown(shortfall())} ${name.baseCurrency} less than the bot holds, and no sale or transfer explains it: check the account on OKX`;
       problems.raise(subject, { code: 'coins_missing', message });
     }
@@ -96,7 +98,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
       });
     if (proven) {
       const now = exchange.market.now();
-      keeper.noteWallet({ writtenOffBillId: proven.billId });
+      keeper.noteWallet({ writtenOffBillId: proven.billId, spare: '0' });
       keeper.takeIn({
         kind: 'adjustment',
         key: `adjustment ${newId(now)}`,

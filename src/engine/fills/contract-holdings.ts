@@ -1,9 +1,7 @@
 import type { Clock } from '../../domain/clock.js';
-import type { Decimal } from '../../domain/decimal.js';
 import type { Exchange } from '../../domain/exchange.js';
 import type { Failure } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
-import type { Lot } from '../../position/arithmetic.js';
 import {
   explain,
   holdingsOf,
@@ -16,7 +14,6 @@ import {
   type Verdict,
   withoutStale,
 } from '../../position/explain.js';
-import { hasPriceJumped } from '../../position/rescale.js';
 import { compareIds } from '../../position/sequence.js';
 import { doubtfulTakeovers, revisedTakeovers } from '../../position/takeovers.js';
 import type { Link } from '../account/link.js';
@@ -28,12 +25,12 @@ import { positionText } from '../wording.js';
 import { readingMark } from './facts.js';
 import { type HoldingsSource, type HoldingsView, SHARED_READ_AGE_MS } from './holdings-source.js';
 import type { RecordKeeper } from './keeper.js';
+import { RescaleWatch } from './rescale-watch.js';
 import { enterForcedCloses, enterRescale } from './untraded-changes.js';
 
 /** OKX's list of fills may trail its positions, so a difference gets a few looks before it is adjusted. */
 const MAX_LOOKS = 3;
 const LOOK_DELAY_MS = 250;
-const JUMP_KNOWN_MS = 10 * 60_000;
 
 export interface ContractDependencies {
   keeper: RecordKeeper;
@@ -55,10 +52,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   let shownMark: string | null = null;
   let flatSince: number | null = null;
   let seenLeverage: string | undefined;
-  /** The market's price when the position was last read. */
-  let priceAtRead: Decimal | null = null;
-  /** An entry price of OKX's that is far from the record's, and when it was last found to be no rescaling. */
-  let knownJump: { price: Decimal; atMs: number } | null = null;
+  const rescales = new RescaleWatch(keeper, market, clock);
 
   const readings = (): Reading[] => positions.readings(instrument, marginMode);
   const verdict = (): Verdict => explain(keeper.folded, readings(), market.now(), shownMark);
@@ -68,24 +62,6 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   const isHeld = (): boolean => keeper.state.position !== null;
   const unreadable = (): Failure | null => positions.failureOf(instrument, isHeld());
   const ensure = (notBeforeMs?: number): Promise<Failure | null> => positions.ensure(instrument, isHeld(), notBeforeMs);
-
-  /** What OKX shows of the bot's position, where that may be the same position in other units. */
-  function jumped(): Lot | null {
-    const { position } = keeper.state;
-    const held = position && shownOn(readings(), position.side);
-    if (!held || held.size.isZero() || !hasPriceJumped(position.entryPrice, held.price)) return null;
-    return knownJump?.price.eq(held.price) && clock.elapsedMs() - knownJump.atMs < JUMP_KNOWN_MS ? null : held;
-  }
-
-  /** A rescaled contract's price can be pushed before its position is. */
-  function hasMarketJumped(): boolean {
-    const { state, lastPrice } = keeper;
-    return (
-      state.position !== null &&
-      lastPrice !== null &&
-      hasPriceJumped(priceAtRead ?? state.position.entryPrice, lastPrice)
-    );
-  }
 
   /** `readAt` is the earliest that the present readings can have been asked for. */
   const reviseTakeovers = (readAt: number): void =>
@@ -102,8 +78,8 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     const others = positions.readings(instrument, marginMode === 'cross' ? 'isolated' : 'cross');
     return {
       holdings: holdingsOf(keeper.folded, withoutStale(keeper.folded, shown, market.now()), judged),
-      isConsistent: isConsistent(judged) && !positions.isInvalid(instrument) && !jumped(),
-      isStreamed: positions.isCurrent && !hasMarketJumped(),
+      isConsistent: isConsistent(judged) && !positions.isInvalid(instrument) && !rescales.suspect(readings()),
+      isStreamed: positions.isCurrent && !rescales.hasMarketJumped,
       holdsOtherMarginMode: others.some(({ signedSize }) => !signedSize.isZero()),
       failure: null,
       tradeId: ids.at(-1) ?? null,
@@ -114,12 +90,13 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     for (let looks = 1, isRead = false; ; looks++) {
       const askedAt = market.now();
       const { lastPrice } = keeper;
-      const failure = await ensure(hasMarketJumped() ? clock.elapsedMs() : looks === 1 ? notBeforeMs : undefined);
+      const failure = await ensure(
+        rescales.hasMarketJumped ? clock.elapsedMs() : looks === 1 ? notBeforeMs : undefined,
+      );
       if (failure || unreadable()) return failure;
-      priceAtRead = lastPrice;
-      const held = jumped();
-      if (held && (verdict().kind === 'trails' || !(await enterRescale(dependencies, held))))
-        knownJump = { price: held.price, atMs: clock.elapsedMs() };
+      rescales.noteRead(lastPrice);
+      const held = rescales.suspect(readings());
+      if (held && (verdict().kind === 'trails' || !(await enterRescale(dependencies, held)))) rescales.clear(held);
       if (
         looks === 1 &&
         isCloseInDoubt(keeper.folded, readings(), market.now()) &&
@@ -148,7 +125,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   /** Says whether something other than a listed fill has changed the record. */
   async function enterUntraded({ side, size }: Verdict & { kind: 'differs' }): Promise<boolean> {
     const { position } = keeper.state;
-    if (!position || position.firedStop) return false;
+    if (!position) return false;
     await Promise.all([
       size.lt(position.size) && enterForcedCloses(dependencies),
       enterRescale(dependencies, shownOn(readings(), side)),
@@ -162,7 +139,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     if (judged.kind === 'recants') keeper.takeOut(judged.key);
     if (judged.kind === 'differs') {
       const [key, at] = [`adjustment ${newId(market.now())}`, keeper.timeAfterAll(market.now())];
-      if (before && !before.firedStop && judged.size.isZero()) {
+      if (before && judged.size.isZero()) {
         const { side, size } = before;
         keeper.update({ change: { kind: 'vanished', key, at, side, size, isCertain: false } });
       }
@@ -207,7 +184,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
       const leverage = holdingsOf(keeper.folded, readings(), judged).own?.leverage?.toFixed();
       const hasNewLeverage = leverage !== undefined && leverage !== seenLeverage;
       seenLeverage = leverage;
-      return hasNewLeverage || !isConsistent(judged) || jumped() !== null;
+      return hasNewLeverage || !isConsistent(judged) || rescales.suspect(readings()) !== null;
     },
   };
 }

@@ -18,6 +18,7 @@ import { checkStops } from '../orders/stop-reports.js';
 import { Wakeup, within } from '../wakeup.js';
 import { Executions } from './executions.js';
 import type { AccountParts, Lane, Siblings } from './lane.js';
+import { InstrumentListing } from './listing.js';
 import { afterOrderEnded } from './outcomes.js';
 import { catchUp } from './reads.js';
 import { ReconcileSchedule } from './schedule.js';
@@ -43,6 +44,7 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
     ...account,
     bot,
     name,
+    listing: new InstrumentListing(market, name.id),
     note,
     keeper,
     fills,
@@ -118,6 +120,7 @@ export function createLane(account: AccountParts, bot: Bot, keeper: RecordKeeper
     if (!instrument || link.phase === 'closed') return;
     keeper.noteInstrument(instrument);
     unwatch ??= market.watch(name.id, ({ last }) => {
+      lane.listing.notePrice(last);
       keeper.notePrice(last);
       if (schedule.notePrice(last)) wake();
     });

@@ -64,7 +64,7 @@ export async function flattenLane(lane: Lane, flatten: Flatten, attempts: TaskAt
     note('problem', null, message, { code: step.reason.code });
     if (position) keeper.update({ rejectedExit: { positionId: position.id, reason: step.reason } });
   } else if (keeper.record.change?.kind === 'vanished') {
-    const problem = changeProblem(lane);
+    const problem = changeProblem(lane, true);
     if (flatten.instrument) endChange(lane, 'the operator has seen to it.');
     else if (problem) result().failure = problem;
   }

@@ -22,6 +22,7 @@ import type { Note } from '../note.js';
 import type { OrderSet } from '../orders/order-set.js';
 import type { Wakeup } from '../wakeup.js';
 import type { Executions } from './executions.js';
+import type { InstrumentListing } from './listing.js';
 import type { ReconcileSchedule } from './schedule.js';
 
 /** What the lanes of one account share. */
@@ -59,6 +60,7 @@ export interface Siblings {
 export interface Lane extends AccountParts {
   bot: Bot;
   name: InstrumentName;
+  listing: InstrumentListing;
   note: Note;
   keeper: RecordKeeper;
   fills: FillReader;

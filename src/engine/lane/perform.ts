@@ -90,6 +90,8 @@ async function perform(lane: Lane, action: Action, { cause, attempts, giveWayAt 
       if (execution && action.progress) executions.update(execution, { progress: action.progress });
       const setback = await sendOrder(lane, action, cause);
       if (setback?.kind === 'refused' && setback.remedy === 'fix_key') link.healthWakeup.fire();
+      // OKX changes a contract's terms while it is suspended.
+      if (setback?.reason.code === 'instrument_not_trading') lane.listing.doubt();
       attempts.noteSent(setback, exchange.market.now());
       // OKX may take a stop of that size, and refuse its order only when it fires.
       if (!setback && attempts.tooLargeSize) noteTooLarge(lane, decimal(attempts.tooLargeSize));
@@ -144,8 +146,7 @@ async function setLeverage(
 ): Promise<Failure | null> {
   const { recorder, leverages, note, keeper, balance, holdings, name } = parts;
   const { marginMode } = parts.bot;
-  await recorder.durable();
-  const outcome = await leverages.set(name.id, marginMode, leverage, alertId);
+  const outcome = await leverages.set(name.id, marginMode, leverage, { alertId, after: recorder.durable() });
   if (!outcome.ok) return outcome.failure;
   note('leverage_set', alertId, `Set the leverage of ${name.id} to ${leverage}x (${marginMode}).`, {
     leverage: leverage.toFixed(),

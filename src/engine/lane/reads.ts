@@ -9,7 +9,7 @@ import type { Lane } from './lane.js';
 
 type CatchUpParts = LookUpParts & StopReportParts;
 export type ReadParts = CatchUpParts &
-  Pick<Lane, 'bot' | 'holdings' | 'leverages' | 'siblings' | 'openStops' | 'store' | 'clock' | 'isShared'>;
+  Pick<Lane, 'bot' | 'listing' | 'holdings' | 'leverages' | 'siblings' | 'openStops' | 'store' | 'clock' | 'isShared'>;
 
 /** Reads all of `needs` at once. `arrivalMs` is when the task came, and a read since then is as good as a new one. */
 export async function readNeeds(
@@ -52,8 +52,7 @@ async function readNeed(
   switch (need) {
     case 'instrument':
     case 'instrument_again': {
-      const isSuspect = need === 'instrument_again' || market.knownInstrument(name.id) !== null;
-      const listed = await market.instrument(name.id, isSuspect);
+      const listed = await parts.listing.read(need === 'instrument_again');
       if (listed.ok) attempts.answers.instrument = listed.value;
       return failureIn(listed);
     }

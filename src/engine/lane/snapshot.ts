@@ -1,5 +1,6 @@
-import { type Instrument, instrumentName, leverageKey } from '../../domain/instrument.js';
+import { type Instrument, instrumentName } from '../../domain/instrument.js';
 import { openOrders } from '../../domain/order-lists.js';
+import { sharerOf } from '../../planning/controls/shared-leverage.js';
 import { payingCurrency, spendable } from '../../planning/sizing/currency.js';
 import { NO_OTHER_INSTRUMENTS, otherInstrumentsOf, spansInstruments } from '../../planning/sizing/funds.js';
 import type { OtherInstruments, Snapshot, Task } from '../../planning/snapshot.js';
@@ -13,6 +14,7 @@ export type SnapshotParts = OtherParts &
   Pick<
     Lane,
     | 'keeper'
+    | 'listing'
     | 'holdings'
     | 'orders'
     | 'executions'
@@ -37,9 +39,7 @@ export function snapshotOf(parts: SnapshotParts, task: Task, attempts: TaskAttem
     totalOf: (currency) => balance.of(currency).total,
   });
   const name = { ...parts.name, settleCurrency };
-  // One that is cached as suspended is asked for again, as it may have opened since.
-  const cached = market.knownInstrument(name.id);
-  const listed = cached && cached.state !== 'suspended' ? cached : attempts.answers.instrument;
+  const listed = parts.listing.trusted ?? attempts.answers.instrument;
   const isBalanceRead = balance.isCurrent || attempts.hasRead('balance', 'balance_again', 'exact_balance');
   const money = isBalanceRead && !balance.failureOf(terms.currencies) ? balance.of(settleCurrency) : undefined;
   return {
@@ -90,7 +90,6 @@ function refusedSizeOf({ record, state }: Lane['keeper'], attempts: TaskAttempts
 
 function leverageSharer(parts: OtherParts & Pick<Lane, 'positions' | 'leverages'>): string | null {
   const { name, bot, positions, leverages, siblings } = parts;
-  const key = leverageKey(name.id, bot.marginMode);
   const lanes = siblings.onAccount();
   const setFor = leverages.lastSetFor(name.id, bot.marginMode);
   const inUse = [
@@ -101,10 +100,7 @@ function leverageSharer(parts: OtherParts & Pick<Lane, 'positions' | 'leverages'
       .filter((lane) => lane.name.id === setFor?.instrument && lane.executions.queue[0]?.alertId === setFor.alertId)
       .map(({ keeper }) => keeper.record),
   ];
-  const sharer = inUse.find(
-    (each) => each.instrument !== name.id && leverageKey(each.instrument, each.marginMode) === key,
-  );
-  return sharer?.instrument ?? null;
+  return sharerOf(name.id, bot.marginMode, inUse);
 }
 
 function otherInstruments({ bot, name, siblings, exchange }: OtherParts): OtherInstruments {

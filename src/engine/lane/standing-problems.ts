@@ -1,12 +1,9 @@
-import type { OtherPosition } from '../../domain/bridge.js';
-import { shown } from '../../domain/decimal.js';
 import { expiryDayOf } from '../../domain/instrument.js';
-import type { PositionChange } from '../../domain/position-record.js';
 import type { Reason } from '../../domain/reason.js';
 import { isBeyondDoubt, isExplained } from '../../position/vanishing.js';
 import { unheldPositions } from '../account/other-positions.js';
 import { ODD_ROW, type Subject } from '../account/problems.js';
-import { positionText } from '../wording.js';
+import { changeText } from '../wording.js';
 import type { Lane } from './lane.js';
 
 const CLOSED = 'the position is closed.';
@@ -59,27 +56,14 @@ export function endChange(parts: Pick<Lane, 'keeper' | 'problems'>, why: string)
   parts.problems.clear(subjectOf(parts, 'position_changed'), why);
 }
 
-export function changeProblem({ keeper, positions, siblings }: ChangeParts): Reason | null {
-  const { change, bot, instrument } = keeper.record;
-  if (!change || (change.kind === 'vanished' && !change.isCertain)) return null;
+/** A vanishing that is not certain yet counts where `isAsked`, and the account has a position that could be that one. */
+export function changeProblem({ keeper, positions, siblings }: ChangeParts, isAsked = false): Reason | null {
+  const { change } = keeper.record;
+  if (!change) return null;
   const lanes = siblings.onAccount();
   const unheld = unheldPositions(positions, (id) => lanes.filter(({ name }) => name.id === id));
-  const next =
-    change.kind === 'rescaled'
-      ? 'Its worth and profit are as they were, and the bridge is moving its stops.'
-      : `Look at it on OKX, then run "close ${bot} ${instrument}" to end this warning.`;
-  return { code: 'position_changed', message: [changeText(instrument, change), ...unheldText(unheld), next].join(' ') };
-}
-
-function changeText(instrument: string, change: PositionChange): string {
-  return change.kind === 'rescaled'
-    ? `OKX has rescaled ${instrument} with the position in it, dividing prices by ${shown(change.factor)}.`
-    : `the ${instrument} position (${positionText(instrument, change)}) is gone from OKX with no fill or bill, as happens when a contract is renamed.`;
-}
-
-function unheldText(unheld: readonly OtherPosition[]): string[] {
-  const list = unheld.map((each) => `${each.instrument} ${positionText(each.instrument, each)}`).join(', ');
-  return list ? [`The account has positions that no bot holds or protects: ${list}.`] : [];
+  if (change.kind === 'vanished' && !change.isCertain && !(isAsked && unheld.length > 0)) return null;
+  return { code: 'position_changed', message: changeText(keeper.key, change, unheld) };
 }
 
 /** Tells of a position that OKX has closed by delisting its instrument. A dated future's expiry is no news. */

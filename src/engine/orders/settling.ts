@@ -81,6 +81,9 @@ export async function lookUp(parts: LookUpParts, order: Order): Promise<Failure 
     const message = `OKX has no such order on ${instrument} and its deadline has passed, so it was never placed.`;
     note('order_absent', alertId, message, { clientOrderId });
     orders.setState(order, 'absent');
+  } else if (isOrderOpen(order) && !isUnsettled(order) && exchange.market.knownInstrument(instrument) === null) {
+    note('order_canceled', alertId, `OKX no longer lists ${instrument}, so the order is gone.`, { clientOrderId });
+    orders.setState(order, 'canceled');
   } else if (isOrderOpen(order) && order.exchangeOrderId && askedAt > order.createdAt + FORGOTTEN_AFTER_MS) {
     note('order_canceled', alertId, 'OKX no longer has this order, as happens two hours after one is canceled.', {
       clientOrderId,

@@ -1,10 +1,10 @@
 import type { OrderReport, StopReport } from '../../domain/exchange.js';
 import type { Failure } from '../../domain/market.js';
-import { isOrderOpen, type Order } from '../../domain/order.js';
+import { isOrderOpen, type Order, positionSideOf } from '../../domain/order.js';
 import { activeStops, openStops } from '../../domain/order-lists.js';
 import { isLeftDormant } from '../../planning/diff-stops.js';
 import { hasOutlived, isFillOverdue } from '../../planning/resting.js';
-import { firedLeg } from '../../planning/stop-prices.js';
+import { failedLeg, firedLeg } from '../../planning/stop-prices.js';
 import type { Lane } from '../lane/lane.js';
 import { stopText } from '../wording.js';
 import { ABSENCE_MARGIN_MS } from './settling.js';
@@ -100,7 +100,7 @@ function applyStopReport(parts: StopReportParts, stop: Order, report: StopReport
       endStop(parts, stop, 'canceled', stop.cancellation?.message ?? 'it was canceled by hand or by OKX');
       break;
     case 'failed':
-      noteFired(parts, stop, purpose);
+      noteFired(parts, stop, purpose ?? failedLeg(positionSideOf(stop), stop.trigger, parts.keeper.lastPrice));
       endStop(parts, stop, 'canceled', 'it fired, but OKX refused its order');
       break;
     case 'triggered':

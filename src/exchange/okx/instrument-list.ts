@@ -11,7 +11,8 @@ import { parsed } from './reply.js';
 import type { Rest } from './rest.js';
 import { createSpotCaps } from './spot-caps.js';
 
-const MAX_AGE_MS = 3_600_000;
+/** OKX can change what a contract is worth, and an entry that goes by the old figure is many times too large. */
+const MAX_AGE_MS: Record<InstrumentType, number> = { SPOT: 3_600_000, SWAP: 120_000, FUTURES: 120_000 };
 /** However many alerts name an unlisted instrument, the list is fetched no more often than this. */
 const MIN_INTERVAL_MS = 1000;
 
@@ -113,7 +114,7 @@ export function createInstrumentList(
     return nextLoad;
   }
 
-  const isOld = (): boolean => clock.elapsedMs() - loadedAt > MAX_AGE_MS;
+  const isOld = (): boolean => clock.elapsedMs() - loadedAt > MAX_AGE_MS[instType];
 
   function known(id: string): Instrument | null {
     const entry = entries.get(id);

@@ -5,6 +5,7 @@ import { type Order, positionSideOf } from '../../domain/order.js';
 import { activeStops, filledSize, openEntries, openExits } from '../../domain/order-lists.js';
 import { freshUntil, moveOf } from '../../domain/signal.js';
 import { entryBlock, instrumentBlock } from '../controls/entry-blocks.js';
+import { sharedLeverageRejection } from '../controls/shared-leverage.js';
 import { type OrderIntent, rejection } from '../plan.js';
 import { hasOutlived, POSITION_CLOSED } from '../resting.js';
 import { send } from '../sending.js';
@@ -48,6 +49,8 @@ export function open(snapshot: Snapshot, { execution, progress, orders: sent, in
   }
   const obstacle =
     entryBlock(signal, bot, { name, memory, isHeld, isPaused, now }) ??
+    // One that met the suspension as a refusal waits it out, as it would any other.
+    (instrument.state === 'suspended' && attempts.heldUpBy ? wait(attempts.heldUpBy) : null) ??
     instrumentBlock(bot, instrument, now) ??
     (position ? null : currencyBlock(name, snapshot.terms, bot.account)) ??
     clearOutlived(snapshot);
@@ -111,10 +114,7 @@ function followsBalance(plan: EntryPlan): boolean {
 }
 
 function setLeverage({ attempts, bot, name, orders, state, leverage, leverageSharedWith }: Snapshot): PartStep {
-  if (leverageSharedWith) {
-    const message = `${name.id} shares its cross leverage${leverage ? ` of ${leverage}x` : ''} with ${leverageSharedWith}, which is in use, so it is not changed to ${bot.leverage}x: give the bot the same leverage, or marginMode isolated`;
-    return rejection({ code: 'leverage_not_set', message });
-  }
+  if (leverageSharedWith) return sharedLeverageRejection(bot, name.id, leverageSharedWith, leverage ?? null);
   // OKX changes no leverage under a resting stop, not even one whose position has closed.
   const dead = activeStops(orders).filter((stop) => hasOutlived(stop, state));
   const clearing =

@@ -18,7 +18,7 @@ export function heldUpClose<T extends Queued>(queue: readonly T[], bot: Bot): T 
 
 /**
  * The queue once `close` is let through. The entries that it would close keep their turn, in which they open nothing,
- * so that the strategy's position still adds up. The other entries go behind it.
+ * so that the strategy's position still adds up. The other entries go behind it, and so do their own exits.
  */
 export function letThrough<T extends Queued>(queue: readonly T[], close: T): { queue: T[]; superseded: T[] } {
   const index = queue.indexOf(close);
@@ -26,9 +26,14 @@ export function letThrough<T extends Queued>(queue: readonly T[], close: T): { q
   const superseded = ahead.filter(
     (each, place) => isEntry(each) && wouldClose(close, each) && !(place > 0 && reopensAfter(close, each)),
   );
-  const keepsTurn = (each: T): boolean => !isEntry(each) || superseded.includes(each);
+  const deferred: T[] = [];
+  for (const each of ahead) {
+    const { side } = moveOf(each.signal);
+    const followsDeferred = deferred.some(({ signal }) => moveOf(signal).side === side);
+    if (isEntry(each) ? !superseded.includes(each) : followsDeferred) deferred.push(each);
+  }
   return {
-    queue: [...ahead.filter(keepsTurn), close, ...ahead.filter((each) => !keepsTurn(each)), ...queue.slice(index + 1)],
+    queue: [...ahead.filter((each) => !deferred.includes(each)), close, ...deferred, ...queue.slice(index + 1)],
     superseded,
   };
 }
