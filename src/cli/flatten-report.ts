@@ -11,7 +11,7 @@ export function flattenLines(report: FlattenReport): string[] {
   return [`${report.bot} is paused${isFlat(report) ? ' and flat' : ', but NOT FLAT'}.`, ...detailLines(report)];
 }
 
-/** `asked` is the instrument as the user wrote it, for a report that has no result to name it. */
+/** `asked` is the instrument as the user wrote it, for a report that has no result yet. */
 export function closeLines(report: FlattenReport, asked: string): string[] {
   const instrument = report.results[0]?.instrument ?? asked;
   return [`${report.bot} is ${isFlat(report) ? 'flat' : 'NOT FLAT'} on ${instrument}.`, ...detailLines(report)];

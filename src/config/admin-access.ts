@@ -14,6 +14,8 @@ import { createVariables, type Variables } from './variables.js';
 import { soundPart, type Written } from './written.js';
 
 const ADMIN_KEYS = ['host', 'port', 'token'];
+const TOKEN_MISSING =
+  'admin.token: is missing; check the line "admin:", and put back the token that the running bridge was started with';
 
 /** The parser knows aliases and merges. The scan is for a file that it cannot read, or a key that has lost its indentation. */
 function adminSection(text: string): Section {
@@ -41,5 +43,9 @@ export function loadAdminAccess(path: string, options: Partial<Surroundings> = {
   const { written, faults } = checkAdmin(text, createVariables(environment, directory, salvageTextFile));
   if (faults.length === 0) return buildAdmin(written, environment);
   const heading = `this command needs only the admin section of ${path}, to reach the running bridge, and that cannot be used:`;
-  throw new UserError([heading, ...faults.map(describeFault)].join('\n  '));
+  // The usual advice is to make up a token, which the running bridge would not know.
+  const lines = faults.map((fault): string =>
+    fault.path.at(-1) === 'token' && fault.message.startsWith('is missing') ? TOKEN_MISSING : describeFault(fault),
+  );
+  throw new UserError([heading, ...lines].join('\n  '));
 }

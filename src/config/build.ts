@@ -1,7 +1,7 @@
+import { isPostgresUrl } from '../domain/database-url.js';
 import { type Decimal, decimal } from '../domain/decimal.js';
 import type { Account, Bot, Distance, Notification, Schedule, ServerSettings, Settings } from '../domain/settings.js';
 import type { Sizing } from '../domain/signal.js';
-import { isPostgresUrl } from './database-address.js';
 import { DEFAULT_ADMIN_PORT, DEFAULT_DATABASE, DEFAULT_PORT, defaultHosts } from './defaults.js';
 import { absolutePath } from './paths.js';
 import { hopsOf } from './service-rules.js';

@@ -1,3 +1,5 @@
+import { isPostgresUrl } from '../domain/database-url.js';
+
 /** The ways in which an address reaches the settings wrongly. None fits a path that someone would choose. */
 const MISTYPED_ADDRESSES: readonly RegExp[] = [
   // A scheme that is misspelt, short of a character, in quotes, or behind jdbc: or DATABASE_URL=.
@@ -12,10 +14,6 @@ const MISTYPED_ADDRESSES: readonly RegExp[] = [
   /^[\w@.-]+:\d{4,5}(?:\/[\w-]*)?(?:\?|$)/,
   /^[\w.-]+@[\w.-]+\/[\w-]+(?:\?|$)/,
 ];
-
-export function isPostgresUrl(database: string): boolean {
-  return /^postgres(ql)?:\/\//.test(database);
-}
 
 /** Read as a path, it would start an empty SQLite database, in a file whose name holds the password. */
 export function looksLikePostgres(database: string): boolean {

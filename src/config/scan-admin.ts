@@ -7,8 +7,9 @@ import { isSection, type Section, type Tree } from './tree.js';
 const MAX_CANDIDATES = 20;
 const MAX_SECTION_LENGTH = 65_536;
 
-const ADMIN_KEY = /(?<=^|[\s{,])["']?admin["']?[ \t]*:/g;
-const SETTING_KEY = /(?<=^|[\s{,])["']?(host|port|token)["']?[ \t]*:[ \t]*/g;
+/** These two also find a key that has lost its colon. */
+const ADMIN_KEY = /(?<=^|[\s{,])["']?admin["']?[ \t]*(?::|(?=[{\r\n]))/g;
+const SETTING_KEY = /(?<=^|[\s{,])["']?(host|port|token)["']?(?:[ \t]*:[ \t]*|[ \t]+)/g;
 /** In quotes, or else up to a comment or the end of the line, and inside { } up to a comma or the closing brace. */
 const QUOTED = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\n]|'')*'`;
 const BLOCK_VALUE = new RegExp(String.raw`(?:&\S+ +)?(?:${QUOTED}|(?:[^\s]| (?![ #]))*)`, 'y');

@@ -1,4 +1,4 @@
-import { isPostgresUrl } from './database-address.js';
+import { isPostgresUrl } from '../domain/database-url.js';
 import type { Fault, Path } from './fault.js';
 import type { Tree } from './tree.js';
 
@@ -30,10 +30,12 @@ export function* invisibleCharacterFaults(tree: Tree, path: Path = []): Generato
     }
     return;
   }
-  const found = isSecret(path, tree) ? INVISIBLE.exec(tree) : null;
+  // An address that comes from a file ends in a line break, which is dropped when it is read.
+  const text = path[0] === 'database' ? tree.replace(/\r?\n$/, '') : tree;
+  const found = isSecret(path, tree) ? INVISIBLE.exec(text) : null;
   if (!found) return;
   const code = (found[0].codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
-  const isLast = found.index + found[0].length === tree.length;
+  const isLast = found.index + found[0].length === text.length;
   const place = found.index === 0 ? 'at its start' : isLast ? 'at its end' : `after its first ${found.index}`;
   const message = `holds an invisible character (U+${code}) ${place}, which copying can add; delete the value and type it again, in .env if it comes from there`;
   yield { path, message };

@@ -110,7 +110,7 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
   ): Promise<void> {
     if (callersFault(error) || response.headersSent || (await bridge.isHealthy())) return next(error);
     const doubt = request.method === 'POST' ? ', so the request may not have been carried out' : '';
-    const message = `the database is failing (${redact(messageOf(error))})${doubt}: check its disk or its server, and try again`;
+    const message = `the database is failing${doubt}: ${redact(messageOf(error))}. Until it works again, positions can be closed only on OKX itself`;
     sendRefusal(response, { code: 'unavailable', message });
   }
 

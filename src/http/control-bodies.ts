@@ -1,6 +1,6 @@
 import type { Redact } from '../domain/redaction.js';
 import type { Bot } from '../domain/settings.js';
-import { createListingFinder } from '../domain/ticker.js';
+import { createListingFinder, isSpellingOf } from '../domain/ticker.js';
 
 const BOTS_ADVICE = 'send {"bot": "NAME"} or {"all": true}';
 const POSITION_ADVICE = 'send {"bot": "NAME", "instrument": "BTC-USDT-SWAP"}';
@@ -37,10 +37,20 @@ export function readPositionChoice(
   if ('problem' in bot) return bot;
   const { instrument } = reading.fields;
   if (instrument === undefined) return { problem: `the body names no instrument: ${POSITION_ADVICE}` };
+  const fitting = typeof instrument === 'string' ? instrumentsFitting(instrument, bot) : [];
+  if (fitting.length > 1)
+    return {
+      problem: `instrument is ${described(instrument, redact)}, which could be either: write ${fitting.join(' or ')}`,
+    };
   const listing = typeof instrument === 'string' && createListingFinder(bot, redact)(instrument.trim().toUpperCase());
   if (listing) return { bot: bot.name, instrument: listing.instrument };
   const problem = `instrument is ${described(instrument, redact)}, which ${bot.name} does not trade`;
   return { problem: `${problem}: write ${instrumentChoices(bot)}` };
+}
+
+/** An alert's BTCUSDT is the spot pair, but someone who wants out of the perpetual may well type that. */
+function instrumentsFitting(text: string, { instruments }: Bot): string[] {
+  return Array.isArray(instruments) ? instruments.filter((id): boolean => isSpellingOf(text, id)) : [];
 }
 
 function instrumentChoices({ instruments }: Bot): string {

@@ -52,7 +52,11 @@ test("it leaves a paused bot paused, and the user's position alone", async () =>
   day.exchange.tradeByHand(BTC, 'buy', '3');
   await day.ask((engine) => engine.setPaused(['trend'], true));
   await day.wait(1000);
-  expect(await day.close(BTC)).toMatchObject({ done: true, results: [], otherPositions: [{ size: '3' }] });
+  expect(await day.close(BTC)).toMatchObject({
+    done: true,
+    results: [{ closed: null, failure: null }],
+    otherPositions: [{ size: '3' }],
+  });
   expect(day.exchange.position(BTC)).toBe('3');
   expect((await day.status()).bots).toMatchObject([{ paused: true }]);
 });

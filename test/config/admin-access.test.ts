@@ -44,6 +44,7 @@ describe.each([
 test.each([
   ['tabs', `admin:\n\thost: 127.0.0.2\n\tport: 9001 # mine\n\ttoken: ${token}\nserver:\n\tport: 1`],
   ['a lost indentation', `admin:\n  host: 127.0.0.2\n  token: ${token}\nport: 9001`],
+  ['lost colons', `admin\n  host: 127.0.0.2\n  port 9001\n  token: ${token}\nserver:\n  port: 1`],
   ['an open brace', `admin: { host: 127.0.0.2, port: 9001, token: '${token}'\nserver:\n  port: 1`],
   ['an unknown key', `admin: { host: 127.0.0.2, port: 9001, token: '${token}', note: "\${UNSET}" }`],
   ['an old copy in a comment', `# admin: { port: 1, token: old-${token} }\n${stringify({ admin: ADMIN })}x: [`],
@@ -68,4 +69,10 @@ test.each([
   ['bots: [', /admin.token: is missing/],
 ])('the fault of %j is named, and no other', (text, expected) => {
   expect(() => accessOf(text)).toThrow(expected);
+});
+
+test('a token that cannot be found is to be put back, not made up', () => {
+  expect(() => accessOf(`admn:\n  token: ${token}`)).toThrow(
+    'put back the token that the running bridge was started with',
+  );
 });

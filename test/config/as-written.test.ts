@@ -118,6 +118,11 @@ describe('time zones', () => {
 describe('an invisible character', () => {
   const hook = `https://example.com/${PASSWORD}`;
 
+  test('may be the line break at the end of a PostgreSQL address', () => {
+    const database = `postgres://me:${PASSWORD}@host/bridge`;
+    expect(load(json({ top: { database: `${database}\n` } })).database.trim()).toBe(database);
+  });
+
   test.each<[string, Changes]>([
     ['accounts.main.secret: .*U\\+200B\\) at its end', { account: { secret: `${PASSWORD}\u200b` } }],
     ['accounts.main.apiKey: .*U\\+2060\\) at its start', { account: { apiKey: `\u2060${PASSWORD}` } }],

@@ -27,7 +27,14 @@ describe('POST /api/v1/close', () => {
       await post('/close', { bot: 'trend', instrument }).expect(200);
       await get('/positions').expect({ positions: [] });
     }
-    expect((await post('/close', { bot: 'trend', instrument: BTC }).expect(200)).body.bots[0].done).toBe(true);
+    const { body } = await post('/close', { bot: 'trend', instrument: 'ETHUSDT' }).expect(200);
+    expect(body.bots).toMatchObject([{ done: true, results: [{ instrument: ETH, closed: null, failure: null }] }]);
+  });
+
+  it('refuses a ticker that could be the spot pair or the perpetual', async () => {
+    const { post } = await startService({ bots: { trend: { ...bots.trend, instruments: [BTC, 'BTC-USDT'] } } });
+    const { error } = (await post('/close', { bot: 'trend', instrument: 'BTCUSDT' }).expect(400)).body;
+    expect(error.message).toContain(`write ${BTC} or BTC-USDT`);
   });
 
   it('refuses anything vague, says why, and closes nothing', async () => {

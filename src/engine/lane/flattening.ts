@@ -85,6 +85,7 @@ function resultOf(recorder: Recorder, flatten: Flatten, instrument: string): Fla
 
 function endFlatten(recorder: Recorder, flatten: Flatten): void {
   const { id, bot, results } = flatten;
+  if (flatten.instrument) resultOf(recorder, flatten, flatten.instrument);
   flatten.isDone = true;
   recorder.save('flattens', flatten);
   const closed = results.flatMap(({ instrument, closed }) =>
