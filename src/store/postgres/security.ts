@@ -60,7 +60,11 @@ function findFiles(written: Parameters, inherited: Parameters): TlsFiles {
 export function readSecurity(written: Parameters, inherited: Parameters): Security[] {
   const all = { ...inherited, ...written };
   const word = modeWordOf(written) ?? modeWordOf(inherited);
-  const mode = modeOf(word, modeWordOf(written) !== undefined, all);
+  const isWritten = modeWordOf(written) !== undefined;
+  const asked = modeOf(word, isWritten, all);
+  // `psql` would go on unencrypted when the certificate fails, which nobody who names one means.
+  const namesCertificate = Boolean(written.sslrootcert ?? written.sslcert);
+  const mode = namesCertificate && !isWritten && !asked.startsWith('verify') ? 'require' : asked;
   if (mode === 'disable') return [null];
 
   const named: TlsFiles = { sslrootcert: written.sslrootcert, sslcert: written.sslcert, sslkey: written.sslkey };

@@ -164,6 +164,10 @@ describe.skipIf(!findProgram('openssl'))('on a server with a private authority',
     ['either:pw@AT?sslrootcert=system&sslmode=verify-full', /certificate/],
     ['either:pw@AT?sslrootcert=system&sslmode=require', /write sslmode=verify-full/],
     ['BARE?sslrootcert=system', /does not support SSL/],
+    // Here psql goes on unencrypted.
+    ['either:pw@AT?sslrootcert=DIR/other.crt', /certificate/],
+    ['either:pw@AT?sslrootcert=DIR/ca.crt', /^tls$/, { PGSSLMODE: 'disable' }],
+    ['BARE?sslcert=DIR/holder.crt&sslkey=DIR/holder.key', /does not support SSL/],
     // These are other drivers' words, which psql refuses.
     ['either:pw@AT?sslmode=no-verify&sslrootcert=DIR/other.crt', /^tls$/],
     ['either:pw@AT?ssl=no-verify', /^tls$/],
