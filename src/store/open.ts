@@ -8,6 +8,7 @@ import { FORMAT, migrate, readFormat } from './migrations.js';
 import { openSqlite } from './sqlite/driver.js';
 import { explainFailure } from './sqlite/failure.js';
 import { claimFile, isFilePresent, restrictToOwner } from './sqlite/file.js';
+import { refuseToForgetRescued } from './sqlite/rescue.js';
 import { clearForeignLog, refuseForeignLog } from './sqlite/side-files.js';
 import { copyBeforeUpgrade } from './sqlite/upgrade-copy.js';
 import { watchFile } from './sqlite/watch.js';
@@ -118,6 +119,7 @@ async function openServerForWriting(
 }
 
 async function openFileForWriting(path: string, log: StoreLog): Promise<Database> {
+  if (path !== IN_MEMORY) refuseToForgetRescued(path);
   const claim = path === IN_MEMORY ? undefined : claimFile(path);
   let opened: Database | undefined;
   try {

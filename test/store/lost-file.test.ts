@@ -10,6 +10,7 @@ import {
   symlinkSync,
   truncateSync,
   utimesSync,
+  writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -61,9 +62,21 @@ describe('a file that is', () => {
   test.each([[['']], [ALL]])('deleted with %j stops the store, and its history is rescued', async (suffixes) => {
     const { path, rescued, expectStopped } = await running();
     for (const suffix of suffixes) rmSync(path + suffix);
-    await expectStopped(/was deleted or moved.*start again/);
+    await expectStopped(/was deleted or moved.*rename \S+rescued.*start again.*by hand/);
     expect(['', '-wal', '-shm'].filter((suffix) => existsSync(path + suffix))).toEqual([]);
     expect(await alertsIn(join(dirname(path), ...rescued()))).toEqual(['a', 'b']);
+  });
+
+  test('deleted is not started afresh while its rescued history lies there', async () => {
+    const { path, store, rescued } = await running();
+    rmSync(path);
+    await store.close();
+    const saved = join(dirname(path), ...rescued());
+    await expectOneLine(openStore(path), `saved in ${saved}: rename`);
+    writeFileSync(path, '');
+    await expectOneLine(openStore(path), 'missing or empty');
+    renameSync(saved, path);
+    expect(await (await open(path)).countWaiting()).toBe(2);
   });
 
   test('moved without its log is made whole, and coming back does not restart the store', async () => {

@@ -5,6 +5,7 @@ import type { Store } from '../../domain/store.js';
 import { messageOf } from '../../domain/user-error.js';
 import { describeRealOrphans, findOrphans } from '../../engine/operator/orphans.js';
 import { findPoolerFault, openStoreForReading, type ReadingStore } from '../../store/open.js';
+import { refuseToForgetRescued } from '../../store/sqlite/rescue.js';
 import type { Context } from '../context.js';
 import { type Finding, findingsOn } from './finding.js';
 
@@ -19,6 +20,7 @@ export async function checkStore(context: Context, settings: Settings): Promise<
   const findings = isFile ? [checkDisk(database)] : [];
   let store: ReadingStore | undefined;
   try {
+    if (isFile) refuseToForgetRescued(database);
     store = await openStoreForReading(database);
     const poolerFault = isFile ? null : await findPoolerFault(database);
     if (poolerFault) findings.push(failure('pooler', poolerFault));

@@ -1,11 +1,11 @@
-import { existsSync, rmSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { rmSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Log } from '../../domain/log.js';
 import { messageOf } from '../../domain/user-error.js';
 import { DatabaseError } from '../database.js';
-import { writeCopy } from './backup.js';
 import type { Connection } from './library.js';
-import { setLogAside, statOf, timeInName } from './side-files.js';
+import { rescue, rescuePathFor } from './rescue.js';
+import { setLogAside, statOf } from './side-files.js';
 import { emptyLog } from './write-ahead-log.js';
 
 /** How the database stopped being the one that the bridge opened. */
@@ -31,11 +31,13 @@ const WORDING: Readonly<Record<Loss, { what: string; advice: string }>> = {
   },
 };
 
-export function lossError(loss: Loss, path: string): DatabaseError {
+function lossError(loss: Loss, path: string, rescuePath: string | null): DatabaseError {
   const { what, advice } = WORDING[loss];
+  const restoring = `stop the bridge, rename ${rescuePath} (its saved history) to ${basename(path)}, and start again`;
+  const withRescue = loss === 'gone' ? restoring : `${advice}. The earlier history is saved in ${rescuePath}`;
   return new DatabaseError(
-    `the database ${path} ${what} while the bridge was running, so no alert is taken and no order is sent ` +
-      `(stops that rest on OKX still work): ${advice}`,
+    `the database ${path} ${what} while the bridge was running, so no alert is taken and no order is sent: ` +
+      `${rescuePath ? withRescue : advice}. Until then, close positions on OKX by hand; stops there still work`,
   );
 }
 
@@ -51,15 +53,36 @@ export interface Remains {
   isLogRewritten: boolean;
 }
 
-/** Keeps what can be kept of the history, and leaves nothing that would damage a newcomer. Never rejects. */
-export async function clearUpAfter(loss: Loss, remains: Remains, log: Pick<Log, 'info' | 'error'>): Promise<void> {
+export interface Outcome {
+  error: DatabaseError;
+  clearedUp: Promise<void>;
+}
+
+function isOpenFileIntact(loss: Loss, { isLogRewritten }: Remains): boolean {
+  return loss !== 'overwritten' && loss !== 'rewound' && !isLogRewritten;
+}
+
+/** Tells the user, and starts to clear up. */
+export function handleLoss(loss: Loss, path: string, remains: Remains, log: Pick<Log, 'info' | 'error'>): Outcome {
+  const canRescue = (loss === 'gone' || loss === 'replaced') && isOpenFileIntact(loss, remains);
+  const rescuePath = canRescue ? rescuePathFor(remains.realPath) : null;
+  const error = lossError(loss, path, rescuePath);
+  log.error(`Trading has stopped: ${error.message}`);
+  clearUpAfter(loss, remains, log);
+  return {
+    error,
+    clearedUp: rescuePath ? rescue(remains.connection, remains.realPath, rescuePath, log) : Promise.resolve(),
+  };
+}
+
+/** Keeps what can be kept of the history, and leaves nothing that would damage a newcomer. */
+function clearUpAfter(loss: Loss, remains: Remains, log: Pick<Log, 'info' | 'error'>): void {
   const { connection, realPath, isLogInPlace, isIndexInPlace, isLogRewritten } = remains;
   // The files are in order, and another bridge may be using them.
   if (loss === 'lock_taken') return;
-  const isOpenFileIntact = loss !== 'overwritten' && loss !== 'rewound' && !isLogRewritten;
   try {
     // This writes to the file that is open, wherever it is now, and so makes a moved one whole.
-    if (isOpenFileIntact) emptyLog(connection);
+    if (isOpenFileIntact(loss, remains)) emptyLog(connection);
     if (isIndexInPlace) rmSync(`${realPath}-shm`);
     if (loss === 'log_gone' || loss === 'rewound') return;
     if (isLogInPlace && !isLogRewritten) {
@@ -68,17 +91,5 @@ export async function clearUpAfter(loss: Loss, remains: Remains, log: Pick<Log, 
     }
   } catch (error) {
     log.error(`Move ${realPath}-wal and ${realPath}-shm away before the next start: ${messageOf(error)}`);
-  }
-  if (isOpenFileIntact && existsSync(dirname(realPath))) await rescue(remains, log);
-}
-
-/** A deleted file can be read for as long as it is open, and it knows of positions that no backup does. */
-async function rescue({ connection, realPath }: Remains, log: Pick<Log, 'info' | 'error'>): Promise<void> {
-  const target = `${realPath}.rescued-${timeInName()}.bak`;
-  try {
-    await writeCopy(realPath, target, { source: connection });
-    log.info(`The history up to that moment is saved in ${target}: to go on from it, restore it like a backup`);
-  } catch (error) {
-    log.error(`The history up to that moment could not be saved in ${target}: ${messageOf(error)}`);
   }
 }

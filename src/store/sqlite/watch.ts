@@ -1,12 +1,11 @@
 import { randomInt } from 'node:crypto';
 import { type BigIntStats, closeSync, openSync, realpathSync } from 'node:fs';
 import type { Log } from '../../domain/log.js';
-import type { DatabaseError } from '../database.js';
 import { isBusy } from './failure.js';
 import type { Claim } from './file.js';
 import { followsOn, isBetween, readHeader } from './header.js';
 import { type Connection, readValue } from './library.js';
-import { clearUpAfter, type Loss, lossError } from './loss.js';
+import { handleLoss, type Loss, type Outcome } from './loss.js';
 import { isSameFile, statOf } from './side-files.js';
 
 /**
@@ -61,18 +60,15 @@ export function watchFile(connection: Connection, claim: Claim, log: Pick<Log, '
   let size = 0;
   let logWrittenAt = openLog?.mtimeNs;
   let isLogRewritten = false;
-  let lost: { error: DatabaseError; clearedUp: Promise<void> } | null = null;
+  let lost: Outcome | null = null;
 
   function lose(loss: Loss): never {
-    const error = lossError(loss, path);
-    lost = { error, clearedUp: Promise.resolve() };
-    lostConnections.add(connection);
-    log.error(`Trading has stopped: ${error.message}`);
     if (connection.isTransaction) connection.exec('ROLLBACK');
     const isLogInPlace = openLog !== undefined && isSameFile(statOf(logPath), openLog);
     const isIndexInPlace = openIndex !== undefined && isSameFile(statOf(indexPath), openIndex);
-    lost.clearedUp = clearUpAfter(loss, { connection, realPath, isLogInPlace, isIndexInPlace, isLogRewritten }, log);
-    throw error;
+    lostConnections.add(connection);
+    lost = handleLoss(loss, path, { connection, realPath, isLogInPlace, isIndexInPlace, isLogRewritten }, log);
+    throw lost.error;
   }
 
   /** Goes by the contents, since `touch` and another program's checkpoint change the file's time and do no harm. */
