@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isPostgresUrl } from '../domain/database-url.js';
 import type { Log } from '../domain/log.js';
 import type { Store } from '../domain/store.js';
 import { messageOf, UserError } from '../domain/user-error.js';
@@ -32,10 +33,6 @@ export interface ReadingStore extends Store {
 export interface Existing {
   database: Database;
   format: number;
-}
-
-export function isPostgresUrl(database: string): boolean {
-  return /^postgres(ql)?:\/\//.test(database);
 }
 
 /** For a process that serves: migrates, and takes a SQLite file's one-process lock. `log` hears of an upgrade or a lost file. */

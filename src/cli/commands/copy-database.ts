@@ -1,6 +1,6 @@
+import { isPostgresUrl } from '../../domain/database-url.js';
 import { UserError } from '../../domain/user-error.js';
 import { copyToPostgres } from '../../store/copy.js';
-import { isPostgresUrl } from '../../store/open.js';
 import type { Context } from '../context.js';
 import { createProgress, print } from '../terminal.js';
 

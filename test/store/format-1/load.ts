@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
+import { isPostgresUrl } from '../../../src/domain/database-url.js';
 import { migrateWithin } from '../../../src/store/migrations.js';
-import { connect, isPostgresUrl } from '../../../src/store/open.js';
+import { connect } from '../../../src/store/open.js';
 import { openSqlite } from '../../../src/store/sqlite/driver.js';
 import { answer } from '../../stand-in/routes.js';
 import type { StandIn } from '../../stand-in/server.js';
