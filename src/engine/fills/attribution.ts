@@ -1,8 +1,8 @@
 import type { FillReport, OrderReport } from '../../domain/exchange.js';
 import type { FillSource } from '../../domain/fact.js';
 import { failed, type Outcome, succeeded } from '../../domain/market.js';
-import type { Order } from '../../domain/order.js';
-import type { PositionRecord, RecordKey } from '../../domain/position-record.js';
+import { closingSide, type Order } from '../../domain/order.js';
+import type { OpenPosition, PositionRecord, RecordKey } from '../../domain/position-record.js';
 import { firedLeg } from '../../planning/stop-prices.js';
 import { compareIds, isTraded } from '../../position/sequence.js';
 import { isBridgeOrderId, isBridgeStopId } from '../ids.js';
@@ -58,6 +58,8 @@ async function sourceOf(parts: Parts, fill: FillReport): Promise<Outcome<FillSou
     const found = exchangeOrderId ? await exchange.findOrder(fill.instrument, { exchangeOrderId }) : succeeded(null);
     if (!found.ok) return found;
     const report = found.value;
+    // A fill names no margin mode, and a delisted instrument's order cannot be asked for. In doubt its bill decides.
+    if (!report && fill.forcedBy === 'delivery' && !closesWhole(fill, keeper.state.position)) return succeeded(null);
     // One that was given up as lost can still arrive and fire, and what it sells is the bot's.
     const stop =
       report && (orders.stopOf(report) ?? (isBridgeStopId(report.stopId) ? await stored(report.stopId) : null));
@@ -70,6 +72,10 @@ async function sourceOf(parts: Parts, fill: FillReport): Promise<Outcome<FillSou
   } catch {
     return failed({ kind: 'unavailable', code: 'unavailable', message: 'the database did not say whose a fill is' });
   }
+}
+
+function closesWhole({ side, size }: FillReport, position: OpenPosition | null): boolean {
+  return position !== null && side === closingSide(position.side) && size.eq(position.size);
 }
 
 function isOwn(order: Order, { account, mode, bot }: RecordKey): boolean {
