@@ -1,14 +1,17 @@
 import type { AlertView, EventView } from '../../src/domain/audit.js';
 import type { PositionView, Status } from '../../src/domain/bridge.js';
+import type { Decimal } from '../../src/domain/decimal.js';
 import type { Order as StoredOrder } from '../../src/domain/order.js';
 import type { Store } from '../../src/domain/store.js';
 import type { Trade } from '../../src/domain/trade.js';
 import { createStore } from '../../src/store/store.js';
-import type { Order } from '../stand-in/records.js';
+import type { Algo, Order } from '../stand-in/records.js';
 import type { Host } from './host.js';
+import type { BadDay } from './mix.js';
 import type { Command } from './operator.js';
 import type { Alert, Script } from './script.js';
 import type { Sender } from './sender.js';
+import type { Stretch } from './stretches.js';
 import type { World } from './world.js';
 
 /** An order that the bridge placed, as the exchange has it and as the store does. */
@@ -17,6 +20,22 @@ export interface Placed {
   stored: StoredOrder | null;
   alert: Alert | undefined;
   script: Script;
+}
+
+/** An instrument that OKX has ended, renamed or rescaled with a bot's position in it, and how things stood just before. */
+export interface Relisting {
+  kind: NonNullable<BadDay['relisting']>;
+  script: Script;
+  before: Evidence;
+  stretch: Stretch;
+  /** What the position had earned, and what closing it at the last price adds, with any fee that OKX charged. */
+  earned: Decimal;
+  closingGain: Decimal;
+  stops: Algo[];
+  newName: string | null;
+  /** Prices are divided by the one, and sizes multiplied by the other. */
+  priceFactor: Decimal;
+  sizeFactor: Decimal;
 }
 
 /** What the checks look at. */
@@ -33,6 +52,8 @@ export interface Evidence extends World, Pick<Sender, 'receipts'> {
   placed: Placed[];
   /** The closed ones, oldest first. */
   trades: Trade[];
+  /** Only for the look that follows one. */
+  relisting?: Relisting;
 }
 
 /** Calls `expect` once for each case that it applies to. */

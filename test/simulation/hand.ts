@@ -1,6 +1,6 @@
 import { Decimal, decimal, roundDown } from '../../src/domain/decimal.js';
 import type { Instrument } from '../stand-in/instruments.js';
-import type { Side, Slot } from '../stand-in/records.js';
+import { Rejection, type Side, type Slot } from '../stand-in/records.js';
 import { SPOT, UNITS } from './bots.js';
 import type { Random } from './random.js';
 import type { Script } from './script.js';
@@ -12,6 +12,17 @@ import type { World } from './world.js';
 /** By name. One that cannot be done just now is falsy. */
 type Acts = Record<string, (() => void) | false | null | undefined>;
 
+/** OKX refuses the user too: in a spell of refusals, above a hidden cap, or for coins that are not yet free. */
+function unlessRefused(act: () => void): () => void {
+  return () => {
+    try {
+      act();
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+    }
+  };
+}
+
 /** What the user, or a liquidation, does to one instrument behind the bot's back. */
 export function createHand(world: World, { between, chance, pick }: Random, { bot }: Script, instrument: Instrument) {
   const { account, timeline, mix, witness } = world;
@@ -19,6 +30,8 @@ export function createHand(world: World, { between, chance, pick }: Random, { bo
   const { instId } = instrument;
   const unit = decimal(UNITS[instId]?.size ?? '1');
   const stretches = witness.stretchesOf(instId);
+  // While the balance is wrong, nothing tells a sale of the user's coins from one of the bot's.
+  const mayTakeCoins = !mix.badDay?.wrongBalances;
   const inLots = (size: Decimal) => roundDown(size, decimal(instrument.lotSz));
   const priceAt = (share: Decimal | string) => roundDown(instrument.last.times(share), decimal(instrument.tickSz));
   const slotOf = (direction: Direction): Omit<Slot, 'instrument'> => ({
@@ -38,7 +51,7 @@ export function createHand(world: World, { between, chance, pick }: Random, { bo
   function trade(direction: Direction, how: 'open' | 'close', size: Decimal): void {
     const side: Side = (direction === 'long') === (how === 'open') ? 'buy' : 'sell';
     if (how === 'open') witness.enlargedByHand.add(instId);
-    const capped = Decimal.min(size, instrument.maxMktSz).toFixed();
+    const capped = Decimal.min(size, instrument.maxMktSz, instrument.hiddenCap || size).toFixed();
     account.tradeByHand(instId, side, capped, { ...slotOf(direction), reduceOnly: how === 'close' });
   }
 
@@ -71,9 +84,10 @@ export function createHand(world: World, { between, chance, pick }: Random, { bo
     const size = inLots(decimal(account.available(instrument.base)).minus(kept)).toFixed();
     const isLocked = orders.register.open(instrument).some(({ tag, side }) => tag === PRIVATE && side === 'sell');
     if (!mix.hasOwnPositions || !stretches.current() || isLocked || decimal(size).lt('0.01')) return {};
+    const sell = () => account.tradeByHand(instId, 'sell', size, { tag: PRIVATE });
     return {
-      'coins sold by hand': () => witness.takeCoins(() => account.tradeByHand(instId, 'sell', size, { tag: PRIVATE })),
-      'coins transferred': () => witness.takeCoins(() => account.transferOut(instrument.base, size)),
+      'coins sold by hand': mayTakeCoins && (() => witness.takeCoins(sell)),
+      'coins transferred': mayTakeCoins && (() => witness.takeCoins(() => account.transferOut(instrument.base, size))),
       'coins locked by hand'() {
         const fields = { tag: PRIVATE, ordType: 'limit', px: priceAt('3').toFixed() };
         const { ordId } = account.tradeByHand(instId, 'sell', size, fields);
@@ -84,7 +98,7 @@ export function createHand(world: World, { between, chance, pick }: Random, { bo
     };
   }
 
-  return {
+  const acts = {
     meddle(): void {
       const resting = orders.register.open(instrument).find(({ px, tag }) => px && tag !== PRIVATE);
       const [stop] = algos.register.open(instrument);
@@ -114,10 +128,16 @@ export function createHand(world: World, { between, chance, pick }: Random, { bo
       if (instId === SPOT && (witness.coinsTaken.length > 0 || witness.coinLocks.size > 0)) return;
       const otherMode = { ...slotOf('long'), tdMode: bot.marginMode === 'cross' ? 'isolated' : 'cross' };
       const farLimit = chance(0.3) && { ordType: 'limit', px: priceAt('0.5').toFixed() };
-      const side = instId === SPOT && !farLimit ? pick(['buy', 'sell'] as const) : 'buy';
+      const maySell = instId === SPOT && !farLimit && mayTakeCoins && !mix.badDay?.freeLagMs;
+      const side = maySell ? pick(['buy', 'sell'] as const) : 'buy';
       world.count("user's own trade", instId);
       const fields = { tag: PRIVATE, ...(instId !== SPOT && otherMode), ...farLimit };
       account.tradeByHand(instId, side, unit.toFixed(), fields);
     },
+  };
+  return {
+    meddle: unlessRefused(acts.meddle),
+    moveStop: unlessRefused(acts.moveStop),
+    tradePrivately: unlessRefused(acts.tradePrivately),
   };
 }

@@ -1,8 +1,10 @@
 import { decimal, roundDown } from '../../src/domain/decimal.js';
 import type { Connection } from '../../src/exchange/okx/connection.js';
+import { asRows } from '../../src/exchange/okx/fields.js';
 import type { Reply } from '../../src/exchange/okx/reply.js';
 import type { Fields } from '../stand-in/parameters.js';
 import { answer, type Call } from '../stand-in/routes.js';
+import { PASSING_REFUSALS } from '../stand-in/troubles.js';
 import { SPOT } from './bots.js';
 import { type Life, never } from './life.js';
 import type { PlannedFault } from './planned-faults.js';
@@ -28,6 +30,8 @@ const FAULTS = [
 const OUTAGES = ['connection refused', 'request lost', 'reply lost', 'maintenance', 'rate limit'] as const;
 type Fault = (typeof FAULTS)[number] | (typeof OUTAGES)[number];
 
+type Answer = Reply & { kind: 'answered' };
+
 const coded = (status: number, code: string): Reply => ({ kind: 'answered', status, code, message: '', rows: [] });
 const silent = (kind: 'lost' | 'unsent', message: string): Reply => ({
   kind,
@@ -50,6 +54,18 @@ const MAYBE_CARRIED_OUT: readonly unknown[] = ['connection reset', 'gateway page
 function routeOf(endpoint: string): { method: string; path: string } {
   const [, method = '', group, ...words] = endpoint.split(/(?=[A-Z])/).map((word) => word.toLowerCase());
   return { method: method.toUpperCase(), path: `${group}/${words.join('-')}` };
+}
+
+function isClosing({ instId, side, posSide, reduceOnly }: Fields): boolean {
+  return instId === SPOT ? side === 'sell' : Boolean(reduceOnly) || posSide === (side === 'sell' ? 'long' : 'short');
+}
+
+function replyOf({ status, body }: ReturnType<typeof answer>): Answer {
+  return { kind: 'answered', status, code: body.code, message: body.msg, rows: asRows(body.data) };
+}
+
+function refusal({ clOrdId }: Fields, sCode: string, sMsg = PASSING_REFUSALS[sCode]): Answer {
+  return { kind: 'answered', status: 200, code: '1', message: '', rows: asRows([{ clOrdId, ordId: '', sCode, sMsg }]) };
 }
 
 export type Network = ReturnType<typeof createNetwork>;
@@ -87,22 +103,33 @@ export function createNetwork(world: World) {
     return reply;
   }
 
-  function refusalOf({ instId, clOrdId, side, posSide, reduceOnly }: Fields): Reply | null {
-    const closes = instId === SPOT ? side === 'sell' : reduceOnly || posSide === (side === 'sell' ? 'long' : 'short');
-    if (closes || !strikes(mix.entryRefusalRate)) return null;
+  function refusalOf(order: Fields): Answer | null {
+    if (isClosing(order)) return null;
+    const spell = [...world.entrySpells].find(({ instrument }) => instrument === order.instId);
+    if (spell) return refusal(order, spell.code);
+    if (!strikes(mix.entryRefusalRate)) return null;
     world.count('entry refused');
-    witness.cutShort.add(String(instId));
-    const row = { clOrdId, ordId: '', sCode: '51004', sMsg: 'The order exceeds the limit of the position tier.' };
-    return { kind: 'answered', status: 200, code: '1', message: '', rows: [row] as never };
+    witness.cutShort.add(String(order.instId));
+    return refusal(order, '51004', 'The order exceeds the limit of the position tier.');
   }
 
   function carryOut(call: Call): Reply {
-    const isOrder = call.method === 'POST' && /^trade\/(order|batch-orders)$/.test(call.path);
-    const refusal = isOrder && refusalOf([call.body].flat()[0] as Fields);
-    if (refusal) return refusal;
-    const { status, body } =
-      isOrder && strikes(mix.shortFillRate) ? fillInPart(call, [call.body].flat()[0] as Fields) : answer(account, call);
-    return { kind: 'answered', status, code: body.code, message: body.msg, rows: body.data as never };
+    if (call.method !== 'POST' || !/^trade\/(order|batch-orders)$/.test(call.path))
+      return replyOf(answer(account, call));
+    const orders = [call.body].flat() as Fields[];
+    const first = orders[0] as Fields;
+    const reply =
+      refusalOf(first) ?? replyOf(strikes(mix.shortFillRate) ? fillInPart(call, first) : answer(account, call));
+    for (const [index, order] of orders.entries()) {
+      const code = String(reply.rows?.[index]?.sCode ?? reply.code);
+      witness.orderRequests.push({
+        instrument: String(order.instId),
+        at: timeline.now(),
+        closes: isClosing(order),
+        code,
+      });
+    }
+    return reply;
   }
 
   function carryAsPlanned(call: Call, plan: PlannedFault, reply: (answer: Reply) => void): void {

@@ -3,6 +3,7 @@ import type { Bot } from '../../src/domain/settings.js';
 import { SPOT, UNITS } from './bots.js';
 import { type Mix, momentOf } from './mix.js';
 import { createRandom, type Random } from './random.js';
+import type { Direction } from './stretches.js';
 
 /** Longer than any run. */
 export const LONG_MAX_LAG_SECONDS = 600;
@@ -22,6 +23,8 @@ export interface Alert {
   closes: Decimal | null;
   /** A strategy's partial exit closes this share of a position that is not the size of its own. */
   closesShare: Decimal | null;
+  /** The side that it closes in full, where it opens nothing. */
+  flattens: Direction | null;
   isLimit: boolean;
   /** It may arrive ahead of this many alerts before it, and its fields let the bridge put that right. */
   mayOvertake: number;
@@ -102,6 +105,7 @@ function drawScript(random: Random, mix: Mix, bot: Bot, instrument: string): Scr
       opensAtMost: decimal(size).times(isStrategy && !hasSizeFields && opens > 0 ? Math.abs(to - from) : opens),
       closes: isSameSide && opens === 0 ? decimal(size).times(Math.abs(from - to)) : null,
       closesShare: isStrategy && isSameSide ? decimal(from - to).div(from) : null,
+      flattens: to !== 0 ? null : from > 0 ? 'long' : 'short',
       isLimit: asksLimit && (!isStrategy || opens > 0),
       mayOvertake: 0,
     };
@@ -132,12 +136,16 @@ function drawScript(random: Random, mix: Mix, bot: Bot, instrument: string): Scr
   const bars = Array.from({ length: between(2, 7) }, () => between(1, mix.durationMs / 2000 - 1) * 2000);
   if (mix.hasSwaps && format !== 'universal') bars.push(...Array(between(1, 3)).fill(pick(bars)));
   const alerts: Alert[] = [];
-  let held = 0;
+  let [previous, held] = [0, 0];
   for (const bar of new Set(bars.sort((a, b) => a - b))) {
     const path = [held];
     const orders = bars.filter((each) => each === bar).length;
     while (path.length <= orders) {
-      held = nextUnits(random, mix.isPyramiding || (hasSizeFields && orders > 1), held, instrument !== SPOT);
+      const hasJustAdded = held * previous > 0 && Math.abs(held) > Math.abs(previous);
+      previous = held;
+      // Only a close that follows an add can wait behind a refused entry with a position at stake.
+      if (mix.badDay?.refusalSpells && held !== 0 && chance(0.6)) held = hasJustAdded ? 0 : held + Math.sign(held);
+      else held = nextUnits(random, mix.isPyramiding || (hasSizeFields && orders > 1), held, instrument !== SPOT);
       path.push(held);
     }
     alerts.push(...alertsOfBar(bar, path, alerts.length));

@@ -31,6 +31,7 @@ export function startSender(world: World, hosts: readonly Host[]): Sender {
       const receipt = await (mix.cluster ? Promise.race([answer, until(timeline.now() + PATIENCE_MS)]) : answer);
       world.trace?.(`alert ${alert.label} is answered ${JSON.stringify(receipt)}`);
       if (receipt && !(receipt.status === 'refused' && receipt.refusal.code === 'unavailable')) {
+        if (!receipts.has(alert)) world.witness.acknowledgedAt.set(alert, timeline.now());
         receipts.set(alert, [...(receipts.get(alert) ?? []), receipt]);
         unanswered -= 1;
         return;

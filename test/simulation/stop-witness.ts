@@ -61,8 +61,11 @@ export function createStopWitness(account: Account, stretchesOf: (instrument: st
     moveByHand(algo: Algo, leg: Leg, price: string): void {
       const stretch = stretchesOf(algo.instrument.instId).current();
       isMoving = true;
-      account.moveStopByHand(algo.algoId, { [leg === 'slTriggerPx' ? 'newSlTriggerPx' : 'newTpTriggerPx']: price });
-      isMoving = false;
+      try {
+        account.moveStopByHand(algo.algoId, { [leg === 'slTriggerPx' ? 'newSlTriggerPx' : 'newTpTriggerPx']: price });
+      } finally {
+        isMoving = false;
+      }
       if (stretch) histories.get(algo)?.moves.push({ at: account.now(), leg, price, stretch });
     },
     cancelByHand(algo: Algo): void {

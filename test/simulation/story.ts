@@ -34,6 +34,7 @@ const QUIET: Partial<Mix> = {
   positionLagMs: 0,
   listLagMs: 0,
   idle: null,
+  badDay: null,
   syncMs: 0,
   hostClockOffsetMs: 0,
   restartDelaysMs: [20],
@@ -69,6 +70,7 @@ function alertOf({ timeline }: World, script: Script, action: Action, size?: str
     opensAtMost: opens,
     closes: size && action.startsWith('EXIT') ? decimal(size) : null,
     closesShare: null,
+    flattens: null,
     isLimit: fields.orderType === 'limit',
     mayOvertake: 0,
   };

@@ -1,5 +1,6 @@
 import type { Push } from '../../src/domain/exchange.js';
-import { readBalance, readOrder, readPositions } from '../../src/exchange/okx/account-rows.js';
+import { createPushReader } from '../../src/exchange/okx/account-pushes.js';
+import { createOddRows } from '../../src/exchange/okx/odd-rows.js';
 import { createSleepCheck } from '../../src/exchange/okx/sleep-check.js';
 import { balanceOf } from '../stand-in/reads.js';
 import type { Position } from '../stand-in/records.js';
@@ -12,6 +13,8 @@ import type { World } from './world.js';
 export const SILENCE_MS = 5000;
 export const LONGEST_PUSH_DELAY_MS = 1000;
 const SNAPSHOT_EVERY_MS = 5000;
+const SNAPSHOT = { eventType: 'snapshot', curPage: 1, lastPage: true };
+const NO_LOG = { debug() {}, info() {}, warn() {}, error() {} };
 
 export type Streams = ReturnType<typeof createStreams>;
 
@@ -61,11 +64,20 @@ export function createStreams(world: World) {
       if (isRepeated) deliver(inTurnMs + between(0, 6000));
     }
 
+    const oddRows = createOddRows({ log: NO_LOG, redact: String });
+    oddRows.subscribe(send);
+    const readPush = createPushReader({ now: timeline.now, listener: send, oddRows, redact: String });
+    const lacksPositions = account.rules.missingChannels.includes('positions');
+
+    function publish(channel: string, rows: object[], isComplete = false): void {
+      readPush(channel, { ...(isComplete && SNAPSHOT), data: account.parts.context.troubles.asSent(channel, rows) });
+    }
+
     function sendState(positions: Position[], currencies: string[] | null): void {
       const isComplete = currencies === null;
       const rows = positions.map((held) => positionRow(held, account.parts.ledger.leverage(held)));
-      if (isComplete || rows.length > 0) send({ kind: 'positions', ...readPositions(rows), isComplete });
-      send({ kind: 'balance', balance: readBalance(balanceOf(account.parts, currencies)), isComplete });
+      if (!lacksPositions && (isComplete || rows.length > 0)) publish('positions', rows, isComplete);
+      publish('account', [balanceOf(account.parts, currencies)], isComplete);
     }
 
     function sendSnapshots(on: typeof connection): void {
@@ -76,7 +88,7 @@ export function createStreams(world: World) {
 
     function connect(): void {
       connection = { lastArrivalAt: 0, hasSlept: createSleepCheck(life.clock) };
-      tell({ kind: 'stream', isUp: true });
+      tell({ kind: 'stream', isUp: true, ...(lacksPositions && { lacksPositions }) });
       sendSnapshots(connection);
     }
 
@@ -100,7 +112,7 @@ export function createStreams(world: World) {
 
     const stopListening = account.onChange((change) => {
       if (!connection || life.isOver) return;
-      if (change.kind === 'order') send({ kind: 'order', order: readOrder(orderPush(change.order, change.fill)) });
+      if (change.kind === 'order') publish('orders', [orderPush(change.order, change.fill)]);
       if (change.kind !== 'position' && change.kind !== 'balance') return;
       if (!changed) {
         const gathered = { positions: new Set<Position>(), currencies: new Set<string>() };

@@ -24,7 +24,7 @@ export interface Stretch {
 
 /** Money that a stretch has made or lost. `order` is null for funding and settlements. */
 export interface Earning {
-  /** Null for the fee of a stop that outlived its position and traded the user's. */
+  /** Null for the fee of a stop that outlived its position and traded the user's, or of an exit on the user's other side. */
   stretch: Stretch | null;
   at: number;
   amount: Decimal;
@@ -126,7 +126,8 @@ export function createStretches(instrument: Instrument) {
     if (rest.gt(0) && (isBotsEntry || stretch?.direction === toward)) {
       earnings.push({ stretch: enlarge(toward, rest, fill), at, order, amount: feeOn(rest) });
     }
-    if (!stretch && order.algoId) earnings.push({ stretch, at, order, amount: fee });
+    if (!stretch && (order.algoId || (order.clOrdId && !isBotsEntry)))
+      earnings.push({ stretch, at, order, amount: fee });
     return { before, after, otherSide, isTheBots: stretch !== null || isBotsEntry };
   }
 
@@ -134,6 +135,7 @@ export function createStretches(instrument: Instrument) {
     all,
     earnings,
     current,
+    earnedBy: (stretch: Stretch) => sum(earnings.flatMap((each) => (each.stretch === stretch ? each.amount : []))),
     noteFill: (fill: Fill, avgPx: Decimal) => (isSpot ? noteSpotFill(fill) : noteContractFill(fill, avgPx)),
     /** Funding or a settlement. */
     notePayment({ type, slot, size, price, change, ts: at }: Bill): void {

@@ -1,6 +1,6 @@
 import type { Venue } from '../../src/domain/exchange.js';
 import type { Log } from '../../src/domain/log.js';
-import { type Market, succeeded } from '../../src/domain/market.js';
+import { type Market, type Quote, succeeded } from '../../src/domain/market.js';
 import type { Connection } from '../../src/exchange/okx/connection.js';
 import { instrumentTypeOf } from '../../src/exchange/okx/endpoints.js';
 import { createOkxExchange } from '../../src/exchange/okx/exchange.js';
@@ -46,12 +46,15 @@ export function createVenue(
     instrument: async (id, isSuspect = false) =>
       lists.get(instrumentTypeOf(id))?.find(id, isSuspect) ?? succeeded(null),
     quote: (instId) => rest.read('publicGetMarketTicker', { instId }, (rows) => readQuote(firstRow(rows))),
-    watch: (id, listener) =>
-      world.account.onChange((change) => {
-        if (change.kind !== 'price' || change.instrument.instId !== id) return;
-        const { bid, ask, last } = change.instrument;
-        clock.after(world.mix.latencyMs, () => listener({ bid, ask, last }));
-      }),
+    watch(id, listener) {
+      const tell = ({ bid, ask, last }: Quote) => clock.after(world.mix.latencyMs, () => listener({ bid, ask, last }));
+      // OKX answers a subscription with the present price.
+      const listed = world.account.parts.context.instruments.get(id);
+      if (listed) tell(listed);
+      return world.account.onChange((change) => {
+        if (change.kind === 'price' && change.instrument.instId === id) tell(change.instrument);
+      });
+    },
     close: async () => {},
   };
   const session = {
@@ -59,11 +62,12 @@ export function createVenue(
     rest,
     limits: NO_LIMITS,
     measureClock: okxClock.measure,
+    subscribe: stream.subscribe,
     dropStaleStream() {
       okxClock.measureIfSlept();
       stream.dropIfStale();
     },
   };
-  const exchange = { ...createOkxExchange({ market, session, log, redact }), subscribe: stream.subscribe };
+  const exchange = createOkxExchange({ market, session, instrumentTypes: [...types], clock, log, redact });
   return { market, open: () => exchange };
 }

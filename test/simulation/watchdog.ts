@@ -2,6 +2,8 @@ import { Worker } from 'node:worker_threads';
 
 /** Processor time, so that a busy machine is not taken for a spin. A seed needs well under a second. */
 const SPIN_SECONDS = 10;
+/** A story may hold hundreds of positions or trades. */
+const STORY_SPIN_SECONDS = 50;
 const IDLE = -1;
 /** In place of a seed. */
 export const STORY = -2;
@@ -12,7 +14,8 @@ const WATCHER = `
   setInterval(() => {
     const seed = current[0];
     if (seed !== watched.seed || seed === ${IDLE}) watched = { seed, usage: process.cpuUsage() };
-    if (process.cpuUsage(watched.usage).user < ${SPIN_SECONDS}e6) return;
+    const seconds = seed === ${STORY} ? ${STORY_SPIN_SECONDS} : ${SPIN_SECONDS};
+    if (process.cpuUsage(watched.usage).user < seconds * 1e6) return;
     const replay = 'seed ' + seed + ' spins; replay it with: npm run simulate -- --replay ' + seed;
     require('node:fs').writeSync(2, (seed === ${STORY} ? 'a story spins' : replay) + '\\n');
     process.kill(process.pid, 'SIGKILL');

@@ -3,7 +3,7 @@ import type { Account } from '../stand-in/account.js';
 import type { Instrument } from '../stand-in/instruments.js';
 import type { Fill, Order } from '../stand-in/records.js';
 import { SPOT } from './bots.js';
-import type { Script } from './script.js';
+import type { Alert, Script } from './script.js';
 import { createStopWitness } from './stop-witness.js';
 import { createStretches, type Effect, type Stretches } from './stretches.js';
 
@@ -150,11 +150,21 @@ export function createWitness(account: Account, scripts: readonly Script[], trac
     takeCoins(take: () => void): void {
       const spot = context.instruments.get(SPOT) as Instrument;
       coinsTaken.push(account.now());
-      take();
+      try {
+        take();
+      } catch (error) {
+        coinsTaken.pop();
+        throw error;
+      }
       watchForClose(spot, ({ noteCoinsLeft }) => noteCoinsLeft(ledger.wallet(spot.base).cash, account.now()), null);
     },
     /** The ids of the user's orders that locked the bot's coins for a while. */
     coinLocks: new Set<string>(),
+    /** When the sender had its first answer to each alert. */
+    acknowledgedAt: new Map<Alert, number>(),
+    /** Each order of the bridge's that reached the exchange, with the code that it got. */
+    orderRequests: [] as { instrument: string; at: number; closes: boolean; code: string }[],
+    garblings: [] as { instrument: string; from: number; to: number }[],
     exposuresAtEntry,
     spotOffers,
     position,

@@ -5,6 +5,7 @@ import { migrate } from '../../src/store/migrations.js';
 import { openSqlite } from '../../src/store/sqlite/driver.js';
 import { openSharedSqlite } from '../../src/store/sqlite/shared.js';
 import { type Account, type AccountOptions, createAccount } from '../stand-in/account.js';
+import { accountOptionsOf } from './account-terms.js';
 import { type BotSections, drawBots, SPOT, settingsOf, UNITS } from './bots.js';
 import { createLeaseWitness, type LeaseWitness } from './lease-witness.js';
 import { drawMix, type Mix, momentOf } from './mix.js';
@@ -43,7 +44,9 @@ export interface World {
   /** Null where one process has the database to itself. */
   leases: LeaseWitness | null;
   /** When faults may have held the bridge up, in the order in which they began. */
-  troubles: { from: number; to: number }[];
+  troubles: { what: string; from: number; to: number }[];
+  /** The passing refusals that only entries meet just now. */
+  entrySpells: Set<{ instrument: string; code: string }>;
   /** No new fault begins, and no price moves, from this time on. */
   calmAt: number;
   isStormy(): boolean;
@@ -75,8 +78,12 @@ export function drawSetup(seed: number): Setup {
   const mix = drawMix(seed);
   const bots = drawBots(seed, mix);
   const capped = Object.entries(UNITS).filter(([id]) => mix.hasSmallCap && id !== SPOT);
+  const caps = capped.map(([instId, { size }]) => ({ instId, maxMktSz: decimal(size).times(2).toFixed() }));
+  const ofBadDay = mix.badDay ? accountOptionsOf(seed, mix.badDay) : {};
   const accountOptions: Setup['accountOptions'] = {
-    instruments: capped.map(([instId, { size }]) => ({ instId, maxMktSz: decimal(size).times(2).toFixed() })),
+    ...ofBadDay,
+    balances: { ...START_BALANCES, ...ofBadDay.balances },
+    instruments: [...caps, ...(ofBadDay.instruments ?? [])],
     spreadTicks: pick([0, 1]),
     feeType: pick(['0', '0', '1']),
     oversizedReduceOnly: pick(['reject', 'trim']),
@@ -119,12 +126,13 @@ export async function createWorld(setup: Setup, write?: (line: string) => void):
     witness: createWitness(account, scripts, trace),
     leases: cluster && createLeaseWitness(timeline, cluster.databaseOffsetMs),
     troubles,
+    entrySpells: new Set(),
     isStormy: () => timeline.now() < calmAt,
     drawMoment: (random, earliestMs = 0) => momentOf(mix, random.between(earliestMs, mix.durationMs + 1999)),
     count,
     trouble(what, detail, forMs = 0) {
       count(what, detail);
-      troubles.push({ from: timeline.now(), to: timeline.now() + forMs + TROUBLE_MS });
+      troubles.push({ what, from: timeline.now(), to: timeline.now() + forMs + TROUBLE_MS });
     },
     internalErrors: [],
   };

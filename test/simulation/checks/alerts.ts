@@ -21,7 +21,7 @@ function swapsOf({ logged, leases }: Evidence, { alerts }: Script) {
 }
 
 /** Whether the alerts were all stored in order, but for swaps that came inside the reorder window. */
-function cameInOrder(evidence: Evidence, script: Script): boolean {
+export function cameInOrder(evidence: Evidence, script: Script): boolean {
   const isStored = (alert: Alert) => evidence.logged.some((each) => each.alert === alert);
   // An entry waits for at most half of its maxLag.
   const windowOf = ({ freshUntil, stampedAt }: Alert) =>
@@ -41,7 +41,7 @@ function filledBy({ placed }: Evidence, alert: Alert, purpose: string): Decimal 
 }
 
 /** Decided from what was done to the bridge, never from what the bridge says of itself. */
-function hasFreeRein(evidence: Evidence, script: Script): boolean {
+export function hasFreeRein(evidence: Evidence, script: Script): boolean {
   const { witness, commands, mix } = evidence;
   const { instrument, bot, alerts } = script;
   const isStoppedOut = witness.fills.some((fill) => fill.instrument === instrument && fill.order.algoId !== '');

@@ -1,6 +1,7 @@
 import { type Decimal, decimal, sum } from '../../../src/domain/decimal.js';
+import { PASSING_REFUSALS } from '../../stand-in/troubles.js';
 import { SPOT } from '../bots.js';
-import { type Check, positionOf } from '../evidence.js';
+import { type Check, type Evidence, positionOf } from '../evidence.js';
 import { START } from '../timeline.js';
 import { PRIVATE } from '../witness.js';
 
@@ -10,6 +11,21 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
     .minus(truth ?? 0)
     .abs()
     .lt('1e-9');
+
+/** Whether only the user can end a problem: an exit was refused for good and its position is open, or an instrument is gone. */
+function needsUser(
+  { witness, relisting }: Evidence,
+  { code, instrument }: { code: string; instrument: string | null },
+) {
+  const isGone = relisting?.script.instrument === instrument && relisting.kind !== 'rescale';
+  if (code === 'unknown_instrument') return isGone;
+  if (code === 'position_changed') return isGone && relisting.kind === 'rename';
+  const stretch = code === 'exit_rejected' && instrument ? witness.stretchesOf(instrument).current() : null;
+  const closes = witness.orderRequests.filter((request) => request.closes && request.instrument === instrument);
+  return closes.some(
+    (each) => stretch && each.at >= stretch.openedAt && each.code !== '0' && !(each.code in PASSING_REFUSALS),
+  );
+}
 
 export const RECORD_CHECKS: Record<string, Check> = {
   'an order on the exchange is in the audit log with its true fill'({ placed, logged }, expect) {
@@ -95,10 +111,12 @@ export const RECORD_CHECKS: Record<string, Check> = {
     }
   },
 
-  'the bridge recovers by itself'({ statuses }, expect) {
-    for (const status of statuses) {
+  'the bridge recovers by itself'(evidence, expect) {
+    for (const status of evidence.statuses) {
       const [account] = status?.accounts ?? [];
-      expect(account?.ready === true && account.problems.length === 0, () => JSON.stringify(account));
+      expect(account?.ready === true && account.problems.every((problem) => needsUser(evidence, problem)), () =>
+        JSON.stringify(account),
+      );
     }
   },
 

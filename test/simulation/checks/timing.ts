@@ -10,10 +10,15 @@ export const AUDIT_MS = 16_000;
 export const seconds = (at: number) => `${(at - START) / 1000} s`;
 
 /** When the bridge has had `spanMs` in one piece since `at`, up and free of faults. */
-export function afterQuiet({ troubles }: Evidence, at: number, spanMs: number): number {
+export function afterQuiet({ troubles }: Pick<Evidence, 'troubles'>, at: number, spanMs: number): number {
   let from = at;
   for (const trouble of troubles) if (trouble.from <= from + spanMs) from = Math.max(from, trouble.to);
   return from + spanMs;
+}
+
+/** For a promise that holds in spite of one kind of fault. */
+export function without({ troubles }: Evidence, kind: string): Pick<Evidence, 'troubles'> {
+  return { troubles: troubles.filter(({ what }) => what !== kind) };
 }
 
 /** A few requests in a row, as from reading a stop to canceling it. */

@@ -101,14 +101,13 @@ export const TRADE_CHECKS: Record<string, Check> = {
     for (const { instrument } of scripts) {
       // Nothing says which of the wallet's coins left, or when they stopped being the bot's.
       if (instrument === SPOT && witness.coinsTaken.length > 0) continue;
-      const { all, earnings } = witness.stretchesOf(instrument);
+      const { all, earnedBy } = witness.stretchesOf(instrument);
       const text = (side: string, size: unknown, closer: string, profit: Decimal) =>
         `${side} ${size} by ${closer} for ${profit.plus('1.23e-12').toFixed(8)}`;
       const truth = all
         .filter(({ end, closedSize }) => end && closedSize.gt(0))
         .map((stretch) => {
-          const profit = sum(earnings.flatMap((each) => (each.stretch === stretch ? each.amount : [])));
-          return text(stretch.direction, stretch.closedSize, closerOf(evidence, stretch), profit);
+          return text(stretch.direction, stretch.closedSize, closerOf(evidence, stretch), earnedBy(stretch));
         });
       const shown = tradesOn(evidence, instrument).map(({ side, size, closedBy, profit }) =>
         text(side, size, closedBy, new Decimal(profit)),
