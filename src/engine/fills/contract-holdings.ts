@@ -10,12 +10,11 @@ import {
   type Reading,
   recordedPosition,
   shownOn,
-  TRAILING_MS,
   type Verdict,
   withoutStale,
 } from '../../position/explain.js';
 import { compareIds } from '../../position/sequence.js';
-import { doubtfulTakeovers, revisedTakeovers } from '../../position/takeovers.js';
+import { doubtfulTakeovers } from '../../position/takeovers.js';
 import type { Link } from '../account/link.js';
 import type { Positions } from '../account/positions.js';
 import { newId } from '../ids.js';
@@ -26,6 +25,7 @@ import { readingMark } from './facts.js';
 import { type HoldingsSource, type HoldingsView, SHARED_READ_AGE_MS } from './holdings-source.js';
 import type { RecordKeeper } from './keeper.js';
 import { RescaleWatch } from './rescale-watch.js';
+import { TakeoverReview } from './takeover-review.js';
 import { enterForcedCloses, enterRescale } from './untraded-changes.js';
 
 /** OKX's list of fills may trail its positions, so a difference gets a few looks before it is adjusted. */
@@ -50,8 +50,8 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   const { instrument } = keeper.key;
   /** The record's last fill that a read was seen to include. */
   let shownMark: string | null = null;
-  let flatSince: number | null = null;
   let seenLeverage: string | undefined;
+  const takeovers = new TakeoverReview(keeper, market);
   const rescales = new RescaleWatch(keeper, market, clock);
 
   const readings = (): Reading[] => positions.readings(instrument, marginMode);
@@ -62,10 +62,6 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   const isHeld = (): boolean => keeper.state.position !== null;
   const unreadable = (): Failure | null => positions.failureOf(instrument, isHeld());
   const ensure = (notBeforeMs?: number): Promise<Failure | null> => positions.ensure(instrument, isHeld(), notBeforeMs);
-
-  /** `readAt` is the earliest that the present readings can have been asked for. */
-  const reviseTakeovers = (readAt: number): void =>
-    keeper.revise(...revisedTakeovers(keeper.record.checkpoint, keeper.folded, readings(), readAt));
 
   function view(): HoldingsView {
     const failure = unreadable();
@@ -102,12 +98,13 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
         isCloseInDoubt(keeper.folded, readings(), market.now()) &&
         !(await dependencies.lookForFills())
       )
-        reviseTakeovers(askedAt - SHARED_READ_AGE_MS);
+        takeovers.revise(readings(), askedAt - SHARED_READ_AGE_MS);
       // Only a reading that was taken after the fills were read can be set against them.
-      if (isRead && !isConsistent(verdict())) reviseTakeovers(askedAt);
+      if (isRead && !isConsistent(verdict())) takeovers.revise(readings(), askedAt);
       const judged = verdict();
       // While streaming, a reading has the pushed fills added to it, so it proves nothing about the next read.
       if (judged.kind === 'agrees' && !link.isStreaming) shownMark = lastFillMark(keeper.folded);
+      if (judged.kind === 'agrees') takeovers.noteAgreed(readings(), askedAt);
       if (isConsistent(judged)) return null;
       if (looks >= MAX_LOOKS) {
         await correct(judged);
@@ -167,15 +164,17 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     view,
     read,
     peek: (): Promise<Failure | null> => ensure(),
-    audit: read,
+    async audit(notBeforeMs?: number): Promise<Failure | null> {
+      const { change, checkpoint } = keeper.record;
+      // The bill for a position that has vanished may be listed late.
+      if (change?.kind === 'vanished' && change.at > checkpoint.at) await enterForcedCloses(dependencies);
+      return read(notBeforeMs);
+    },
     async reviewTakeovers(): Promise<void> {
       if (doubtfulTakeovers(keeper.record.checkpoint, keeper.folded).length === 0) return;
       const readAt = market.now() - SHARED_READ_AGE_MS;
       if ((await ensure(clock.elapsedMs() - SHARED_READ_AGE_MS)) || unreadable()) return;
-      // A closed position has no trade id to show that its last fill is listed, so that fill is given time.
-      const isFlat = readings().every(({ signedSize }) => signedSize.isZero());
-      flatSince = isFlat ? (flatSince ?? readAt) : null;
-      if (flatSince === null || readAt - flatSince >= TRAILING_MS) reviseTakeovers(readAt);
+      takeovers.revisePatiently(readings(), readAt);
     },
     invalidate,
     hasNews(): boolean {
