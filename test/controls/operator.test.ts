@@ -82,12 +82,12 @@ for (const [instrument, size] of [
       const service = await start({ bot: { instruments: [instrument, ETH], stopLoss } });
       await service.trade(service.universal('ENTER_LONG', coins('0.1', instrument)));
       await service.trade(service.universal('ENTER_LONG', { instrument: ETH }));
-      service.exchange.suspend(instrument);
+      const end = service.exchange.refuse(instrument, '51024', { orders: true, stops: false });
       const [report] = (await service.control('flatten')).bots;
-      const failure = { code: expect.any(String), message: expect.stringContaining('suspended') };
+      const failure = { code: expect.any(String), message: expect.stringContaining('51024') };
       expect(report?.results).toContainEqual({ instrument, canceledOrders: 0, closed: null, failure });
       expect((await service.eventsOf('flatten_ended'))[0]?.message).toContain(`could not close ${instrument}`);
-      service.exchange.resume(instrument);
+      end();
       await service.expectHeld(`long ${size}`);
       await service.expectStops(`stop_loss sell ${size} at 49000`);
     },
