@@ -1,0 +1,59 @@
+/** Faults that the seeds once found in relistings. The witnesses do not follow those, so these run as bad days. */
+import { expect, test } from 'vitest';
+import { type Day, startDay } from '../bad-days/day.js';
+import { BTC } from '../support/alerts.js';
+
+const NOTICED_MS = 40_000;
+
+test("the delivery of the user's position in the other margin mode is not the bot's", async () => {
+  const day = await startDay({ bot: { marginMode: 'isolated' } });
+  day.exchange.tradeByHand(BTC, 'buy', '1');
+  await day.trade('ENTER_SHORT', { amount: '1' }, 20_000);
+  day.exchange.delist(BTC, 'fill');
+  await day.wait(NOTICED_MS);
+
+  expect(await day.trades()).toEqual(['short 1 by delivery: -0.5']);
+  expect(await day.standing()).toEqual([`unknown_instrument ${BTC}`]);
+});
+
+test('a delisting whose bill is listed late is booked from that bill', async () => {
+  const day = await startDay({ okx: { listLagMs: 6000 } });
+  await day.trade('ENTER_LONG', { amount: '2' }, 20_000);
+  await day.whileDown(() => {
+    day.exchange.setPrice(BTC, '51000');
+    day.exchange.delist(BTC, 'bill');
+  });
+  await day.wait(NOTICED_MS);
+
+  expect(await day.trades()).toEqual(['long 2 by delivery: 18.99']);
+  expect(await day.standing()).toEqual([`unknown_instrument ${BTC}`]);
+});
+
+/** Once the bot's short has gone, the fills would also add up if the user had held two contracts more at the takeover. */
+async function reverseUsersShortTwice(): Promise<Day> {
+  const day = await startDay();
+  day.exchange.tradeByHand(BTC, 'sell', '2');
+  await day.wait(2000);
+  await day.trade('ENTER_LONG', { amount: '2' }, 10_000);
+  await day.trade('ENTER_SHORT', { amount: '2' }, 30_000);
+  return day;
+}
+
+test('a rename is not explained away by a takeover before it', async () => {
+  const day = await reverseUsersShortTwice();
+  const before = await day.trades();
+  day.exchange.rescale(BTC, 1, { to: 'XBT-USDT-SWAP' });
+  await day.wait(NOTICED_MS);
+
+  expect(await day.trades()).toEqual([...before, 'short 2 by manual: -0.5']);
+  expect(await day.standing()).toContain(`position_changed ${BTC}`);
+});
+
+test('nor is a delisting while the bridge is down', async () => {
+  const day = await reverseUsersShortTwice();
+  const before = await day.trades();
+  await day.whileDown(() => day.exchange.delist(BTC, 'bill'));
+  await day.wait(NOTICED_MS);
+
+  expect(await day.trades()).toEqual([...before, 'short 2 by delivery: -1']);
+});
