@@ -109,8 +109,9 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
     next: NextFunction,
   ): Promise<void> {
     if (callersFault(error) || response.headersSent || (await bridge.isHealthy())) return next(error);
-    const doubt = request.method === 'POST' ? ', so the request may not have been carried out' : '';
-    const message = `the database is failing${doubt}: ${redact(messageOf(error))}. Until it works again, positions can be closed only on OKX itself`;
+    const doubt =
+      request.method === 'POST' ? ', so the request may not have been carried out (check your positions on OKX)' : '';
+    const message = `the database is failing${doubt}: ${redact(messageOf(error))}`;
     sendRefusal(response, { code: 'unavailable', message });
   }
 

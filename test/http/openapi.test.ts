@@ -162,7 +162,7 @@ describe('schemas/openapi.yaml', () => {
     for (const id of ['getHealth', 'getReadiness']) await ask(named(id), 503);
     await ask(named('postAlert'), 503, (request) => request.send(alert()));
     for (const id of ['listAlerts', 'exportAlerts', 'getAlert', 'listEvents', 'listTrades', 'getPerformance']) {
-      expect((await ask(named(id), 503)).error.message).toMatch(/^the database is failing.*: .+ only on OKX/);
+      expect((await ask(named(id), 503)).error.message).toMatch(/^the database is failing.*: .+/);
     }
   });
 });
