@@ -62,8 +62,10 @@ export function coinsToSell(snapshot: Snapshot, instrument: Instrument, size: De
 
   const isMissing = coins.total.lt(size);
   const shortfall = shortfallOf(instrument, size.minus(free), isMissing);
-  const mayBeLate = isRecent(isMissing ? snapshot.lastFillAt : snapshot.lastCancelAt);
+  const mayBeLate = isRecent(snapshot.lastCancelAt) || (isMissing && isRecent(snapshot.lastFillAt));
   if (free.gte(instrument.minSize)) return { kind: 'sale', size: free, shortfall };
+  // The balance may be wrong as well as late, and only OKX's answer to a sale can tell.
+  if (mayBeLate && isMissing && !setback) return { kind: 'sale', size, shortfall: null };
   return mayBeLate ? sleep : { kind: 'end', status: 'denied', reason: shortfall };
 }
 

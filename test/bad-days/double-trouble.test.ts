@@ -141,3 +141,11 @@ test("on a slow disk, neither of two dated futures trades at the other's leverag
   const held = day.exchange.positions().map(({ instId, lever }) => `${instId} ${lever}`);
   expect([[`${near} 2`], [`${far} 20`]]).toContainEqual(held);
 });
+
+test('a sale goes through although its coins are freed late and the balance stays wrong', async () => {
+  const okx = { spotStopsLockCoins: true, freeLagMs: 3000, balances: { USDT: '10000' } };
+  const day = await holding({ bot: { ...bot, instruments: [ETH_SPOT] }, okx }, ONE_ETH);
+  day.exchange.misreportBalance('ETH', '0');
+  expect(await day.trade('EXIT_LONG', { instrument: ETH_SPOT }, 15_000)).toBe('filled');
+  expect(day.fills()).toEqual(['buy 1', 'sell 0.999']);
+});

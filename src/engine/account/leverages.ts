@@ -53,7 +53,8 @@ export class Leverages {
     // Meanwhile no entry on an instrument that shares it may go by the old figure.
     this.#known.delete(key);
     const change = after.then(() => this.#exchange.setLeverage(instrument, marginMode, leverage));
-    this.#changes.set(key, change);
+    // A read only waits for it to be over, and its failure is the setter's to handle.
+    this.#changes.set(key, Promise.allSettled([change]));
     const outcome = await change;
     this.#changes.delete(key);
     if (outcome.ok) this.#known.set(key, { leverage, readMs: this.#clock.elapsedMs() });

@@ -9,9 +9,10 @@ import { isBridgeOrderId, isBridgeStopId } from '../ids.js';
 import type { Lane } from '../lane/lane.js';
 import { isUnsettled, type LookUpParts, lookUp } from '../orders/settling.js';
 import { applyStopFill, type StopFillParts } from '../orders/stop-fills.js';
+import { lookUpStop, type StopReportParts } from '../orders/stop-reports.js';
 import { orderSource, outsideSource, stopSource } from './facts.js';
 
-type Parts = LookUpParts & StopFillParts & Pick<Lane, 'store' | 'executions'>;
+type Parts = LookUpParts & StopFillParts & StopReportParts & Pick<Lane, 'store' | 'executions'>;
 
 /** Tells whose each listed fill is. It gives null for one that is none of the record's business, or is in it already. */
 export function createAttribution(parts: () => Parts): (fill: FillReport) => Promise<Outcome<FillSource | null>> {
@@ -27,7 +28,11 @@ export function createAttribution(parts: () => Parts): (fill: FillReport) => Pro
   };
 }
 
-async function sourceOf(parts: Parts, fill: FillReport): Promise<Outcome<FillSource | null>> {
+async function sourceOf(
+  parts: Parts,
+  fill: FillReport,
+  mayLookUpStops: boolean = true,
+): Promise<Outcome<FillSource | null>> {
   const { keeper, orders, executions, exchange, store } = parts;
   const { exchangeOrderId, clientOrderId } = fill;
   const order = orders.get(clientOrderId);
@@ -60,6 +65,17 @@ async function sourceOf(parts: Parts, fill: FillReport): Promise<Outcome<FillSou
     const report = found.value;
     // A fill names no margin mode, and a delisted instrument's order cannot be asked for. In doubt its bill decides.
     if (!report && fill.forcedBy === 'delivery' && !closesWhole(fill, keeper.state.position)) return succeeded(null);
+    // Nor can that of a trade by hand there, which may have been in the other margin mode.
+    if (!report && !fill.forcedBy && fill.tradeId !== null && !exchange.market.knownInstrument(fill.instrument))
+      return succeeded(null);
+    // An attached stop's exchange id is not known until the stop has been read, and its order may show no other.
+    if (mayLookUpStops && report?.origin === 'stop' && report.stopId === null && !orders.stopOf(report)) {
+      for (const unread of orders.all.filter((each) => each.trigger && each.exchangeOrderId === null)) {
+        const failure = await lookUpStop(parts, unread);
+        if (failure) return failed(failure);
+      }
+      return sourceOf(parts, fill, false);
+    }
     // One that was given up as lost can still arrive and fire, and what it sells is the bot's.
     const stop =
       report && (orders.stopOf(report) ?? (isBridgeStopId(report.stopId) ? await stored(report.stopId) : null));

@@ -19,7 +19,7 @@ import type { Link } from '../account/link.js';
 import type { Positions } from '../account/positions.js';
 import { newId } from '../ids.js';
 import type { Note } from '../note.js';
-import { Wakeup } from '../wakeup.js';
+import { Wakeup, within } from '../wakeup.js';
 import { positionText } from '../wording.js';
 import { readingMark } from './facts.js';
 import { type HoldingsSource, type HoldingsView, SHARED_READ_AGE_MS } from './holdings-source.js';
@@ -30,6 +30,7 @@ import { enterForcedCloses, enterRescale } from './untraded-changes.js';
 
 /** OKX's list of fills may trail its positions, so a difference gets a few looks before it is adjusted. */
 const MAX_LOOKS = 3;
+const LIST_WAIT_MS = 1500;
 const LOOK_DELAY_MS = 250;
 
 export interface ContractDependencies {
@@ -100,7 +101,13 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
       )
         takeovers.revise(readings(), askedAt - SHARED_READ_AGE_MS);
       // Only a reading that was taken after the fills were read can be set against them.
-      if (isRead && !isConsistent(verdict())) takeovers.revise(readings(), askedAt);
+      if (isRead && !isConsistent(verdict())) {
+        // The list may be an hour old, and a revision must not explain a rename or a delisting away.
+        const isGone = isHeld() && readings().every(({ signedSize }) => signedSize.isZero());
+        if (isGone && doubtfulTakeovers(keeper.record.checkpoint, keeper.folded).length > 0)
+          await within(clock, LIST_WAIT_MS, market.instrument(instrument, true));
+        takeovers.revise(readings(), askedAt);
+      }
       const judged = verdict();
       // While streaming, a reading has the pushed fills added to it, so it proves nothing about the next read.
       if (judged.kind === 'agrees' && !link.isStreaming) shownMark = lastFillMark(keeper.folded);
