@@ -1,7 +1,7 @@
-/** Faults that the seeds once found in relistings. The witnesses do not follow those, so these run as bad days. */
+/** Faults that the seeds once found on OKX's bad days. The witnesses do not follow a relisting, so these run without them. */
 import { expect, test } from 'vitest';
-import { type Day, startDay } from '../bad-days/day.js';
-import { BTC } from '../support/alerts.js';
+import { type Day, ETH_SPOT, ONE_ETH, startDay } from '../bad-days/day.js';
+import { BTC, limit } from '../support/alerts.js';
 
 const NOTICED_MS = 40_000;
 
@@ -56,4 +56,40 @@ test('nor is a delisting while the bridge is down', async () => {
   await day.wait(NOTICED_MS);
 
   expect(await day.trades()).toEqual([...before, 'short 2 by delivery: -1']);
+});
+
+test("the user's trade in the other margin mode does not become the bot's once the contract is delisted", async () => {
+  const day = await startDay();
+  await day.trade('ENTER_LONG', { amount: '2' });
+  day.exchange.tradeByHand(BTC, 'buy', '1', { tdMode: 'isolated' });
+  await day.wait(20_000);
+  await day.whileDown(() => day.exchange.delist(BTC, 'bill'));
+  await day.wait(NOTICED_MS);
+
+  expect(await day.trades()).toEqual(['long 2 by delivery: -1']);
+});
+
+test('an exit waits for the coins of its canceled stop, although the balance shows none', async () => {
+  const okx = { balances: { USDT: '10000' }, freeLagMs: 3000 };
+  const day = await startDay({ okx, bot: { instruments: [ETH_SPOT], stopLoss: { percent: 2 } } });
+  await day.trade('ENTER_LONG', ONE_ETH, 20_000);
+  const mend = day.exchange.misreportBalance('ETH', '0');
+  const id = await day.send('EXIT_LONG', { instrument: ETH_SPOT });
+  await day.wait(4000);
+  mend();
+  await day.wait(5000);
+
+  expect([await day.outcome(id), await day.held()]).toEqual(['filled', []]);
+});
+
+test('an attached stop that fires before it was ever read is known by its exchange id alone', async () => {
+  const day = await startDay({ okx: { missingStopId: 'algoClOrdId' }, bot: { stopLoss: { percent: 2 } } });
+  await day.trade('ENTER_LONG', { amount: '2', ...limit('0.5') });
+  await day.whileDown(() => {
+    day.exchange.setPrice(BTC, '49700');
+    day.exchange.setPrice(BTC, '48000');
+  });
+  await day.wait(NOTICED_MS);
+
+  expect(await day.closedTrades()).toMatchObject([{ size: '2', closedBy: 'stop_loss' }]);
 });
