@@ -30,17 +30,17 @@ test('a delisting whose bill is listed late is booked from that bill', async () 
 });
 
 /** Once the bot's short has gone, the fills would also add up if the user had held two contracts more at the takeover. */
-async function reverseUsersShortTwice(): Promise<Day> {
+async function reverseUsersShortTwice(heldMs = 30_000): Promise<Day> {
   const day = await startDay();
   day.exchange.tradeByHand(BTC, 'sell', '2');
   await day.wait(2000);
   await day.trade('ENTER_LONG', { amount: '2' }, 10_000);
-  await day.trade('ENTER_SHORT', { amount: '2' }, 30_000);
+  await day.trade('ENTER_SHORT', { amount: '2' }, heldMs);
   return day;
 }
 
-test('a rename is not explained away by a takeover before it', async () => {
-  const day = await reverseUsersShortTwice();
+test.each([11_000, 30_000])('a rename after %i ms is not explained away by an earlier takeover', async (heldMs) => {
+  const day = await reverseUsersShortTwice(heldMs);
   const before = await day.trades();
   day.exchange.rescale(BTC, 1, { to: 'XBT-USDT-SWAP' });
   await day.wait(NOTICED_MS);
