@@ -63,11 +63,16 @@ export class Balance {
     return { ...reported, available: reported.available.minus(held), free: reported.free.minus(held) };
   }
 
-  /** Why the last report says nothing of one of these currencies. `of` then gives an older figure, or zero. */
+  /** Why a currency's own row could not be read. `of` then gives an older figure, or zero. */
+  rowFailureOf(currency: string): Failure | null {
+    return this.#unreadable.get(currency) ?? null;
+  }
+
+  /** Why there is no telling what these currencies can pay for. */
   failureOf(currencies: readonly string[]): Failure | null {
     // A row that names no currency may be that of one which has no other.
     const nameless = currencies.some((each) => this.#currencies.has(each)) ? null : this.#unreadable.get(null);
-    return currencies.map((currency) => this.#unreadable.get(currency)).find(Boolean) ?? nameless ?? null;
+    return currencies.map((currency) => this.rowFailureOf(currency)).find(Boolean) ?? nameless ?? null;
   }
 
   isExact(currency: string): boolean {

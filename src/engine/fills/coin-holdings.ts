@@ -65,7 +65,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     // A shared read may be older than the last purchase.
     if (wallet?.ok && notBeforeMs !== undefined && shortfall().gt(0)) wallet = await balance.refresh();
     if (wallet && !wallet.ok) return wallet.failure;
-    const unreadable = wallet && balance.failureOf([name.baseCurrency]);
+    const unreadable = wallet && balance.rowFailureOf(name.baseCurrency);
     if (unreadable) return unreadable;
     // A stop that has just fired also leaves the wallet short.
     const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff(askedAt))) : null;

@@ -81,7 +81,7 @@ async function readNeed(
     case 'coins': {
       // The audit reads the wallet and writes off what the user has sold. A sale needs only the first of those.
       const failure = await holdings.audit();
-      return (failure && failureIn(await balance.refresh())) ?? balance.failureOf([name.baseCurrency]);
+      return (failure && failureIn(await balance.refresh())) ?? balance.rowFailureOf(name.baseCurrency);
     }
     case 'leverage':
       return failureIn(await parts.leverages.load([name.id], bot.marginMode));
