@@ -1,9 +1,9 @@
 import type { DecimalText } from '../domain/decimal.js';
-import { decimal } from '../domain/decimal.js';
+import { Decimal, decimal, sum } from '../domain/decimal.js';
 import type { StopReport } from '../domain/exchange.js';
 import type { Failure } from '../domain/market.js';
 import type { Order, Trigger } from '../domain/order.js';
-import { activeStops, openStops } from '../domain/order-lists.js';
+import { activeStops, openStops, unfilledSize } from '../domain/order-lists.js';
 import type { PositionState } from '../domain/position-record.js';
 import type { StopIntent } from './plan.js';
 import { hasOutlived, POSITION_CLOSED } from './resting.js';
@@ -74,8 +74,9 @@ export function stepTowardStops(
       reason,
     );
   if (name.kind === 'spot') {
-    const [to, stop] = [missing[0], replaced[0]];
-    if (to && stop && canAmend(stop, to)) {
+    const amendment = nextAmendment(missing, replaced, sum(wanted.map(({ size }) => size)).minus(unfilledSize(active)));
+    if (amendment) {
+      const { stop, to } = amendment;
       const failure = attempts.tried.get(`amend ${stop.clientOrderId}`);
       if (!failure) return { kind: 'amend_stop', stop, to };
       // A new stop would be refused for now as well, and the old one covers a part at least.
@@ -147,6 +148,17 @@ function isSameTrigger(rests: Trigger, wanted: Trigger, isTrailingActive: boolea
 
 function isSame(first: DecimalText | null, second: DecimalText | null): boolean {
   return first === null || second === null ? first === second : decimal(first).eq(second);
+}
+
+/** A stop that can be made into a missing one. Together the stops may grow by no more than `room`. */
+function nextAmendment(
+  missing: readonly StopIntent[],
+  replaced: readonly Order[],
+  room: Decimal,
+): { stop: Order; to: StopIntent } | undefined {
+  return missing
+    .flatMap((to) => replaced.map((stop) => ({ stop, to })))
+    .find(({ stop, to }) => canAmend(stop, to) && to.size.minus(stop.size).lte(Decimal.max(0, room)));
 }
 
 function canAmend({ trigger: from, state, cancellation }: Order, { trigger: to }: StopIntent): boolean {

@@ -4,7 +4,7 @@ import type { Failure } from '../domain/market.js';
 import type { StopPurpose } from '../domain/order.js';
 import { activeStops, openExits, openStops } from '../domain/order-lists.js';
 import type { OpenPosition } from '../domain/position-record.js';
-import type { Position } from '../position/explain.js';
+import { type Position, TRAILING_MS } from '../position/explain.js';
 import { hasPriceJumped } from '../position/rescale.js';
 import { closeAll } from './closing.js';
 import { stepTowardStops } from './diff-stops.js';
@@ -70,7 +70,8 @@ export function protect(snapshot: Snapshot): Action | Protection {
     // A price that seems to have passed the stop may be that of a contract which has been rescaled.
     const reading = tryReading(attempts, 'quote', 'position_again', 'instrument_again');
     if (reading) return reading;
-    const mayBeRescaled = snapshot.positionFailure && quote && hasPriceJumped(own.entryPrice, quote.last);
+    const mayTrail = !snapshot.hasBuiltinPrices && snapshot.now - snapshot.priceJumpedAt < TRAILING_MS;
+    const mayBeRescaled = (snapshot.positionFailure || mayTrail) && quote && hasPriceJumped(own.entryPrice, quote.last);
     const purpose = quote && !mayBeRescaled && reachedLeg(own.side, stops.passed.trigger, quote.last);
     if (purpose) return { kind: 'note', fact: { kind: 'stop_fired', purpose } };
   }

@@ -108,6 +108,8 @@ export interface Snapshot {
   /** When the bot last traded, and last canceled or shrank something here. Balances can trail both. */
   lastFillAt: number;
   lastCancelAt: number;
+  /** When the price last moved, from one tick to the next, as far as a rescaling would move it. */
+  priceJumpedAt: number;
   /** Why the exchange has not been reached yet. */
   outage: Failure | null;
   /** The last that is known, which can be acted on only where `positionSource` is set. */

@@ -54,7 +54,7 @@ export function coinsToSell(snapshot: Snapshot, instrument: Instrument, size: De
     setback?.kind === 'refused' &&
     setback.remedy === 'reread_balance' &&
     free.gte(setback.size) &&
-    size.eq(setback.size)
+    size.gte(setback.size)
   ) {
     return isRecent(attempts.firstRefusedAt) ? sleep : rejection(setback.reason);
   }

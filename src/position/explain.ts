@@ -60,6 +60,7 @@ export function explain(folded: Folded, readings: readonly Reading[], now: numbe
   const { position } = folded.state;
   const lastLeg = position?.leg ?? lastFill(folded)?.fact.leg;
   if (readings.some((each) => each.leg === lastLeg && isStale(folded, each, now))) return { kind: 'trails' };
+  if (predatesRescale(folded, readings, now)) return { kind: 'trails' };
   const recanted = recantedAdjustment(folded, readings);
   if (recanted) return { kind: 'recants', key: recanted };
 
@@ -128,6 +129,13 @@ function isStale({ steps, state }: Folded, { leg, signedSize, tradeId, isDerived
   if (!fill || !isTraded(fill) || tradeId === null || now - fill.at >= TRAILING_MS) return false;
   const order = compareIds(tradeId, fill.tradeId ?? '');
   return order < 0 || (order === 0 && isDerived === true && !signedSize.eq(recordedSize(state, leg)));
+}
+
+/** Whether a reading still has the size from before a rescaling that has only just been entered. */
+function predatesRescale({ steps }: Folded, readings: readonly Reading[], now: number): boolean {
+  const step = steps.findLast(({ fact }) => fact.kind === 'rescale');
+  const before = step && now - step.fact.at < TRAILING_MS ? step.before.position : null;
+  return before !== null && shownOn(readings, before.side).size.eq(before.size);
 }
 
 /** All that the account holds on a leg, whoever's it is. Negative when short. */

@@ -47,7 +47,9 @@ export function rescaleFactor({ kind, contract }: Units, position: OpenPosition,
   if (gap.lt(ROUNDING)) return factor;
   const { marketPrice } = shown;
   const hasMarketFollowed = marketPrice && ratio(marketPrice, entryPrice).lt(ratio(marketPrice, position.entryPrice));
-  return hasMarketFollowed && ratio(factor, 1).gte(JUMP) && gap.lt(ENTRY_GAP) ? factor : null;
+  // A contract of another size is proof enough, although the position's own report may still have the old price.
+  const isLikely = !shown.contractValue.eq(contract.value) || (ratio(factor, 1).gte(JUMP) && gap.lt(ENTRY_GAP));
+  return hasMarketFollowed && isLikely ? factor : null;
 }
 
 export function rescaled(position: OpenPosition, { size, factor }: RescaleFact): OpenPosition {

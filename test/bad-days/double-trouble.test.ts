@@ -149,3 +149,21 @@ test('a sale goes through although its coins are freed late and the balance stay
   expect(await day.trade('EXIT_LONG', { instrument: ETH_SPOT }, 15_000)).toBe('filled');
   expect(day.fills()).toEqual(['buy 1', 'sell 0.999']);
 });
+
+test('a sale that is split waits for coins that are freed late', async () => {
+  const okx = { spotStopsLockCoins: true, freeLagMs: 3000, showsUnfreedAsFree: true, balances: { USDT: '10000' } };
+  const day = await startDay({ bot: { ...bot, instruments: [ETH_SPOT] }, okx });
+  day.exchange.list({ instId: ETH_SPOT, hiddenCap: '1500' });
+  await day.trade('ENTER_LONG', ONE_ETH, 5000);
+  expect(await day.trade('EXIT_LONG', { instrument: ETH_SPOT }, 15_000)).toBe('filled');
+  expect(day.fills()).toEqual(['buy 0.5', 'buy 0.5', 'sell 0.5', 'sell 0.499']);
+});
+
+test.each([{}, { contractValue: true as const }])('reads that trail a rescaling change nothing (%o)', async (how) => {
+  const day = await holding({ bot, okx: { positionLagMs: 6000 } });
+  day.exchange.rescale(BTC, 10, how);
+  await day.wait(60_000);
+  expect(await day.positions()).toMatchObject([{ entryPrice: '5000' }]);
+  expect(day.fills()).toEqual(['buy 2']);
+  expect(await day.eventsOf('position_adjusted')).toHaveLength(1);
+});

@@ -183,6 +183,12 @@ describe('with no signal', () => {
     expect(decide(scene({ ...start, attempts }))).toMatchObject({ kind: 'idle', isExposed: true, failure: DOWN });
   });
 
+  test('on spot, a stop grows only once the others have made room for it', () => {
+    const orders = [stop('small', 1, '48000'), stop('large', 6, '48000')];
+    const start = scene({ long: 7, bot: { stopLoss }, orders, instrument: { ...SPOT, refusedSize: '8' } });
+    expect(stepsOf(start)).toEqual(['read stops', 'amend large to 4', 'amend small to 3', 'idle']);
+  });
+
   test('a stop that stays is looked at before another joins it, as the user may have moved it', () => {
     const orders = [stop('first', 4, '49000', { createdAt: STAMP - 5000 })];
     const start = scene({ long: 6, bot: { stopLoss }, orders, instrument: makeInstrument({ cap: '4' }) });

@@ -60,6 +60,7 @@ export function scene({ bot, signal, long, position, ...fields }: Scene): Snapsh
     restingStamps: new Map(),
     lastFillAt: 0,
     lastCancelAt: 0,
+    priceJumpedAt: 0,
     outage: null,
     holdings: { own: recordedPosition(state), users: [], isUnconfirmed: false },
     positionSource: 'read',

@@ -17,6 +17,7 @@ describe('a long of 40 from 100', () => {
     ['contracts a tenth as large', 400, 100, 0.1, 100, '1'],
     ['contracts ten times as large, at a tenth of the price', 40, 10, 10, 10, '10'],
     ["the user's earlier entry price, rescaled", 400, 9, 1, 10, '10'],
+    ['contracts ten times as large, and still at the old entry price', 40, 100, 10, 10, '10'],
     ['the same position', 40, 100, 1, 100, null],
     ['an add by hand', 80, 95, 1, 90, null],
     ['half closed by hand', 20, 100, 1, 200, null],

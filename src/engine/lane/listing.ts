@@ -8,6 +8,7 @@ export class InstrumentListing {
   readonly #market: Market;
   readonly #id: string;
   #lastPrice: Decimal | null = null;
+  #priceJumpedAt = 0;
   #isInDoubt = false;
 
   constructor(market: Market, id: string) {
@@ -21,12 +22,19 @@ export class InstrumentListing {
     return cached && cached.state !== 'suspended' && !this.#isInDoubt ? cached : undefined;
   }
 
+  get priceJumpedAt(): number {
+    return this.#priceJumpedAt;
+  }
+
   doubt(): void {
     this.#isInDoubt = true;
   }
 
   notePrice(price: Decimal): void {
-    if (this.#lastPrice && hasPriceJumped(this.#lastPrice, price)) this.doubt();
+    if (this.#lastPrice && hasPriceJumped(this.#lastPrice, price)) {
+      this.#priceJumpedAt = this.#market.now();
+      this.doubt();
+    }
     this.#lastPrice = price;
   }
 

@@ -55,6 +55,7 @@ export function snapshotOf(parts: SnapshotParts, task: Task, attempts: TaskAttem
     restingStamps: parts.executions.restingStamps,
     lastFillAt: keeper.folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0,
     lastCancelAt: orders.lastCancelAt,
+    priceJumpedAt: parts.listing.priceJumpedAt,
     outage: parts.link.outage,
     holdings,
     positionSource: isConsistent ? (isRead ? 'read' : isStreamed ? 'stream' : undefined) : undefined,

@@ -3,6 +3,7 @@ import { moveOf, type Signal } from '../../domain/signal.js';
 import { type Ending, ending } from '../plan.js';
 import { closesAll } from '../sizing/exit-plan.js';
 import { sidesEndedBy } from './arrival.js';
+import { agree, endOf, hasSizeFields, startOf } from './size-fields.js';
 
 /** How long a full close waits behind an entry that keeps failing and has no order in flight. */
 export const CLOSE_PATIENCE_MS = 2000;
@@ -23,9 +24,8 @@ export function heldUpClose<T extends Queued>(queue: readonly T[], bot: Bot): T 
 export function letThrough<T extends Queued>(queue: readonly T[], close: T): { queue: T[]; superseded: T[] } {
   const index = queue.indexOf(close);
   const ahead = queue.slice(0, index);
-  const superseded = ahead.filter(
-    (each, place) => isEntry(each) && wouldClose(close, each) && !(place > 0 && reopensAfter(close, each)),
-  );
+  const earlier = comingBefore(close, ahead);
+  const superseded = ahead.filter((each) => isEntry(each) && wouldClose(close, each) && earlier.includes(each));
   const deferred: T[] = [];
   for (const each of ahead) {
     const { side } = moveOf(each.signal);
@@ -51,7 +51,23 @@ function wouldClose({ signal: close }: Queued, { signal: entry }: Queued): boole
   return sidesEndedBy(close).includes(moveOf(entry).side) && close.stampedAt >= entry.stampedAt;
 }
 
-/** A strategy that is in a position cannot open from flat, so such an alert of the close's own second came after it. */
-function reopensAfter({ signal: close }: Queued, { signal: entry }: Queued): boolean {
-  return entry.format === 'strategy' && entry.prevMarketPosition === 'flat' && entry.stampedAt === close.stampedAt;
+/**
+ * Those of `ahead` that the strategy sent before the close. Alerts of the close's own second may have overtaken it, so
+ * one of them counts only where it starts from the position that the last left.
+ */
+function comingBefore<T extends Queued>({ signal: close }: Queued, ahead: readonly T[]): T[] {
+  const earlier = ahead.filter(
+    ({ signal }, place) => place === 0 || signal.format !== 'strategy' || signal.stampedAt < close.stampedAt,
+  );
+  for (;;) {
+    const last = earlier.at(-1)?.signal;
+    if (last?.format !== 'strategy' || close.format !== 'strategy') return [...ahead];
+    const standing = endOf(last);
+    if (hasSizeFields(close) && hasSizeFields(last) && agree(standing, startOf(close))) return earlier;
+    const next = ahead.find(
+      (each) => !earlier.includes(each) && each.signal.format === 'strategy' && agree(standing, startOf(each.signal)),
+    );
+    if (!next) return earlier;
+    earlier.push(next);
+  }
 }
