@@ -55,6 +55,11 @@ export function fold(checkpoint: Checkpoint, facts: Iterable<Fact>, units: Units
   return { state, steps };
 }
 
+/** When the last fill since the checkpoint was made, or 0 without one. */
+export function lastFillAt({ steps }: Folded): number {
+  return steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0;
+}
+
 /**
  * Moves the checkpoint over the first `count` steps, and on to the time `at`. It keeps the running totals only of
  * orders that can still be heard of: those in `openOrderIds`, and those with a later fact.

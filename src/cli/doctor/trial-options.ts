@@ -1,4 +1,5 @@
 import type { Status } from '../../domain/bridge.js';
+import { isPostgresUrl } from '../../domain/database-url.js';
 import { type Account, type Bot, botTrades, type Settings } from '../../domain/settings.js';
 import { messageOf, UserError } from '../../domain/user-error.js';
 import { OVERLAP_MS } from '../../engine/fills/fill-reader.js';
@@ -69,7 +70,7 @@ export async function findCompany(context: Context, settings: Settings, account:
     if (!(error instanceof ServiceDown) || settings.admin.port === 0) {
       return company(`A bridge may be trading account ${account.name} (${messageOf(error)}).`);
     }
-    const isShared = /^postgres(ql)?:/i.test(settings.database);
+    const isShared = isPostgresUrl(settings.database);
     return { ...company(null), note: isShared ? ELSEWHERE : null };
   }
 }

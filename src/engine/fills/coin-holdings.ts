@@ -3,6 +3,7 @@ import type { Exchange } from '../../domain/exchange.js';
 import type { InstrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
 import { recordedPosition, TRAILING_MS } from '../../position/explain.js';
+import { lastFillAt } from '../../position/fold.js';
 import { isTraded } from '../../position/sequence.js';
 import { outflowsCountFrom, provenShortfall, spareCoins } from '../../position/write-off.js';
 import type { Balance } from '../account/balance.js';
@@ -69,7 +70,7 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
     if (unreadable) return unreadable;
     // A stop that has just fired also leaves the wallet short.
     const failure = shortfall().gt(0) ? ((await fills.catchUpBriefly()) ?? (await writeOff(askedAt))) : null;
-    const sinceTradeMs = askedAt - (keeper.folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0);
+    const sinceTradeMs = askedAt - lastFillAt(keeper.folded);
     if (shortfall().lte(0)) {
       const spare = wallet ? spareCoins(shortfall().abs(), sinceTradeMs, keeper.wallet) : '0';
       keeper.noteWallet({ coveredAt: askedAt, spare });

@@ -56,7 +56,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
   const rescales = new RescaleWatch(keeper, market, clock);
 
   const readings = (): Reading[] => positions.readings(instrument, marginMode);
-  const verdict = (): Verdict => explain(keeper.folded, readings(), market.now(), shownMark);
+  const verdict = (shown: Reading[] = readings()): Verdict => explain(keeper.folded, shown, market.now(), shownMark);
   const isConsistent = ({ kind }: Verdict): boolean => kind === 'agrees' || kind === 'trails';
   const invalidate = (): void => positions.invalidate(instrument, marginMode);
 
@@ -70,12 +70,13 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
       const holdings = { own: recordedPosition(keeper.state), users: [], isUnconfirmed: true };
       return { holdings, isConsistent: true, isStreamed: false, holdsOtherMarginMode: false, failure, tradeId: null };
     }
-    const [shown, judged] = [readings(), verdict()];
+    const shown = readings();
+    const judged = verdict(shown);
     const ids = shown.flatMap(({ tradeId }) => tradeId ?? []).sort(compareIds);
     const others = positions.readings(instrument, marginMode === 'cross' ? 'isolated' : 'cross');
     return {
       holdings: holdingsOf(keeper.folded, withoutStale(keeper.folded, shown, market.now()), judged),
-      isConsistent: isConsistent(judged) && !positions.isInvalid(instrument) && !rescales.suspect(readings()),
+      isConsistent: isConsistent(judged) && !positions.isInvalid(instrument) && !rescales.suspect(shown),
       isStreamed: positions.isCurrent && !rescales.hasMarketJumped,
       holdsOtherMarginMode: others.some(({ signedSize }) => !signedSize.isZero()),
       failure: null,
@@ -102,7 +103,7 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
         takeovers.revise(readings(), askedAt - SHARED_READ_AGE_MS);
       // Only a reading that was taken after the fills were read can be set against them.
       if (isRead && !isConsistent(verdict())) {
-        // The list may be an hour old, and a revision must not explain a rename or a delisting away.
+        // The list may be minutes old, and a revision must not explain a rename or a delisting away.
         const isGone = isHeld() && readings().every(({ signedSize }) => signedSize.isZero());
         if (isGone && doubtfulTakeovers(keeper.record.checkpoint, keeper.folded).length > 0)
           await within(clock, LIST_WAIT_MS, market.instrument(instrument, true));
@@ -186,11 +187,12 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
     invalidate,
     hasNews(): boolean {
       if (!keeper.record.isFollowed || unreadable()) return false;
-      const judged = verdict();
-      const leverage = holdingsOf(keeper.folded, readings(), judged).own?.leverage?.toFixed();
+      const shown = readings();
+      const judged = verdict(shown);
+      const leverage = holdingsOf(keeper.folded, shown, judged).own?.leverage?.toFixed();
       const hasNewLeverage = leverage !== undefined && leverage !== seenLeverage;
       seenLeverage = leverage;
-      return hasNewLeverage || !isConsistent(judged) || rescales.suspect(readings()) !== null;
+      return hasNewLeverage || !isConsistent(judged) || rescales.suspect(shown) !== null;
     },
   };
 }

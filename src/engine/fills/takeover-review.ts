@@ -1,6 +1,6 @@
 import type { Market } from '../../domain/market.js';
 import { lastFillMark, type Reading, TRAILING_MS } from '../../position/explain.js';
-import { isTraded } from '../../position/sequence.js';
+import { lastFillAt } from '../../position/fold.js';
 import { revisedTakeovers } from '../../position/takeovers.js';
 import type { RecordKeeper } from './keeper.js';
 
@@ -22,8 +22,7 @@ export class TakeoverReview {
 
   noteAgreed(readings: readonly Reading[], readAt: number): void {
     const { folded, state } = this.#keeper;
-    const lastFillAt = folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0;
-    if (state.position && readAt - lastFillAt >= TRAILING_MS)
+    if (state.position && readAt - lastFillAt(folded) >= TRAILING_MS)
       this.#settled = { mark: lastFillMark(folded), sizes: sizesOf(readings) };
   }
 

@@ -44,10 +44,10 @@ export async function flattenLane(lane: Lane, flatten: Flatten, attempts: TaskAt
   const count = canceled.filter(({ state }) => state === 'canceled').length;
   if (count > 0) result().canceledOrders += count;
   const waitingFor = step?.kind === 'wait' ? step.reason : null;
-  const told = flatten.results.find(({ instrument }) => instrument === name.id)?.failure ?? null;
-  if (waitingFor?.code !== told?.code) result().failure = waitingFor;
+  const told = flatten.results.find(({ instrument }) => instrument === name.id);
+  if (waitingFor?.code !== told?.failure?.code) result().failure = waitingFor;
   if (waitingFor) {
-    const sent = flatten.results.find(({ instrument }) => instrument === name.id)?.closed;
+    const sent = told?.closed;
     if (sent && sent.size === keeper.state.position?.size) result().closed = null;
     return waitingFor;
   }

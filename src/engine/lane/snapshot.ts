@@ -5,7 +5,7 @@ import { payingCurrency, spendable } from '../../planning/sizing/currency.js';
 import { NO_OTHER_INSTRUMENTS, otherInstrumentsOf, spansInstruments } from '../../planning/sizing/funds.js';
 import type { OtherInstruments, Snapshot, Task } from '../../planning/snapshot.js';
 import { recordedPosition } from '../../position/explain.js';
-import { isTraded } from '../../position/sequence.js';
+import { lastFillAt } from '../../position/fold.js';
 import type { TaskAttempts } from './attempts.js';
 import type { Lane } from './lane.js';
 
@@ -53,7 +53,7 @@ export function snapshotOf(parts: SnapshotParts, task: Task, attempts: TaskAttem
     memory: keeper.record.memory,
     orders: orders.all,
     restingStamps: parts.executions.restingStamps,
-    lastFillAt: keeper.folded.steps.findLast(({ fact }) => isTraded(fact))?.fact.at ?? 0,
+    lastFillAt: lastFillAt(keeper.folded),
     lastCancelAt: orders.lastCancelAt,
     priceJumpedAt: parts.listing.priceJumpedAt,
     outage: parts.link.outage,
