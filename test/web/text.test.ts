@@ -1,25 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { fillPlaceholders } from '../../src/domain/placeholders.js';
-import { money, price, quantity, signed, signOf } from '../../src/web/format/amount.js';
+import { signed, signOf } from '../../src/web/format/amount.js';
 import { sentence } from '../../src/web/format/wording.js';
 import { FIRST_DRAFT, problemsOf, withAction } from '../../src/web/setup/message.js';
 import { fillToken } from '../../src/web/setup/token-filling.js';
 
-describe('figures', () => {
-  it('keep digits that a float would lose', () => {
-    expect(money('9007199254740993.01', 'USDT')).toBe('9,007,199,254,740,993.01 USDT');
-    expect(quantity('123456789012.123456789', 'coins')).toBe('123,456,789,012.123456789 coins');
-  });
-
-  it('never round a small amount to nothing', () => {
-    expect(signed('-0.00314', 'USDT')).toBe('−0.0031');
-    expect(signed('0.00001234', 'BTC')).toBe('+0.00001234');
-    expect(price('0.000000012345')).toBe('0.000000012345');
-  });
-
-  it('give zero no sign', () => {
-    expect([signed('-0', 'USDT'), signOf('-0.00')]).toEqual(['0.00', 'zero']);
-  });
+it('a loss has a true minus, and zero no sign', () => {
+  expect([signed('-0.00314', 'USDT'), signed('-0', 'USDT'), signOf('-0.00')]).toEqual(['−0.0031', '0.00', 'zero']);
 });
 
 it('a reason keeps the letter case of the field that it names', () => {

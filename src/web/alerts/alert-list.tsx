@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import type { AlertView, EventView, ExecutionView } from '../../domain/audit.js';
-import { counted, describeFill, sentence } from '../format/wording.js';
+import { counted } from '../../domain/figures.js';
+import { describeFill, sentence } from '../format/wording.js';
 import { Badge } from '../parts/badge.js';
 import { Empty } from '../parts/empty.js';
 import { Moment } from '../parts/moment.js';

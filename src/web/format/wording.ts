@@ -1,7 +1,8 @@
 import type { OrderView } from '../../domain/audit.js';
 import type { CheckedOrder } from '../../domain/bridge.js';
+import { money, price, quantity } from '../../domain/figures.js';
 import type { Purpose } from '../../domain/order.js';
-import { money, price, quantity, signOf } from './amount.js';
+import { signOf } from './amount.js';
 
 export const PURPOSES: Record<Purpose, string> = {
   entry: 'Entry',
@@ -22,10 +23,6 @@ export function capitalised(text: string): string {
 export function sentence(text: string): string {
   const opened = /^(?:the|an?|no|nothing|there|this|it|its|only)\s/.test(text) ? capitalised(text) : text;
   return /[.!?]$/.test(opened) ? opened : `${opened}.`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** Spells out what a sender could use to make a message look like another. */

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { counted } from '../format/wording.js';
+import { counted } from '../../domain/figures.js';
 import { hrefOf } from '../state/route.js';
 
 export const TABS: ReadonlyMap<string, string> = new Map([

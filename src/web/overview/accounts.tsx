@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import type { AccountStatus, InstanceStatus } from '../../domain/bridge.js';
+import { counted } from '../../domain/figures.js';
 import type { Mode } from '../../domain/settings.js';
 import { duration } from '../format/time.js';
-import { counted } from '../format/wording.js';
 import { Badge } from '../parts/badge.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Section } from '../parts/section.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { BotStatus } from '../../domain/bridge.js';
-import { rounded } from '../format/amount.js';
+import { rounded } from '../../domain/figures.js';
 import { Badge } from '../parts/badge.js';
 import { Figure } from '../parts/figure.js';
 import { ModeBadge } from '../parts/mode-badge.js';

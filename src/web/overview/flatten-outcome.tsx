@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import type { FlattenReport } from '../../domain/bridge.js';
+import { counted } from '../../domain/figures.js';
 import type { FlattenResult } from '../../domain/flatten.js';
-import { counted, sentence } from '../format/wording.js';
+import { sentence } from '../format/wording.js';
 import { Notice } from '../parts/notice.js';
 import { OtherPositions } from './other-positions.js';
 

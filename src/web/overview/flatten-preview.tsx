@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { PositionView, RestingOrderView } from '../../domain/bridge.js';
-import { quantity } from '../format/amount.js';
+import { quantity } from '../../domain/figures.js';
 import { describeIntent } from '../format/wording.js';
 import { Loaded } from '../parts/loaded.js';
 import { Owner } from '../parts/owner.js';

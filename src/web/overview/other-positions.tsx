@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { OtherPosition } from '../../domain/bridge.js';
-import { quantity } from '../format/amount.js';
+import { quantity } from '../../domain/figures.js';
 import { Notice } from '../parts/notice.js';
 
 interface Props {

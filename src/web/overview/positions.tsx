@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { OrderView } from '../../domain/audit.js';
 import type { PositionView } from '../../domain/bridge.js';
-import { price, quantity } from '../format/amount.js';
+import { price, quantity } from '../../domain/figures.js';
 import { capitalised, PURPOSES } from '../format/wording.js';
 import { Empty } from '../parts/empty.js';
 import { Loaded } from '../parts/loaded.js';

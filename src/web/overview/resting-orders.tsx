@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { RestingOrderView } from '../../domain/bridge.js';
-import { price, quantity } from '../format/amount.js';
+import { price, quantity } from '../../domain/figures.js';
 import { PURPOSES } from '../format/wording.js';
 import { Empty } from '../parts/empty.js';
 import { Loaded } from '../parts/loaded.js';

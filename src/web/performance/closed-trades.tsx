@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { money, price, quantity } from '../../domain/figures.js';
 import type { TradeView } from '../../domain/performance.js';
 import type { Closer } from '../../domain/trade.js';
-import { money, price, quantity, signed } from '../format/amount.js';
+import { signed } from '../format/amount.js';
 import { duration } from '../format/time.js';
 import { capitalised, PURPOSES } from '../format/wording.js';
 import { Loaded } from '../parts/loaded.js';

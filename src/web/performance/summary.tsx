@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
+import { money, rounded } from '../../domain/figures.js';
 import type { Performance } from '../../domain/performance.js';
-import { money, rounded } from '../format/amount.js';
 import { Figure } from '../parts/figure.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
