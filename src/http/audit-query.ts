@@ -15,6 +15,8 @@ const UNITS_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 
 export type Filters = Partial<AlertQuery> & { mode?: Mode };
 export type FilterName = keyof Filters;
 
+export const PAGE_FILTERS: readonly FilterName[] = ['bot', 'since', 'limit', 'cursor'];
+
 interface Reader<T> {
   /** Undefined where the text is no such value. */
   read(text: string, now: number): T | undefined;
