@@ -14,6 +14,20 @@ it('a reason keeps the letter case of the field that it names', () => {
   expect(sentence('the bot is paused')).toBe('The bot is paused.');
 });
 
+it.each([
+  [
+    'the bot is paused: run "resume trend" to allow entries',
+    'The bot is paused: press Resume on the Overview to allow entries.',
+  ],
+  [
+    'Look, then run "close a BTC-USDT". Run "reset-pot a".',
+    'Look, then press Close on the Overview. Press Reset pot on the Overview.',
+  ],
+  ['Or run "serve --abandon".', 'Or run "serve --abandon".'],
+])('a reason points at the button, where there is one: %s', (reason, shown) => {
+  expect(sentence(reason)).toBe(shown);
+});
+
 describe('the message form', () => {
   const draft = { ...FIRST_DRAFT, format: 'universal' } as const;
 

@@ -19,8 +19,27 @@ export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+const BUTTONS: Readonly<Record<string, string>> = {
+  resume: 'Resume',
+  pause: 'Pause',
+  flatten: 'Flatten',
+  close: 'Close',
+  'reset-pot': 'Reset pot',
+};
+const COMMAND = /\b([Rr])un "(?:signal-bridge )?(resume|pause|flatten|close|reset-pot) [^"]+"/g;
+
+/** Reasons are written for every reader, so they name commands. Here each of those is a button. */
+export function forConsole(message: string): string {
+  return message.replace(
+    COMMAND,
+    (_, initial: string, command: string) =>
+      `${initial === 'R' ? 'Press' : 'press'} ${BUTTONS[command]} on the Overview`,
+  );
+}
+
 /** A reason as a sentence. One that may open with a field's or a setting's name keeps its letter case. */
-export function sentence(text: string): string {
+export function sentence(reason: string): string {
+  const text = forConsole(reason);
   const opened = /^(?:the|an?|no|nothing|there|this|it|its|only)\s/.test(text) ? capitalised(text) : text;
   return /[.!?]$/.test(opened) ? opened : `${opened}.`;
 }
