@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { coins, counted, money, price, quantity, signedMoney, worth } from '../src/domain/figures.js';
+import { instrumentName } from '../src/domain/instrument.js';
+import { measuresOf, sizeInWords } from '../src/domain/size-text.js';
 
 describe('figures for people', () => {
   it('keep digits that a float would lose', () => {
@@ -30,4 +32,15 @@ describe('figures for people', () => {
     expect([quantity('1.0', 'contracts'), quantity('0.1', 'contracts')]).toEqual(['1 contract', '0.1 contracts']);
     expect([counted(1, 'order'), counted(0, 'order')]).toEqual(['1 order', '0 orders']);
   });
+});
+
+it.each([
+  ['BTC-USDT-SWAP', '0.01', '5', '47158.2', '0.05 BTC (2,358 USDT, 5 contracts)'],
+  ['BTC-USDT-SWAP', '0.01', '1', null, '0.01 BTC (1 contract)'],
+  ['BTC-USDT-SWAP', null, '1', '50000', '1 contract'],
+  ['BTC-USD-SWAP', '100', '3', '50000', '0.006 BTC (300 USD, 3 contracts)'],
+  ['BTC-USD-SWAP', '100', '3', null, '300 USD (3 contracts)'],
+  ['ETH-USDT', null, '0.02', '2500', '0.02 ETH (50.00 USDT)'],
+])('a size of %s is told in coins and money, then contracts (%s, %s, %s)', (id, contractValue, size, at, text) => {
+  expect(sizeInWords(id, { size, ...measuresOf({ ...instrumentName(id), contractValue }, size, at) })).toBe(text);
 });
