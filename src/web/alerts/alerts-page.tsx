@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import type { AlertView } from '../../domain/audit.js';
 import type { Status } from '../../domain/bridge.js';
 import { Empty } from '../parts/empty.js';
+import { ExportButton } from '../parts/export-button.js';
 import { Loaded } from '../parts/loaded.js';
 import { Pager } from '../parts/pager.js';
 import { withQuery } from '../state/api.js';
@@ -9,7 +10,6 @@ import { go, hrefOf, type Query, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
 import { AlertFilters } from './alert-filters.js';
 import { AlertList } from './alert-list.js';
-import { ExportButton } from './export-button.js';
 
 const PAGE_SIZE = '25';
 
@@ -24,7 +24,7 @@ export function AlertsPage({ query, status }: { query: Query; status: Status }):
     <>
       <div class="heading">
         <h1>Alerts</h1>
-        <ExportButton filters={filters} />
+        <ExportButton path="alerts.csv" name="alerts" filters={filters} />
       </div>
       <section aria-label="Alerts">
         <AlertFilters filters={filters} bots={status.bots} onChange={(next) => go('alerts', next)} />

@@ -1,10 +1,11 @@
 import type { JSX } from 'preact';
-import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { concernsOf } from '../overview/concerns.js';
 import { Loaded } from '../parts/loaded.js';
-import { useRoute } from '../state/route.js';
+import { routeOf, useVisit } from '../state/route.js';
 import { type ServiceStatus, useSession } from '../state/session.js';
 import { usePolled } from '../state/use-polled.js';
+import { useScrollPlace } from '../state/use-scroll-place.js';
 import { Brand } from './brand.js';
 import { ConnectionNotice } from './connection-notice.js';
 import { Page } from './page.js';
@@ -12,26 +13,18 @@ import { TABS, Tabs } from './tabs.js';
 
 export function Shell(): JSX.Element {
   const { signOut } = useSession();
-  const route = useRoute();
+  const visit = useVisit();
+  const route = routeOf(visit.hash);
   const polled = usePolled<ServiceStatus>('status');
   const status = polled.value;
   const live = status?.accounts.filter(({ mode }) => mode === 'live').map(({ name }) => name) ?? [];
   const title = [live.length > 0 && 'LIVE', TABS.get(route.page), 'Signal Bridge'].filter(Boolean).join(' · ');
   const main = useRef<HTMLElement>(null);
-  const place = `${route.page}/${route.id}/${['alerts', 'log'].includes(route.page) ? route.query.pages : ''}`;
-  const lastPlace = useRef(place);
+  useScrollPlace(visit, main);
 
   useEffect(() => {
     document.title = title;
   }, [title]);
-
-  useLayoutEffect(() => {
-    // A change of hash loads nothing, so the browser moves neither the focus nor the scroll.
-    if (lastPlace.current === place) return;
-    lastPlace.current = place;
-    main.current?.focus({ preventScroll: true });
-    window.scrollTo(0, 0);
-  }, [place]);
 
   return (
     <>

@@ -4,16 +4,28 @@ import { sentence } from '../format/wording.js';
 import { Notice } from '../parts/notice.js';
 import { TextField } from '../parts/text-field.js';
 import { createApi } from '../state/api.js';
+import { tokensIn } from '../state/pasted-token.js';
 import { Brand } from './brand.js';
 
 const WRONG = 'That is not the admin token. Copy it whole; a bot’s signal token does not work here.';
+const EMPTY = 'Paste the admin token first.';
+const VARIABLE = 'That names a variable. The token is its value, which is usually in the .env file.';
 const TURNED_AWAY = 'The bridge no longer takes the token you signed in with. Enter the present one.';
-/** A header can carry nothing else. */
-const SENDABLE = /^[\x20-\x7e\xa0-\xff]+$/;
 
 interface Props {
   wasTurnedAway: boolean;
   onSignIn(token: string): void;
+}
+
+/** Only the bridge can tell whether a quote is part of its token, so it is asked about each reading in turn. */
+async function findToken(pasted: string): Promise<{ token: string } | { problem: string }> {
+  if (pasted.trim() === '') return { problem: EMPTY };
+  for (const token of tokensIn(pasted)) {
+    const answer = await createApi(token, () => {}).get('status');
+    if (answer.ok) return { token };
+    if (answer.failure.code !== 'unauthorized') return { problem: sentence(answer.failure.message) };
+  }
+  return { problem: pasted.includes('${') ? VARIABLE : WRONG };
 }
 
 export function SignIn({ wasTurnedAway, onSignIn }: Props): JSX.Element {
@@ -28,13 +40,11 @@ export function SignIn({ wasTurnedAway, onSignIn }: Props): JSX.Element {
 
   async function submit(event: Event): Promise<void> {
     event.preventDefault();
-    const token = text.trim();
-    if (!SENDABLE.test(token)) return setProblem(WRONG);
     setIsBusy(true);
-    const answer = await createApi(token, () => {}).get('status');
+    const found = await findToken(text);
     setIsBusy(false);
-    if (answer.ok) onSignIn(token);
-    else setProblem(answer.failure.code === 'unauthorized' ? WRONG : sentence(answer.failure.message));
+    if ('token' in found) onSignIn(found.token);
+    else setProblem(found.problem);
   }
 
   return (
@@ -52,8 +62,9 @@ export function SignIn({ wasTurnedAway, onSignIn }: Props): JSX.Element {
           {isBusy ? 'Signing in…' : 'Sign in'}
         </button>
         <p class="note">
-          It is <code>admin.token</code> in your settings file, usually <code>config/bridge.yaml</code>. This tab keeps
-          it until you sign out or close the tab.
+          It is the <code>token</code> under <code>admin</code> in your settings file, usually{' '}
+          <code>config/bridge.yaml</code>. You can paste the whole line. This tab keeps it until you sign out or close
+          the tab.
         </p>
       </form>
     </main>

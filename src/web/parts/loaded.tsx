@@ -27,7 +27,7 @@ export function Loaded<T>({ polled: { value, readAt, failure }, what, children }
   }
   if (!failure) {
     return (
-      <p class="empty" role="status">
+      <p class="empty" role="status" data-loading>
         Loading {what}…
       </p>
     );

@@ -1,5 +1,6 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { withQuery } from './api.js';
+import { currentVisit, followLocation, onVisit, type Visit } from './visits.js';
 
 export type Query = Readonly<Record<string, string | undefined>>;
 
@@ -16,6 +17,8 @@ export function hrefOf(path: string, query: Query = {}): string {
 
 export function go(path: string, query: Query): void {
   location.hash = hrefOf(path, query);
+  // The browser tells of the change later, when a tap on a button may have acted on the old filters.
+  followLocation();
 }
 
 /** The cursors of the pages so far. The API pages only backwards in time, so the way forward is remembered. */
@@ -23,15 +26,13 @@ export function trailOf(query: Query): string[] {
   return query.pages ? query.pages.split('.') : [];
 }
 
-export function useRoute(): Route {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
-    const follow = (): void => setHash(location.hash);
-    follow();
-    window.addEventListener('hashchange', follow);
-    return (): void => window.removeEventListener('hashchange', follow);
-  }, []);
-
+export function routeOf(hash: string): Route {
   const [, page, id, search] = /^#?\/?([^/?]*)\/?([^?]*)\??(.*)$/.exec(hash) ?? [];
   return { page: page || 'overview', id: id || null, query: Object.fromEntries(new URLSearchParams(search)) };
+}
+
+export function useVisit(): Visit {
+  const [visit, setVisit] = useState(currentVisit);
+  useLayoutEffect(() => onVisit(setVisit), []);
+  return visit;
 }
