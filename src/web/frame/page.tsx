@@ -8,8 +8,16 @@ import { PerformancePage } from '../performance/performance-page.js';
 import { SetupPage } from '../setup/setup-page.js';
 import { hrefOf, type Route } from '../state/route.js';
 import type { ServiceStatus } from '../state/session.js';
+import type { Polled } from '../state/use-polled.js';
 
-export function Page({ route: { page, id, query }, status }: { route: Route; status: ServiceStatus }): JSX.Element {
+interface Props {
+  route: Route;
+  status: ServiceStatus;
+  /** The read that `status` came from, which says how fresh it is. */
+  statusRead: Polled<ServiceStatus>;
+}
+
+export function Page({ route: { page, id, query }, status }: Props): JSX.Element {
   if (page === 'overview') return <OverviewPage status={status} />;
   if (page === 'alerts') return id ? <AlertPage id={id} query={query} /> : <AlertsPage query={query} status={status} />;
   if (page === 'log') return <LogPage query={query} status={status} />;

@@ -47,7 +47,7 @@ export function Shell(): JSX.Element {
       </header>
       <main ref={main} tabIndex={-1}>
         {status ? (
-          <Page route={route} status={status} />
+          <Page route={route} status={status} statusRead={polled} />
         ) : (
           <Loaded polled={polled} what="the bridge’s status">
             {() => null}

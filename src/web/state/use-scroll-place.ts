@@ -76,7 +76,7 @@ function screenOf(hash: string): string {
 }
 
 /** A new page opens at its top, and Back and Forward return to where a page was left. */
-export function useScrollPlace(visit: Visit, main: RefObject<HTMLElement>): void {
+export function useScrollPlace(visit: Visit, main: RefObject<HTMLElement | null>): void {
   const isReturning = useRef(false);
   const lastScreen = useRef(screenOf(visit.hash));
 
