@@ -115,6 +115,7 @@ paths:
         - $ref: "#/components/parameters/status"
         - $ref: "#/components/parameters/instrument"
         - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
       responses:
@@ -135,6 +136,7 @@ paths:
         - $ref: "#/components/parameters/status"
         - $ref: "#/components/parameters/instrument"
         - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
         - $ref: "#/components/parameters/exportLimit"
         - $ref: "#/components/parameters/cursor"
       responses:
@@ -169,6 +171,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/bot"
         - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
       responses:
@@ -214,6 +217,7 @@ paths:
         - $ref: "#/components/parameters/bot"
         - $ref: "#/components/parameters/mode"
         - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
       responses:
@@ -233,6 +237,7 @@ paths:
         - $ref: "#/components/parameters/bot"
         - $ref: "#/components/parameters/mode"
         - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
       responses:
         "200":
           description: One entry for each bot, mode and currency with a closed trade.
@@ -360,17 +365,22 @@ components:
     status:
       name: status
       in: query
-      description: An execution's status, or refused.
-      schema: { oneOf: [{ $ref: "#/components/schemas/ExecutionStatus" }, { const: refused }] }
+      description: An execution's status, refused, or not_traded for refused or ended with no fill.
+      schema: { oneOf: [{ $ref: "#/components/schemas/ExecutionStatus" }, { enum: [refused, not_traded] }] }
     instrument:
       name: instrument
       in: query
-      description: An OKX id, such as BTC-USDT-SWAP.
+      description: Any spelling that an alert takes, such as BTCUSDT.P or BTC-USDT-SWAP.
       schema: { type: string }
     since:
       name: since
       in: query
       description: An ISO date or time (UTC if it has no zone), Unix seconds or milliseconds, or an age such as 15m, 2h or 7d.
+      schema: { type: string }
+    until:
+      name: until
+      in: query
+      description: The end of the period, which is not included. Written as since is, and later than it.
       schema: { type: string }
     limit:
       name: limit
@@ -749,8 +759,15 @@ components:
     AlertPage:
       type: object
       additionalProperties: false
-      required: [alerts, next]
+      required: [alerts, next, leftOut, unattributed]
       properties:
+        leftOut:
+          description: At least this many refused or repeated alerts of the period came too fast to be recorded.
+          type: integer
+          minimum: 0
+        unattributed:
+          description: The bot or instrument filter hides refused alerts that named none.
+          type: boolean
         alerts: { type: array, items: { $ref: "#/components/schemas/Alert" } }
         next:
           description: The cursor of the next page, or null on the last.
@@ -758,7 +775,7 @@ components:
     Alert:
       type: object
       additionalProperties: false
-      required: [id, receivedAt, body, refusal, executions, events]
+      required: [id, receivedAt, body, refusal, bots, instrument, executions, events]
       properties:
         id: { type: string }
         receivedAt: { $ref: "#/components/schemas/Time" }
@@ -766,6 +783,13 @@ components:
           description: The text as it came, less its secrets.
           type: string
         refusal: { oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }] }
+        bots:
+          description: Those that it was for. For a refused alert, those whose token it held.
+          type: array
+          items: { type: string }
+        instrument:
+          description: OKX's id. Null for a refused alert that named none which could be read.
+          type: [string, "null"]
         executions: { type: array, items: { $ref: "#/components/schemas/Execution" } }
         events: { type: array, items: { $ref: "#/components/schemas/Event" } }
     Execution:
@@ -994,9 +1018,10 @@ components:
     Performances:
       type: object
       additionalProperties: false
-      required: [performance]
+      required: [performance, totals]
       properties:
         performance: { type: array, items: { $ref: "#/components/schemas/Performance" } }
+        totals: { type: array, items: { $ref: "#/components/schemas/PerformanceTotal" } }
     Performance:
       description: The closed trades of one bot, in one mode and one currency, after fees and funding.
       type: object
@@ -1011,12 +1036,14 @@ components:
           losses,
           winRate,
           profit,
+          returnPercent,
           fees,
           funding,
           profitFactor,
           maxDrawdown,
           includesFunding,
           curve,
+          instruments,
         ]
       properties:
         bot: { type: string }
@@ -1029,6 +1056,9 @@ components:
           description: Percent.
           $ref: "#/components/schemas/Decimal"
         profit: { $ref: "#/components/schemas/Decimal" }
+        returnPercent:
+          description: The profit as a percentage of the pot, the investment that is set now. Null where a bot has none.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
         fees: { $ref: "#/components/schemas/Decimal" }
         funding:
           description: Positive when paid. The sum over the trades that have it.
@@ -1046,6 +1076,75 @@ components:
           description: The running profit, oldest first, thinned to at most 500 points that keep its extremes.
           type: array
           items: { $ref: "#/components/schemas/CurvePoint" }
+        instruments: { type: array, items: { $ref: "#/components/schemas/InstrumentPerformance" } }
+    InstrumentPerformance:
+      description: The figures of Performance for one of the bot's instruments. The return is on the bot's whole pot.
+      type: object
+      additionalProperties: false
+      required:
+        [
+          instrument,
+          trades,
+          wins,
+          losses,
+          winRate,
+          profit,
+          returnPercent,
+          fees,
+          funding,
+          profitFactor,
+          maxDrawdown,
+          includesFunding,
+        ]
+      properties:
+        instrument: { type: string }
+        trades: { type: integer, minimum: 0 }
+        wins: { type: integer, minimum: 0 }
+        losses: { type: integer, minimum: 0 }
+        winRate: { $ref: "#/components/schemas/Decimal" }
+        profit: { $ref: "#/components/schemas/Decimal" }
+        returnPercent: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        fees: { $ref: "#/components/schemas/Decimal" }
+        funding: { $ref: "#/components/schemas/Decimal" }
+        profitFactor: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        maxDrawdown: { $ref: "#/components/schemas/Decimal" }
+        includesFunding: { type: boolean }
+    PerformanceTotal:
+      description: The figures of Performance for all bots in one mode and one currency. The return is on their pots together.
+      type: object
+      additionalProperties: false
+      required:
+        [
+          mode,
+          currency,
+          trades,
+          wins,
+          losses,
+          winRate,
+          profit,
+          returnPercent,
+          fees,
+          funding,
+          profitFactor,
+          maxDrawdown,
+          includesFunding,
+          curve,
+        ]
+      properties:
+        mode: { $ref: "#/components/schemas/Mode" }
+        currency: { type: string }
+        trades: { type: integer, minimum: 0 }
+        wins: { type: integer, minimum: 0 }
+        losses: { type: integer, minimum: 0 }
+        winRate: { $ref: "#/components/schemas/Decimal" }
+        profit: { $ref: "#/components/schemas/Decimal" }
+        returnPercent: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        fees: { $ref: "#/components/schemas/Decimal" }
+        funding: { $ref: "#/components/schemas/Decimal" }
+        profitFactor: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        maxDrawdown: { $ref: "#/components/schemas/Decimal" }
+        includesFunding: { type: boolean }
+        curve: { type: array, items: { $ref: "#/components/schemas/CurvePoint" } }
     CurvePoint:
       type: object
       additionalProperties: false

@@ -56,26 +56,13 @@ export async function* followAlerts(open: () => Promise<AuditLog>, filters: Filt
   }
 }
 
-async function matches(
-  alert: AlertView,
-  { bot, status, instrument, since }: Filters,
-  audit: AuditLog,
-): Promise<boolean> {
+/** Asks the store, so that following and listing cannot differ on what a filter means. */
+async function matches(alert: AlertView, filters: Filters, audit: AuditLog): Promise<boolean> {
+  const { bot, status, instrument, since = 0, until = Number.POSITIVE_INFINITY } = filters;
   const receivedAt = Date.parse(alert.receivedAt);
-  if (since !== undefined && receivedAt < since) return false;
-  if (!alert.refusal) {
-    return alert.executions.some(
-      (execution): boolean =>
-        (bot ?? execution.bot) === execution.bot &&
-        (status ?? execution.status) === execution.status &&
-        (instrument ?? execution.instrument) === execution.instrument,
-    );
-  }
-  if (status !== undefined && status !== 'refused') return false;
-  if (bot === undefined && instrument === undefined) return true;
-  // Only the store knows which bots and instrument a refused alert was meant for.
-  for await (const page of alertPages(audit, { bot, instrument, status: 'refused', since: receivedAt })) {
-    if (page.some(({ id }): boolean => id === alert.id)) return true;
-  }
-  return false;
+  if (receivedAt < since || receivedAt >= until) return false;
+  // An alert's place in the list is that of its first event, and a page starts just below its cursor.
+  const cursor = String((alert.events[0]?.sequence ?? 0) + 1);
+  const { items } = await audit.alerts({ bot, status, instrument, since: receivedAt, cursor, limit: 1 });
+  return items[0]?.id === alert.id;
 }

@@ -95,12 +95,24 @@ export interface ExecutionView {
   orders: OrderView[];
 }
 
+/** What `GET /alerts` says of the refused alerts that its list cannot show. */
+export interface UnlistedAlerts {
+  /** At least this many refused or repeated alerts of that period came too fast to be recorded. */
+  leftOut: number;
+  /** The bot or instrument filter hides refused alerts that named none. */
+  unattributed: boolean;
+}
+
 export interface AlertView {
   id: string;
   receivedAt: string;
   /** The text as it came, with secrets removed. */
   body: string;
   refusal: Reason | null;
+  /** Those that it was for. For a refused alert, both are as far as its text showed. */
+  bots: string[];
+  /** OKX's id. Where its bots read it differently, the first one's. */
+  instrument: string | null;
   executions: ExecutionView[];
   events: EventView[];
 }

@@ -1,8 +1,11 @@
-import { Decimal, decimal, stored, ZERO } from './decimal.js';
+import { Decimal, decimal, stored, sum, ZERO } from './decimal.js';
 import { instrumentName, sizeUnitOf } from './instrument.js';
-import type { Performance, TradeView } from './performance.js';
+import type { Performance, PerformanceTotal, TradeFigures, TradeView } from './performance.js';
 import { createProfitCurve, type ProfitCurve } from './profit-curve.js';
+import type { Bot, Mode } from './settings.js';
 import type { Trade } from './trade.js';
+
+const MODE_ORDER: readonly Mode[] = ['live', 'demo', 'dry-run'];
 
 /** Adds up closed trades in memory that does not grow with their number. */
 export interface PerformanceTally {
@@ -10,10 +13,13 @@ export interface PerformanceTally {
   add(trade: Trade): void;
   /** In order of bot, mode and currency. */
   figures(): Performance[];
+  /** Live first, and then in order of currency. */
+  totals(): PerformanceTotal[];
 }
 
-interface Sums
-  extends Pick<Performance, 'bot' | 'mode' | 'currency' | 'trades' | 'wins' | 'losses' | 'includesFunding'> {
+type Investor = Pick<Bot, 'name' | 'investment' | 'instruments'>;
+
+interface Sums extends Pick<TradeFigures, 'trades' | 'wins' | 'losses' | 'includesFunding'> {
   gained: Decimal;
   lost: Decimal;
   fees: Decimal;
@@ -21,20 +27,56 @@ interface Sums
   /** The most that a run of trades lost, of the runs that start at the oldest trade so far, and of all runs. */
   fall: Decimal;
   largestFall: Decimal;
+}
+
+interface Group {
+  mode: Mode;
+  currency: string;
+  sums: Sums;
   curve: ProfitCurve;
 }
 
-export function createPerformanceTally(): PerformanceTally {
-  const groups = new Map<string, Sums>();
+interface BotGroup extends Group {
+  bot: string;
+  pot: Decimal | null;
+  instruments: Map<string, Sums>;
+}
+
+/** `bots` give the pots that returns are worked out on. */
+export function createPerformanceTally(bots: readonly Investor[] = []): PerformanceTally {
+  const byBot = new Map<string, BotGroup>();
+  const byMoney = new Map<string, Group>();
+
+  function potsOf({ mode, currency }: Group): Decimal | null {
+    const pots = [...byBot.values()]
+      .filter((each) => each.mode === mode && each.currency === currency)
+      .map(({ pot }) => pot);
+    return pots.every((pot) => pot !== null) ? sum(pots) : null;
+  }
+
   return {
     add(trade: Trade): void {
-      const key = `${trade.bot} ${trade.mode} ${trade.currency}`;
-      const sums = groups.get(key) ?? noSums(trade);
-      groups.set(key, sums);
-      addTrade(sums, trade);
+      const { bot, mode, currency, instrument } = trade;
+      const own = entryOf(byBot, `${bot} ${mode} ${currency}`, () => ({
+        ...newGroup(trade),
+        bot,
+        pot: potFor(trade, bots),
+        instruments: new Map<string, Sums>(),
+      }));
+      const all = entryOf(byMoney, `${MODE_ORDER.indexOf(mode)} ${currency}`, () => newGroup(trade));
+      for (const sums of [own.sums, all.sums, entryOf(own.instruments, instrument, noSums)]) addTrade(sums, trade);
+      for (const { curve } of [own, all]) curve.addOlder(trade.closedAt, decimal(trade.profit));
     },
     figures: (): Performance[] =>
-      [...groups].sort(([one], [other]): number => (one < other ? -1 : 1)).map(([, sums]) => figuresOf(sums)),
+      inOrder(byBot).map(([, group]) => ({
+        bot: group.bot,
+        ...totalOf(group, group.pot),
+        instruments: inOrder(group.instruments).map(([instrument, sums]) => ({
+          instrument,
+          ...figuresOf(sums, group.pot),
+        })),
+      })),
+    totals: (): PerformanceTotal[] => inOrder(byMoney).map(([, group]) => totalOf(group, potsOf(group))),
   };
 }
 
@@ -47,19 +89,32 @@ export function tradeView(trade: Trade): TradeView {
   };
 }
 
-function noSums({ bot, mode, currency }: Trade): Sums {
+/** A pot is in the currency that the bot trades in now, which need not be that of an old trade. */
+function potFor(trade: Trade, bots: readonly Investor[]): Decimal | null {
+  const bot = bots.find(({ name }) => name === trade.bot);
+  if (!bot || bot.investment === 'account') return null;
+  const currencies =
+    bot.instruments === 'all-usdt-swaps' ? ['USDT'] : bot.instruments.map((id) => instrumentName(id).settleCurrency);
+  return currencies.includes(instrumentName(trade.instrument).settleCurrency) ? bot.investment : null;
+}
+
+function entryOf<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
+  const value = map.get(key) ?? create();
+  map.set(key, value);
+  return value;
+}
+
+function inOrder<Value>(map: ReadonlyMap<string, Value>): [string, Value][] {
+  return [...map].sort(([one], [other]): number => (one < other ? -1 : 1));
+}
+
+function newGroup({ mode, currency }: Trade): Group {
+  return { mode, currency, sums: noSums(), curve: createProfitCurve() };
+}
+
+function noSums(): Sums {
   const amounts = { gained: ZERO, lost: ZERO, fees: ZERO, funding: ZERO, fall: ZERO, largestFall: ZERO };
-  return {
-    bot,
-    mode,
-    currency,
-    trades: 0,
-    wins: 0,
-    losses: 0,
-    includesFunding: true,
-    ...amounts,
-    curve: createProfitCurve(),
-  };
+  return { trades: 0, wins: 0, losses: 0, includesFunding: true, ...amounts };
 }
 
 function addTrade(sums: Sums, trade: Trade): void {
@@ -78,24 +133,25 @@ function addTrade(sums: Sums, trade: Trade): void {
   // A fall from a peak is the loss of a run of trades, which is the same whichever way the run is read.
   sums.fall = Decimal.max(ZERO, sums.fall.minus(profit));
   sums.largestFall = Decimal.max(sums.largestFall, sums.fall);
-  sums.curve.addOlder(trade.closedAt, profit);
 }
 
-function figuresOf({ bot, mode, currency, trades, wins, losses, gained, lost, ...sums }: Sums): Performance {
+function totalOf({ mode, currency, sums, curve }: Group, pot: Decimal | null): PerformanceTotal {
+  return { mode, currency, ...figuresOf(sums, pot), curve: curve.points() };
+}
+
+function figuresOf({ trades, wins, losses, gained, lost, ...sums }: Sums, pot: Decimal | null): TradeFigures {
+  const profit = gained.minus(lost);
   return {
-    bot,
-    mode,
-    currency,
     trades,
     wins,
     losses,
     winRate: stored(decimal(wins).times(100).div(trades)),
-    profit: gained.minus(lost).toFixed(),
+    profit: profit.toFixed(),
+    returnPercent: pot?.gt(ZERO) ? stored(profit.times(100).div(pot)) : null,
     fees: sums.fees.toFixed(),
     funding: sums.funding.toFixed(),
     profitFactor: losses === 0 ? null : stored(gained.div(lost)),
     maxDrawdown: sums.largestFall.toFixed(),
     includesFunding: sums.includesFunding,
-    curve: sums.curve.points(),
   };
 }

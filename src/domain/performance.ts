@@ -10,17 +10,16 @@ export interface TradeView extends Omit<Trade, 'openedAt' | 'closedAt'> {
   closedAt: string;
 }
 
-/** The closed trades of one bot, in one mode and one currency. Profit is after fees and funding. */
-export interface Performance {
-  bot: string;
-  mode: Mode;
-  currency: string;
+/** What some closed trades of one mode and one currency add up to. Profit is after fees and funding. */
+export interface TradeFigures {
   trades: number;
   wins: number;
   losses: number;
   /** Percent. */
   winRate: DecimalText;
   profit: DecimalText;
+  /** The profit as a percentage of the bot's `investment`, as it is set now. Null where a bot has no such pot. */
+  returnPercent: DecimalText | null;
   fees: DecimalText;
   /** Positive when paid. Of the trades that have it. */
   funding: DecimalText;
@@ -30,6 +29,28 @@ export interface Performance {
   maxDrawdown: DecimalText;
   /** False where a trade counts that was stored without its funding. */
   includesFunding: boolean;
+}
+
+export interface InstrumentPerformance extends TradeFigures {
+  instrument: string;
+}
+
+/** The closed trades of all bots in one mode and one currency. Its return is on the pots of those that have any. */
+export interface PerformanceTotal extends TradeFigures {
+  mode: Mode;
+  currency: string;
   /** The running profit, oldest first, thinned to a bounded number of points. */
   curve: { at: string; profit: DecimalText }[];
+}
+
+/** One bot's share of a total. */
+export interface Performance extends PerformanceTotal {
+  bot: string;
+  /** In order of id. Each return is on the bot's whole pot. */
+  instruments: InstrumentPerformance[];
+}
+
+export interface PerformanceReport {
+  performance: Performance[];
+  totals: PerformanceTotal[];
 }

@@ -1,4 +1,4 @@
-import type { AlertView, EventView, NewEvent } from './audit.js';
+import type { AlertView, EventView, NewEvent, UnlistedAlerts } from './audit.js';
 import type { Cluster, Lease } from './cluster.js';
 import type { Execution, ExecutionStatus } from './execution.js';
 import type { Flatten } from './flatten.js';
@@ -70,18 +70,24 @@ export interface OpenWork {
 
 export type Holdings = Pick<OpenWork, 'orders' | 'positions'>;
 
-export interface PageQuery {
-  bot?: string;
-  /** Unix milliseconds. */
+/** In Unix milliseconds, from `since` up to but not including `until`. */
+export interface Period {
   since?: number;
+  until?: number;
+}
+
+export interface PageQuery extends Period {
+  bot?: string;
   limit: number;
   /** The `next` of the page before. */
   cursor?: string;
 }
 
 export interface AlertQuery extends PageQuery {
-  status?: ExecutionStatus | 'refused';
-  instrument?: string;
+  /** `not_traded` is refused, or ended with no fill. */
+  status?: ExecutionStatus | 'refused' | 'not_traded';
+  /** OKX's id, or several that each match. */
+  instrument?: string | readonly string[];
 }
 
 export interface Page<T> {
@@ -96,6 +102,7 @@ export type Verification =
 export interface AuditLog {
   alert(id: string): Promise<AlertView | null>;
   alerts(query: AlertQuery): Promise<Page<AlertView>>;
+  unlistedAlerts(query: Omit<AlertQuery, 'limit' | 'cursor'>): Promise<UnlistedAlerts>;
   events(query: PageQuery): Promise<Page<EventView>>;
   /** Oldest first, for following the log. */
   eventsAfter(sequence: number, limit: number): Promise<EventView[]>;

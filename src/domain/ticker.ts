@@ -65,6 +65,14 @@ export function instrumentsSpelled(text: string): string[] {
   return ids.filter((id) => isSpellingOf(bare, id) && (!id.includes('_UM') || id.includes('-USD_UM')));
 }
 
+/** What an alert so spelled means to any of `bots`. Where none trades it, what it may stand for. */
+export function instrumentsMeant(text: string, bots: readonly Bot[]): string[] {
+  const ticker = text.trim().toUpperCase();
+  const listed = bots.flatMap((bot) => createListingFinder(bot, (coin) => coin)(ticker)?.instrument ?? []);
+  const isId = parseInstrumentId(ticker) !== null;
+  return [...new Set([...listed, ...(isId || listed.length === 0 ? instrumentsSpelled(ticker) : [])])];
+}
+
 function bareTicker(text: string): string {
   return text.trim().toUpperCase().replace(EXCHANGE_PREFIX, '');
 }

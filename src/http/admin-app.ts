@@ -29,7 +29,7 @@ export interface AdminDependencies {
 
 export function createAdminApp({ settings, bridge, audit, clock, log, redact }: AdminDependencies): Express {
   const metrics = createMetrics({ settings, bridge, store: audit });
-  const api = createAdminRouter(clock, redact);
+  const api = createAdminRouter(clock, redact, settings.bots);
   const { get, post } = api;
 
   async function explainDatabaseFailure(
@@ -57,7 +57,7 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
     if ('refusal' in check) sendRefusal(response, check.refusal);
     else sendJson(response, 200, check);
   });
-  addHistoryRoutes(api, { audit, clock });
+  addHistoryRoutes(api, { audit, clock, bots: settings.bots });
   addSteeringRoutes(api, { settings, bridge, redact });
 
   const app = express().disable('x-powered-by').disable('etag');

@@ -1,6 +1,7 @@
 import express, { type Request, type Response, type Router } from 'express';
 import type { Clock } from '../domain/clock.js';
 import type { Redact } from '../domain/redaction.js';
+import type { Bot } from '../domain/settings.js';
 import { CURSOR_ADVICE, type FilterName, type Filters, MAX_PAGE_SIZE, readFilters } from './audit-query.js';
 import { readBody, sendTooLarge } from './body.js';
 import { allowOnly, sendError, sendJson } from './replies.js';
@@ -26,7 +27,7 @@ export interface AdminRouter {
   sendInvalid(response: Response, problem: string): void;
 }
 
-export function createAdminRouter(clock: Pick<Clock, 'now'>, redact: Redact): AdminRouter {
+export function createAdminRouter(clock: Pick<Clock, 'now'>, redact: Redact, bots: readonly Bot[]): AdminRouter {
   const router = express.Router();
 
   function sendInvalid(response: Response, problem: string): void {
@@ -39,11 +40,11 @@ export function createAdminRouter(clock: Pick<Clock, 'now'>, redact: Redact): Ad
     answer: (filters: Filters, response: Response, request: Request) => Promise<void>,
   ): void {
     router.get(path, async (request: Request, response: Response): Promise<void> => {
-      const reading = readFilters(request.query, allowed, clock.now());
+      const reading = readFilters(request.query, allowed, clock.now(), bots);
       if ('problem' in reading) return sendInvalid(response, reading.problem);
       const { cursor } = reading.filters;
       // Only trades have a cursor in two parts.
-      if (cursor !== undefined && cursor.includes('-') !== (path === '/trades')) {
+      if (cursor !== undefined && cursor.includes('-') !== ['/trades', '/trades.csv'].includes(path)) {
         return sendInvalid(response, `cursor is "${cursor}", which is not from this list: ${CURSOR_ADVICE}`);
       }
       await answer(reading.filters, response, request);

@@ -1,5 +1,6 @@
 import type { Clock } from '../domain/clock.js';
 import { tradeView } from '../domain/performance-tally.js';
+import type { Bot } from '../domain/settings.js';
 import type { AuditLog, Store } from '../domain/store.js';
 import type { AdminRouter } from './admin-router.js';
 import { sendAlertCsv } from './alert-download.js';
@@ -11,12 +12,12 @@ const ALERT_FILTERS: readonly FilterName[] = [...PAGE_FILTERS, 'status', 'instru
 /** The routes that read what has happened. */
 export function addHistoryRoutes(
   { get, route }: AdminRouter,
-  { audit, clock }: { audit: AuditLog & Pick<Store, 'onEvents'>; clock: Clock },
+  { audit, clock, bots }: { audit: AuditLog & Pick<Store, 'onEvents'>; clock: Clock; bots: readonly Bot[] },
 ): void {
-  const readPerformance = createPerformanceReader(audit, clock);
+  const readPerformance = createPerformanceReader(audit, clock, bots);
   get('/alerts', ALERT_FILTERS, async (query): Promise<object> => {
     const { items, next } = await audit.alerts(query);
-    return { alerts: items, next };
+    return { alerts: items, next, ...(await audit.unlistedAlerts(query)) };
   });
   route('/alerts.csv', ALERT_FILTERS, (filters, response): Promise<void> => sendAlertCsv(response, audit, filters));
   get('/alerts/:id', [], async (_query, request): Promise<object | null> => {
@@ -33,7 +34,7 @@ export function addHistoryRoutes(
   });
   get(
     '/performance',
-    ['bot', 'mode', 'since'],
-    async ({ bot, mode, since }): Promise<object> => ({ performance: await readPerformance({ bot, mode, since }) }),
+    ['bot', 'mode', 'since', 'until'],
+    ({ bot, mode, since, until }): Promise<object> => readPerformance({ bot, mode, since, until }),
   );
 }

@@ -1,7 +1,8 @@
 import type { EventType } from '../domain/audit.js';
 import type { Clock } from '../domain/clock.js';
-import type { Performance } from '../domain/performance.js';
+import type { PerformanceReport } from '../domain/performance.js';
 import { createPerformanceTally } from '../domain/performance-tally.js';
+import type { Bot } from '../domain/settings.js';
 import type { AuditLog, Store } from '../domain/store.js';
 import type { Filters } from './audit-query.js';
 import { eachPage } from './pages.js';
@@ -12,16 +13,15 @@ const MAX_AGE_MS = 60_000;
 /** Each can add a trade behind newer ones, or correct one. */
 const CHANGING_EVENTS: readonly EventType[] = ['trade_closed', 'payment', 'outside_fill', 'position_adjusted'];
 
-export type TradeFilters = Pick<Filters, 'bot' | 'mode' | 'since'>;
+export type TradeFilters = Pick<Filters, 'bot' | 'mode' | 'since' | 'until'>;
 
-export interface Scan {
-  performance: Performance[];
+export interface Scan extends PerformanceReport {
   /** When the oldest of its trades closed. Infinity where there is none. */
   oldestAt: number;
 }
 
 interface Kept {
-  /** The bot, the mode and their newest trade. */
+  /** The bot, the mode and their newest trade before `until`, which so needs no key of its own. */
   key: string;
   /** Every `since` from the first to the second takes in the same trades. */
   sinceRange: [number, number];
@@ -32,9 +32,10 @@ interface Kept {
 export async function scanTrades(
   audit: Pick<AuditLog, 'trades'>,
   filters: TradeFilters,
+  bots: readonly Bot[] = [],
   onProgress?: (trades: number) => void,
 ): Promise<Scan> {
-  const tally = createPerformanceTally();
+  const tally = createPerformanceTally(bots);
   let oldestAt = Number.POSITIVE_INFINITY;
   let count = 0;
   for await (const trades of eachPage((span) => audit.trades({ ...filters, ...span }))) {
@@ -43,14 +44,15 @@ export async function scanTrades(
     count += trades.length;
     onProgress?.(count);
   }
-  return { performance: tally.figures(), oldestAt };
+  return { performance: tally.figures(), totals: tally.totals(), oldestAt };
 }
 
 /** For a caller that polls: the trades are read again only when they have changed. */
 export function createPerformanceReader(
   store: Pick<Store, 'trades' | 'onEvents'>,
   clock: Pick<Clock, 'elapsedMs'>,
-): (filters: TradeFilters) => Promise<Performance[]> {
+  bots: readonly Bot[],
+): (filters: TradeFilters) => Promise<PerformanceReport> {
   let kept: Kept[] = [];
   store.onEvents((events): void => {
     if (kept.length > 0 && events.some(({ type }): boolean => CHANGING_EVENTS.includes(type))) kept = [];
@@ -58,7 +60,7 @@ export function createPerformanceReader(
 
   function start(key: string, filters: TradeFilters): Kept {
     const since = filters.since ?? 0;
-    const scan = scanTrades(store, filters);
+    const scan = scanTrades(store, filters, bots);
     const entry: Kept = { key, sinceRange: [since, since], startedMs: clock.elapsedMs(), scan };
     kept = [entry, ...kept].slice(0, MAX_KEPT);
     scan.then(
@@ -72,14 +74,15 @@ export function createPerformanceReader(
     return entry;
   }
 
-  return async (filters: TradeFilters): Promise<Performance[]> => {
-    const { bot, mode, since = 0 } = filters;
-    const newest = await store.trades({ bot, mode, limit: 1 });
+  return async (filters: TradeFilters): Promise<PerformanceReport> => {
+    const { bot, mode, since = 0, until } = filters;
+    const newest = await store.trades({ bot, mode, until, limit: 1 });
     const key = JSON.stringify([bot, mode, newest.items[0]]);
     kept = kept.filter(({ startedMs }): boolean => clock.elapsedMs() - startedMs < MAX_AGE_MS);
     const found = kept.find(
       ({ key: other, sinceRange: [from, to] }): boolean => other === key && from <= since && since <= to,
     );
-    return (await (found ?? start(key, filters)).scan).performance;
+    const { performance, totals } = await (found ?? start(key, filters)).scan;
+    return { performance, totals };
   };
 }

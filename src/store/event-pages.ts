@@ -1,7 +1,7 @@
 import type { EventView } from '../domain/audit.js';
 import type { Page, PageQuery } from '../domain/store.js';
 import type { Sql } from './database.js';
-import { pageOf, rowsToFetch, sequenceRange, where } from './paging.js';
+import { pageOf, rowsToFetch, sequenceRange, where, within } from './paging.js';
 import { EVENT_VIEW_COLUMNS, type EventRow, eventViews, SEAL_ONLY } from './rows.js';
 
 export async function readEventPage(sql: Sql, query: PageQuery): Promise<Page<EventView>> {
@@ -12,7 +12,7 @@ export async function readEventPage(sql: Sql, query: PageQuery): Promise<Page<Ev
   const { text, values } = where([
     ['event_bots.bot = ?', query.bot],
     ['type <> ?', SEAL_ONLY],
-    ['at >= ?', query.since],
+    ...within(query, 'at'),
     ...(await sequenceRange(sql, query, column)),
   ]);
   const statement = `SELECT ${EVENT_VIEW_COLUMNS} FROM ${source} WHERE ${text} ORDER BY ${column} DESC LIMIT ?`;

@@ -28,6 +28,7 @@ import {
 } from './records.js';
 import { type EventRow, eventViews } from './rows.js';
 import { readTradePage } from './trade-pages.js';
+import { createUnlistedReader } from './unlisted-alerts.js';
 import { verifyChain } from './verify.js';
 import { createWriter } from './writer.js';
 
@@ -67,6 +68,7 @@ export function createStore(database: Database, format: number = FORMAT): Store 
 
     alert: (id): Promise<AlertView | null> => read((sql) => readAlert(sql, id)),
     alerts: (query): Promise<Page<AlertView>> => read((sql) => readAlertPage(sql, query)),
+    unlistedAlerts: createUnlistedReader(database),
     events: (query): Promise<Page<EventView>> => read((sql) => readEventPage(sql, query)),
     eventsAfter: (sequence, limit): Promise<EventView[]> => read((sql) => readEventsAfter(sql, sequence, limit)),
     trades: (query): Promise<Page<Trade>> => read((sql) => readTradePage(sql, query)),

@@ -3,7 +3,7 @@ import type { Page, PageQuery } from '../domain/store.js';
 import type { Trade } from '../domain/trade.js';
 import type { Sql } from './database.js';
 import { tradeInRow } from './formats/earlier-records.js';
-import { type Condition, pageOf, readCursor, rowsToFetch, where } from './paging.js';
+import { type Condition, pageOf, readCursor, rowsToFetch, where, within } from './paging.js';
 import type { RecordRow } from './rows.js';
 
 interface TradeRow extends RecordRow {
@@ -20,7 +20,7 @@ function ownerCondition(bot: string | undefined, mode: Mode | undefined): Condit
 /** By the time of closing, since a stop that fired while the bridge was down is written late. */
 export async function readTradePage(sql: Sql, query: PageQuery & { mode?: Mode }): Promise<Page<Trade>> {
   const cursor = readCursor(query.cursor, 2);
-  const { text, values } = where([ownerCondition(query.bot, query.mode), ['closed_at >= ?', query.since]]);
+  const { text, values } = where([ownerCondition(query.bot, query.mode), ...within(query, 'closed_at')]);
   const rows = await sql.all<TradeRow>(
     `SELECT closed_at, ordinal, record FROM trades
       WHERE ${text}${cursor.length > 0 ? ' AND (closed_at, ordinal) < (?, ?)' : ''}

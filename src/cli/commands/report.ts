@@ -60,7 +60,9 @@ export async function report(context: Context, { json, ...given }: ReportOptions
     const { bot } = filters;
     if (bot !== undefined && (await log.trades({ bot, limit: 1 })).items.length === 0) findBot(settings, bot);
 
-    const { performance } = await scanTrades(log, filters, (count): void => progress.show(`Read ${count} trades`));
+    const { performance } = await scanTrades(log, filters, settings.bots, (count): void =>
+      progress.show(`Read ${count} trades`),
+    );
     progress.clear();
     if (json) await writeJson(performance, tradePages(log, filters, limit));
     else if (performance.length > 0) await printTables(performance, tradePages(log, filters, limit ?? TABLE_LIMIT));
