@@ -2,7 +2,7 @@ import type { OrderView } from './audit.js';
 import type { DecimalText } from './decimal.js';
 import type { FlattenResult } from './flatten.js';
 import type { SizeUnit } from './instrument.js';
-import type { OrderSide, Purpose } from './order.js';
+import type { OrderSide, OrderState, Purpose } from './order.js';
 import type { Reason, Refusal, Warning } from './reason.js';
 import type { MarginMode, Mode } from './settings.js';
 import type { OrderType, Side } from './signal.js';
@@ -15,6 +15,14 @@ export interface Delivery {
 }
 
 export type Receipt = { status: 'accepted' | 'duplicate'; id: string } | { status: 'refused'; refusal: Refusal };
+
+export interface AccountBalance {
+  currency: string;
+  /** With open profit. */
+  equity: DecimalText;
+  /** What can back a new position. */
+  available: DecimalText;
+}
 
 export interface AccountStatus {
   name: string;
@@ -32,6 +40,8 @@ export interface AccountStatus {
   unknownOrders: number;
   /** The id of the instance that trades it, if any does just now. */
   tradedBy: string | null;
+  /** As last read. Empty until then. */
+  balances: AccountBalance[];
 }
 
 /** A position on one of a bot's instruments that is not the bot's, so the bot neither protects nor flattens it. */
@@ -41,11 +51,23 @@ export interface OtherPosition {
   side: Side;
   size: DecimalText;
   sizeUnit: SizeUnit;
+  coins: DecimalText | null;
+  /** In the quote currency, at the last price that was seen or else at its entry price. */
+  notional: DecimalText | null;
+}
+
+/** What the exchange has told the instance that trades an account, and which is not stored. */
+export interface AccountFigures {
+  positions: Pick<PositionView, 'instrument' | 'marginMode' | 'side' | 'leverage' | 'margin' | 'liquidationPrice'>[];
+  /** Where each that has begun to trail would fire. */
+  trailingStops: { clientOrderId: string; price: DecimalText }[];
 }
 
 /** An account's status as the instance that trades it has it. */
-export interface AccountReport extends AccountStatus {
+export interface AccountReport extends Omit<AccountStatus, 'balances'> {
+  balances?: AccountBalance[];
   otherPositions?: (OtherPosition & { bot: string })[];
+  figures?: AccountFigures;
 }
 
 /** One running process. There are several only on PostgreSQL. */
@@ -71,6 +93,20 @@ export interface BotStatus {
   /** Realised after fees, in all and since 00:00 UTC. */
   profits: { currency: string; total: DecimalText; today: DecimalText }[];
   otherPositions: OtherPosition[];
+  /** Why it would deny any entry now. `until` is null where that does not end by itself. */
+  blocked: (Reason & { until: string | null }) | null;
+  /** What is left for new entries. These two are null for `investment: account`. */
+  pot: DecimalText | null;
+  potCurrency: string | null;
+  closing: PendingClose[];
+}
+
+/** A flatten, or with an `instrument` a close, that is not over. */
+export interface PendingClose {
+  id: string;
+  instrument: string | null;
+  requestedAt: string;
+  results: FlattenResult[];
 }
 
 export interface Status {
@@ -79,20 +115,42 @@ export interface Status {
   instances: InstanceStatus[];
 }
 
+export interface StopView extends OrderView {
+  /** Where it would fire now. Null for a trailing stop that has not begun to trail, as are the next two. */
+  triggerPrice: DecimalText | null;
+  /** From the last price, without a sign. */
+  distancePercent: DecimalText | null;
+  /** Of its size, from the entry price and before fees. */
+  profit: DecimalText | null;
+  trailingPercent: DecimalText | null;
+}
+
 export interface PositionView {
+  /** Also the id of the trade that it will become. */
+  id: string;
   bot: string;
   mode: Mode;
   instrument: string;
+  marginMode: MarginMode;
   side: Side;
   size: DecimalText;
   sizeUnit: SizeUnit;
   entryPrice: DecimalText;
   openedAt: string;
-  /** These two are null while no price can be had. */
+  coins: DecimalText | null;
+  /** These three are null while no price can be had. `notional` is in the quote currency. */
   lastPrice: DecimalText | null;
+  notional: DecimalText | null;
   openProfit: DecimalText | null;
+  /** From the entry price, if the nearest stop-loss or trailing stop fired. Null with neither. */
+  profitAtStop: DecimalText | null;
+  /** Of profit and margin. */
   currency: string;
-  stops: OrderView[];
+  /** These three are null on spot, and until the exchange has reported them. */
+  leverage: DecimalText | null;
+  margin: DecimalText | null;
+  liquidationPrice: DecimalText | null;
+  stops: StopView[];
 }
 
 export interface RestingOrderView extends OrderView {
@@ -101,6 +159,12 @@ export interface RestingOrderView extends OrderView {
   instrument: string;
   alertId: string | null;
   placedAt: string;
+  /** These two are of its whole size, at its limit price. */
+  coins: DecimalText | null;
+  notional: DecimalText | null;
+  /** Where an entry's position would have its stops once it has filled. */
+  stopLossPrice: DecimalText | null;
+  takeProfitPrice: DecimalText | null;
 }
 
 export interface CheckedOrder {
@@ -129,7 +193,32 @@ export interface CheckedExecution {
 
 export type Check = { executions: CheckedExecution[] } | { refusal: Refusal };
 
+export interface PauseReport {
+  bot: string;
+  paused: boolean;
+  /** A pause cancels nothing, so these can still fill. */
+  restingEntries: RestingOrderView[];
+  /** That a flatten or a close is pending, which a resume does not call off. */
+  note: string | null;
+}
+
+export interface CancelReport {
+  clientOrderId: string;
+  /** False while the order still rests; the bridge keeps at it. */
+  done: boolean;
+  /** `filled` where the fill came first. */
+  state: OrderState;
+}
+
+export interface PotReport {
+  bot: string;
+  /** False where no instance has taken the request up yet. It is stored, and one will. */
+  done: boolean;
+  pot: DecimalText | null;
+}
+
 export interface FlattenReport {
+  id: string;
   bot: string;
   /** False where the exchange has not answered yet; the bridge keeps at it. */
   done: boolean;
@@ -151,9 +240,12 @@ export interface Bridge {
   status(): Promise<Status>;
   positions(): Promise<PositionView[]>;
   restingOrders(): Promise<RestingOrderView[]>;
-  setPaused(bots: readonly string[], isPaused: boolean): Promise<void>;
+  /** `by`, here and below, says in the audit log who asked: "Telegram user 123". */
+  setPaused(bots: readonly string[], isPaused: boolean, by?: string): Promise<PauseReport[]>;
   /** Pauses the bots too. Answers within eight seconds. */
-  flatten(bots: readonly string[]): Promise<FlattenReport[]>;
+  flatten(bots: readonly string[], by?: string): Promise<FlattenReport[]>;
   /** As `flatten`, for one instrument that the bot trades, and without the pause. */
-  close(bot: string, instrument: string): Promise<FlattenReport>;
+  close(bot: string, instrument: string, by?: string): Promise<FlattenReport>;
+  /** How far a flatten or a close has come. */
+  flattenReport(id: string): Promise<FlattenReport | null>;
 }

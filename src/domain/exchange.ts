@@ -163,6 +163,8 @@ export interface StopReport {
   trigger: Trigger | null;
   /** A trailing stop that has begun to trail. */
   isActive: boolean;
+  /** Where such a stop would fire now, if the exchange says. */
+  trailingPrice?: Decimal | undefined;
   /** The price of a bracket that was reached, where the exchange says. */
   firedLeg: 'stop_loss' | 'take_profit' | null;
   /** The exchange's ids of the orders that it placed when it fired. */
@@ -178,6 +180,9 @@ export interface PositionReport {
   /** Zero when closed. */
   entryPrice: Decimal;
   leverage: Decimal | null;
+  /** These two are only shown, and are missing where the exchange gives none. */
+  margin?: Decimal | undefined;
+  liquidationPrice?: Decimal | undefined;
   /** The last trade that it includes. */
   tradeId: bigint | null;
   updatedAt: number;

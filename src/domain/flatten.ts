@@ -6,7 +6,8 @@ import type { Side } from './signal.js';
 export interface FlattenResult {
   instrument: string;
   canceledOrders: number;
-  closed: { side: Side; size: DecimalText } | null;
+  /** `coins` is missing where the size of a contract was not known. */
+  closed: { side: Side; size: DecimalText; coins?: DecimalText } | null;
   /** Why something is still open, or may be. */
   failure: Reason | null;
 }

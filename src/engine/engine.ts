@@ -1,27 +1,15 @@
 import { hostname } from 'node:os';
 import { judgeFreshness } from '../alert/freshness.js';
 import { createAlertReader, type Target } from '../alert/reader.js';
-import type {
-  Bridge,
-  Check,
-  Delivery,
-  FlattenReport,
-  OtherPosition,
-  PositionView,
-  Receipt,
-  RestingOrderView,
-  Status,
-} from '../domain/bridge.js';
+import type { Bridge, Check, Delivery, FlattenReport, OtherPosition, PauseReport, Receipt } from '../domain/bridge.js';
 import type { Clock } from '../domain/clock.js';
 import type { Venue } from '../domain/exchange.js';
 import type { Log } from '../domain/log.js';
 import type { Owner } from '../domain/owner.js';
-import type { StoredPosition } from '../domain/position-record.js';
 import type { Refusal } from '../domain/reason.js';
 import type { Redact } from '../domain/redaction.js';
 import type { Account, Bot, Settings } from '../domain/settings.js';
 import type { Store } from '../domain/store.js';
-import { openPositions } from '../position/record.js';
 import { type AccountSession, createSession, loadStored, type SessionDependencies } from './account/session.js';
 import { createSharedAssignment } from './cluster/shared.js';
 import { createSoloAssignment } from './cluster/solo.js';
@@ -29,9 +17,10 @@ import { logEvent } from './event-log.js';
 import { newId } from './ids.js';
 import { createIntake, unavailable } from './intake/intake.js';
 import { settleOrphans } from './operator/abandoning.js';
+import { otherPositionsOf } from './operator/bot-status.js';
 import { checkTarget } from './operator/check.js';
-import { close, flatten, setPaused } from './operator/controls.js';
-import { botStatus, otherPositionsOf, positionView, restingOrderViews } from './operator/overview.js';
+import { close, flatten, flattenReport, setPaused } from './operator/controls.js';
+import { createOverview, reportOf } from './operator/overview.js';
 import { within } from './wakeup.js';
 
 /** The health routes are open to anyone, so they share a write that is at most this old. */
@@ -81,7 +70,9 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     onStaged: assignment.offer,
     onLost: assignment.retract,
   });
+  const overview = createOverview({ bots: settings.bots, store, venues, assignment, clock, pausedBots });
   const controls = {
+    overview,
     store,
     clock,
     pausedBots,
@@ -89,11 +80,10 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     async otherPositionsOf({ account, bot }: Owner): Promise<OtherPosition[]> {
       const positions = assignment.sessionOf(account)?.positions;
       if (positions?.hasBeenRead && !positions.isCurrent) await within(clock, POSITIONS_WAIT_MS, positions.refresh());
-      return otherPositionsOf(bot, assignment.status().accounts);
+      return otherPositionsOf(bot, reportOf(assignment.status().accounts, account));
     },
   };
   let isRunning = false;
-  let records: readonly StoredPosition[] = [];
   let stopLogging = (): void => {};
   let probe = { startedMs: Number.NEGATIVE_INFINITY, result: Promise.resolve(false) };
 
@@ -110,6 +100,12 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
 
   function named(names: readonly string[]): Bot[] {
     return settings.bots.filter(({ name }) => names.includes(name));
+  }
+
+  function botNamed(name: string): Bot {
+    const [bot] = named([name]);
+    if (!bot) throw new Error(`there is no bot ${name}`);
+    return bot;
   }
 
   /** The session that trades the account or, where this process has none, one that reads and writes nothing. */
@@ -175,42 +171,13 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
       return probe.result;
     },
 
-    isReady: (): boolean => assignment.status().accounts.every(({ ready }) => ready),
-
-    async status(): Promise<Status> {
-      // While the database is away the status is needed most, so the last profits read stand in.
-      records = await store.holdings().then(
-        (holdings) => holdings.positions,
-        () => records,
-      );
-      const { accounts, instances } = assignment.status();
-      const bots = settings.bots.map((bot) => ({
-        ...botStatus(bot, pausedBots.has(bot.name), records, venueOf(bot.account.name).market.now()),
-        otherPositions: otherPositionsOf(bot.name, accounts),
-      }));
-      return { accounts: accounts.map(({ otherPositions: _, ...account }) => account), bots, instances };
-    },
-
-    async positions(): Promise<PositionView[]> {
-      const { positions, orders } = await store.holdings();
-      const known = openPositions(positions).filter(({ key }) => venues.has(key.account));
-      for (const account of new Set(known.map(({ key }) => key.account))) {
-        // Builtin prices are kept with the paper account, so one that another instance trades must be opened for them.
-        const venue = venueOf(account);
-        if (venue.market.setPrice && !assignment.sessionOf(account))
-          venue.open({ entries: await store.paperEntries(account), put(): void {} });
-      }
-      return Promise.all(known.map((each) => positionView(each, orders, venueOf(each.key.account).market, clock)));
-    },
-
-    restingOrders: async (): Promise<RestingOrderView[]> => restingOrderViews((await store.holdings()).orders),
-    setPaused: (bots: readonly string[], isPaused: boolean): Promise<void> =>
-      setPaused(controls, named(bots), isPaused),
-    flatten: (bots: readonly string[]): Promise<FlattenReport[]> => flatten(controls, named(bots)),
-    close(name: string, instrument: string): Promise<FlattenReport> {
-      const [bot] = named([name]);
-      if (!bot) throw new Error(`there is no bot ${name}`);
-      return close(controls, bot, instrument);
-    },
+    isReady: assignment.isReady,
+    ...overview,
+    setPaused: (bots: readonly string[], isPaused: boolean, by?: string): Promise<PauseReport[]> =>
+      setPaused(controls, named(bots), isPaused, by),
+    flatten: (bots: readonly string[], by?: string): Promise<FlattenReport[]> => flatten(controls, named(bots), by),
+    close: (bot: string, instrument: string, by?: string): Promise<FlattenReport> =>
+      close(controls, botNamed(bot), instrument, by),
+    flattenReport: (id: string): Promise<FlattenReport | null> => flattenReport(controls, id),
   };
 }

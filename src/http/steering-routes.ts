@@ -3,12 +3,13 @@ import type { Bridge, FlattenReport } from '../domain/bridge.js';
 import type { Redact } from '../domain/redaction.js';
 import type { Settings } from '../domain/settings.js';
 import type { AdminRouter } from './admin-router.js';
+import { isStorable } from './audit-query.js';
 import { readBotChoice, readPositionChoice } from './control-bodies.js';
 import { sendJson } from './replies.js';
 
 /** The routes that change what a running bridge does. */
 export function addSteeringRoutes(
-  { post, sendInvalid }: AdminRouter,
+  { get, post, sendInvalid }: AdminRouter,
   { settings, bridge, redact }: { settings: Pick<Settings, 'bots'>; bridge: Bridge; redact: Redact },
 ): void {
   function control(path: string, act: (bots: readonly string[], response: Response) => Promise<void>): void {
@@ -20,8 +21,7 @@ export function addSteeringRoutes(
   }
 
   async function setPaused(bots: readonly string[], paused: boolean, response: Response): Promise<void> {
-    await bridge.setPaused(bots, paused);
-    sendJson(response, 200, { bots: bots.map((bot): object => ({ bot, paused })) });
+    sendJson(response, 200, { bots: await bridge.setPaused(bots, paused) });
   }
 
   control('/pause', (bots, response): Promise<void> => setPaused(bots, true, response));
@@ -31,6 +31,10 @@ export function addSteeringRoutes(
     const choice = readPositionChoice(body, settings.bots, redact);
     if ('problem' in choice) sendInvalid(response, choice.problem);
     else sendFlattens(response, [await bridge.close(choice.bot, choice.instrument)]);
+  });
+  get('/flattens/:id', [], async (_query, request): Promise<object | null> => {
+    const id = String(request.params.id);
+    return isStorable(id) ? bridge.flattenReport(id) : null;
   });
 }
 

@@ -2,6 +2,7 @@ import { type Decimal, type DecimalText, decimal, stored, ZERO } from '../domain
 import { averagePrice, type InstrumentKind, type InstrumentName } from '../domain/instrument.js';
 import type { Contract, OrderTotal } from '../domain/position-record.js';
 import type { Side } from '../domain/signal.js';
+import { type Measures, measuresOf } from '../domain/size-text.js';
 
 /** All that the fold knows of an instrument. */
 export interface Units extends Pick<InstrumentName, 'kind' | 'baseCurrency'> {
@@ -27,6 +28,14 @@ export function gain(units: Units, side: Side, size: Decimal, from: Decimal, to:
   const face = size.times(units.contract.value);
   const longGain = units.kind === 'inverse' ? face.div(from).minus(face.div(to)) : face.times(to.minus(from));
   return side === 'long' ? longGain : longGain.neg();
+}
+
+export function measured(
+  { kind, contract }: Units,
+  size: Decimal | DecimalText,
+  price: Decimal | DecimalText | null,
+): Measures {
+  return measuresOf({ kind, contractValue: contract?.value ?? null }, size, price);
 }
 
 /** On spot the fee for a purchase is taken from the coins, and is then worth what they cost. */

@@ -38,6 +38,11 @@ export function unitsOf({ instrument, contract }: Pick<PositionRecord, 'instrume
   return { kind, baseCurrency, contract };
 }
 
+/** A record that has never seen its instrument goes by the exchange's list. */
+export function unitsKnown(record: Pick<PositionRecord, 'instrument' | 'contract'>, listed: Instrument | null): Units {
+  return unitsOf({ instrument: record.instrument, contract: record.contract ?? (listed && contractOf(listed)) });
+}
+
 export function stateOf({ record, facts }: StoredPosition): PositionState {
   return fold(record.checkpoint, facts, unitsOf(record)).state;
 }

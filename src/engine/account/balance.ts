@@ -56,6 +56,11 @@ export class Balance {
     return this.#isCurrent;
   }
 
+  /** Those in the last report. */
+  get currencies(): string[] {
+    return [...this.#currencies.keys()];
+  }
+
   /** Errs low: after a change it is right again once `isExact`. */
   of(currency: string): CurrencyBalance {
     const reported = this.#currencies.get(currency) ?? { available: ZERO, free: ZERO, equity: ZERO, total: ZERO };

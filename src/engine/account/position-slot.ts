@@ -15,7 +15,8 @@ export interface Mark {
   slackMs: number;
 }
 
-export interface SignedPosition {
+/** The margin and the liquidation price are those of a report, and are gone once a fill has come after it. */
+export interface SignedPosition extends Pick<PositionReport, 'margin' | 'liquidationPrice'> {
   signedSize: Decimal;
   entryPrice: Decimal;
   /** Null until a report has shown this position. */

@@ -5,7 +5,7 @@ import { type Failure, type Outcome, succeeded } from '../../domain/market.js';
 import type { MarginMode } from '../../domain/settings.js';
 import type { Reading } from '../../position/explain.js';
 import { Wakeup } from '../wakeup.js';
-import { type Mark, PositionSlot } from './position-slot.js';
+import { type Mark, PositionSlot, type SignedPosition } from './position-slot.js';
 import { type SharedRead, shareRead } from './shared-read.js';
 import { UnreadablePositions } from './unreadable-positions.js';
 
@@ -63,12 +63,13 @@ export class Positions {
   }
 
   /** The last that is known of every open position, which may be out of date. */
-  held(): Pick<PositionReport, 'instrument' | 'marginMode' | 'signedSize'>[] {
-    return [...this.#slots.keys()].flatMap((instrument) =>
+  held(): (Pick<Place, 'instrument' | 'marginMode'> & SignedPosition)[] {
+    return [...this.#slots].flatMap(([instrument, slots]) =>
       MARGIN_MODES.flatMap((marginMode) =>
-        this.readings(instrument, marginMode).flatMap(({ signedSize }) =>
-          signedSize.isZero() ? [] : { instrument, marginMode, signedSize },
-        ),
+        LEGS.flatMap((leg) => {
+          const position = slots.get(`${marginMode} ${leg}`)?.position;
+          return !position || position.signedSize.isZero() ? [] : { ...position, instrument, marginMode };
+        }),
       ),
     );
   }

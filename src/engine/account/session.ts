@@ -1,6 +1,6 @@
 import type { Clock } from '../../domain/clock.js';
 import type { Lease } from '../../domain/cluster.js';
-import type { OddRow, PaperStorage, Venue } from '../../domain/exchange.js';
+import type { OddRow, PaperStorage, StopReport, Venue } from '../../domain/exchange.js';
 import type { Json } from '../../domain/json.js';
 import type { Log } from '../../domain/log.js';
 import type { Account, Bot } from '../../domain/settings.js';
@@ -37,6 +37,8 @@ export interface SessionDependencies {
 export interface AccountSession extends AccountParts {
   bots: readonly Bot[];
   lanes: Lanes;
+  /** The account's resting stops, as they were last listed. */
+  lastStops(): readonly StopReport[];
 }
 
 export interface Stored {
@@ -59,7 +61,12 @@ export function createSession(
   };
   const exchange = venue.open(paper);
   const leverages = new Leverages(exchange, clock);
-  const openStops = shareRead(clock, () => exchange.openStops());
+  let lastStops: readonly StopReport[] = [];
+  const openStops = shareRead(clock, async () => {
+    const listed = await exchange.openStops();
+    if (listed.ok) lastStops = listed.value;
+    return listed;
+  });
   const problems = new Problems(account.name, recorder, clock);
   const noteOddRow =
     (what: string) =>
@@ -95,7 +102,7 @@ export function createSession(
   }
 
   lanes.restore(stored.work);
-  return { ...parts, bots, lanes };
+  return { ...parts, bots, lanes, lastStops: () => lastStops };
 }
 
 export async function loadStored({ account, store }: SessionDependencies): Promise<Stored> {

@@ -4,6 +4,7 @@ import type { Flatten } from '../../domain/flatten.js';
 import { messageOf } from '../../domain/user-error.js';
 import { spreadFlatten } from '../lane/flattening.js';
 import { backoffMs, Wakeup, within } from '../wakeup.js';
+import { balancesOf, figuresOf } from './figures.js';
 import { watchHealth } from './health.js';
 import { otherPositions } from './other-positions.js';
 import { poll } from './poller.js';
@@ -110,24 +111,33 @@ export class AccountSupervisor {
     this.#closeSession();
   }
 
-  status(): SupervisorStatus {
+  /** What keeps the account from trading. */
+  get problem(): string | null {
     const session = this.#session;
-    const lanes = session?.lanes.all ?? [];
     const problems = session?.problems.all ?? [];
     const starting = !session || session.link.phase === 'opening' ? 'starting' : null;
     const stopping = this.#isStopping ? 'stopping' : null;
-    const problem =
+    return (
       stopping ??
       this.#storeProblem ??
       problems.find(({ bot, code }) => bot === null && code !== LISTS_UNREAD)?.message ??
-      starting;
+      starting
+    );
+  }
+
+  status(): SupervisorStatus {
+    const idle = idleStatus(this.#dependencies, this.problem);
+    const session = this.#session;
+    if (!session) return idle;
+    const { bots, positions, exchange } = session;
+    const lanes = session.lanes.all;
     return {
-      ...idleStatus(this.#dependencies, problem),
-      problems,
-      otherPositions: session
-        ? otherPositions(session.bots, session.positions, (id) => session.lanes.onInstrument(id))
-        : [],
-      streaming: session?.link.isStreaming ?? false,
+      ...idle,
+      problems: session.problems.all,
+      balances: balancesOf(session),
+      figures: figuresOf(session),
+      otherPositions: otherPositions(bots, positions, (id) => session.lanes.onInstrument(id), exchange.market),
+      streaming: session.link.isStreaming,
       waitingExecutions: lanes.reduce((count, lane) => count + lane.executions.queue.length, 0),
       unknownOrders: lanes.filter((lane) => lane.executions.queue[0]?.status === 'unknown').length,
     };

@@ -27,5 +27,7 @@ export interface AccountAssignment {
   offer(work: Execution | Flatten): void;
   /** The write of an execution that was offered has failed. */
   retract(execution: Execution, error: unknown): void;
+  /** Whether every account can trade. Anyone may ask, so it is far cheaper than the status. */
+  isReady(): boolean;
   status(): { accounts: AccountReport[]; instances: InstanceStatus[] };
 }

@@ -186,10 +186,19 @@ export function createSharedAssignment(dependencies: AssignmentDependencies, clu
     // Work is taken from the inbox only, since another instance may have stored an alert that comes before this one.
     offer(): void {},
     retract(): void {},
+    isReady: (): boolean =>
+      settings.accounts.every((account) => {
+        const own = leases.held.get(leaseName(account));
+        return own ? !databaseProblem && own.supervisor.problem === null : accountStatus(account).ready;
+      }),
     status(): ReturnType<AccountAssignment['status']> {
       const others = view.instances.map(({ report }) => report).filter(({ id }) => id !== self.id);
-      const instances = [report(), ...others].sort((first, second) => (first.id < second.id ? -1 : 1));
-      return { accounts: settings.accounts.map(accountStatus), instances: instances.map(instanceStatus) };
+      const own = report();
+      const instances = [own, ...others].sort((first, second) => (first.id < second.id ? -1 : 1));
+      const accounts = settings.accounts.map(
+        (account) => own.accounts.find(({ name }) => name === account.name) ?? accountStatus(account),
+      );
+      return { accounts, instances: instances.map(instanceStatus) };
     },
   };
 }

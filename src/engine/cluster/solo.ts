@@ -19,6 +19,7 @@ export function createSoloAssignment({ self, settings, dependenciesOf }: Assignm
     sessionOf: (account: string): AccountSession | null => supervisors.get(account)?.session ?? null,
     offer: (work: Execution | Flatten): void => supervisors.get(work.account)?.offer(work),
     retract: (execution: Execution, error: unknown): void => supervisors.get(execution.account)?.reload(error),
+    isReady: (): boolean => [...supervisors.values()].every(({ problem }) => problem === null),
     status: (): ReturnType<AccountAssignment['status']> => ({
       accounts: [...supervisors.values()].map((supervisor) => ({ ...supervisor.status(), tradedBy: self.id })),
       instances: [{ ...self, answering: true, accounts: [...supervisors.keys()], sameSettings: true }],

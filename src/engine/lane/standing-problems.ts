@@ -8,8 +8,8 @@ import type { Lane } from './lane.js';
 
 const CLOSED = 'the position is closed.';
 
-type ChangeParts = Pick<Lane, 'keeper' | 'positions' | 'siblings'>;
-export type ProblemParts = ChangeParts & Pick<Lane, 'problems' | 'holdings' | 'fills' | 'exchange'>;
+type ChangeParts = Pick<Lane, 'keeper' | 'positions' | 'siblings' | 'exchange'>;
+export type ProblemParts = ChangeParts & Pick<Lane, 'problems' | 'holdings' | 'fills'>;
 
 export function subjectOf({ keeper }: Pick<Lane, 'keeper'>, topic: Subject['topic']): Subject {
   return { topic, bot: keeper.key.bot, instrument: keeper.key.instrument };
@@ -57,11 +57,11 @@ export function endChange(parts: Pick<Lane, 'keeper' | 'problems'>, why: string)
 }
 
 /** A vanishing that is not certain yet counts where `isAsked`, and the account has a position that could be that one. */
-export function changeProblem({ keeper, positions, siblings }: ChangeParts, isAsked = false): Reason | null {
+export function changeProblem({ keeper, positions, siblings, exchange }: ChangeParts, isAsked = false): Reason | null {
   const { change } = keeper.record;
   if (!change) return null;
   const lanes = siblings.onAccount();
-  const unheld = unheldPositions(positions, (id) => lanes.filter(({ name }) => name.id === id));
+  const unheld = unheldPositions(positions, (id) => lanes.filter(({ name }) => name.id === id), exchange.market);
   if (change.kind === 'vanished' && !change.isCertain && !(isAsked && unheld.length > 0)) return null;
   return { code: 'position_changed', message: changeText(keeper.key, change, unheld) };
 }

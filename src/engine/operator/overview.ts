@@ -1,106 +1,89 @@
-import type { AccountReport, BotStatus, OtherPosition, PositionView, RestingOrderView } from '../../domain/bridge.js';
+import type { AccountReport, Bridge, PositionView, RestingOrderView, Status } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
-import { decimal, stored } from '../../domain/decimal.js';
-import { instrumentName, profitOf, sizeUnitOf } from '../../domain/instrument.js';
-import type { Market } from '../../domain/market.js';
-import { isOrderOpen, type Order } from '../../domain/order.js';
-import { orderViews } from '../../domain/order-view.js';
-import type { StoredPosition } from '../../domain/position-record.js';
+import type { Venue } from '../../domain/exchange.js';
 import type { Bot } from '../../domain/settings.js';
-import { currencyOf, type Held, stateOf } from '../../position/record.js';
-import { profitsOf } from '../../position/totals.js';
+import type { OpenWork, Store } from '../../domain/store.js';
+import { openPositions } from '../../position/record.js';
+import type { AccountAssignment } from '../cluster/assignment.js';
 import { within } from '../wakeup.js';
+import { botStatus } from './bot-status.js';
+import { positionView } from './position-view.js';
+import { restingOrderViews } from './resting-order-view.js';
 
 /** A position is shown without its open profit rather than keep the user waiting for a price. */
 const PRICE_WAIT_MS = 1000;
 
-export function otherPositionsOf(name: string, accounts: readonly AccountReport[]): OtherPosition[] {
-  return accounts
-    .flatMap(({ otherPositions = [] }) => otherPositions)
-    .flatMap(({ bot, ...position }) => (bot === name ? position : []));
+export interface OverviewDependencies {
+  bots: readonly Bot[];
+  store: Store;
+  /** By account name. */
+  venues: ReadonlyMap<string, Venue>;
+  assignment: AccountAssignment;
+  clock: Clock;
+  pausedBots: ReadonlySet<string>;
 }
 
-export function botStatus(
-  bot: Bot,
-  paused: boolean,
-  records: readonly StoredPosition[],
-  now: number,
-): Omit<BotStatus, 'otherPositions'> {
-  const { name, account, instruments, investment } = bot;
-  const booked = records
-    .filter(({ record }) => record.bot === name && record.account === account.name && record.mode === account.mode)
-    .map((each) => {
-      const state = stateOf(each);
-      return { currency: currencyOf(state, instrumentName(each.record.instrument)), ...state.totals };
-    })
-    .filter(({ day }) => day !== null);
-  const profits = [...new Set(booked.map(({ currency }) => currency))].map((currency) => {
-    const { total, today } = profitsOf(
-      booked.filter((each) => each.currency === currency),
-      now,
-    );
-    return { currency, total: stored(total), today: stored(today) };
-  });
+export type Overview = Pick<Bridge, 'status' | 'positions' | 'restingOrders'>;
+
+/** Joins what is stored with what the instance that trades each account reports, so that any instance can answer. */
+export function createOverview({ bots, store, venues, assignment, clock, pausedBots }: OverviewDependencies): Overview {
+  let lastRead: Pick<OpenWork, 'positions' | 'orders' | 'flattens'> = { positions: [], orders: [], flattens: [] };
+
   return {
-    name,
-    account: account.name,
-    paused,
-    mode: account.mode,
-    instruments,
-    investment: investment.toString(),
-    profits,
+    async status(): Promise<Status> {
+      // While the database is away the status is needed most, so what was last read stands in.
+      lastRead = await store.openWork().catch(() => lastRead);
+      const { accounts, instances } = assignment.status();
+      const statuses = bots.flatMap((bot) => {
+        const market = venues.get(bot.account.name)?.market;
+        const account = reportOf(accounts, bot.account.name);
+        return market ? botStatus(bot, { ...lastRead, paused: pausedBots.has(bot.name), account, market }) : [];
+      });
+      return {
+        accounts: accounts.map(({ otherPositions: _, figures: __, balances = [], ...account }) => ({
+          ...account,
+          balances,
+        })),
+        bots: statuses,
+        instances,
+      };
+    },
+
+    async positions(): Promise<PositionView[]> {
+      const { positions, orders } = await store.holdings();
+      const known = openPositions(positions).flatMap((held) => {
+        const venue = venues.get(held.key.account);
+        return venue ? { held, venue } : [];
+      });
+      for (const [account, venue] of new Map(known.map(({ held, venue }) => [held.key.account, venue]))) {
+        // Builtin prices are kept with the paper account, so one that another instance trades must be opened for them.
+        if (venue.market.setPrice && !assignment.sessionOf(account))
+          venue.open({ entries: await store.paperEntries(account), put(): void {} });
+      }
+      const { accounts } = assignment.status();
+      return Promise.all(
+        known.map(async ({ held, venue: { market } }) => {
+          const { account, instrument } = held.key;
+          const quote = await within(clock, PRICE_WAIT_MS, market.quote(instrument));
+          return positionView(held, {
+            orders,
+            last: quote?.ok ? quote.value.last : null,
+            instrument: market.knownInstrument(instrument),
+            figures: reportOf(accounts, account)?.figures,
+          });
+        }),
+      );
+    },
+
+    restingOrders: async (): Promise<RestingOrderView[]> =>
+      restingOrderViews(
+        await store.holdings(),
+        bots,
+        ({ account, instrument }) => venues.get(account)?.market.knownInstrument(instrument) ?? null,
+      ),
   };
 }
 
-export async function positionView(
-  { key, position }: Held,
-  orders: readonly Order[],
-  market: Market,
-  clock: Clock,
-): Promise<PositionView> {
-  const { bot, mode } = key;
-  const { side, size } = position;
-  const entryPrice = stored(decimal(position.entryPrice));
-  const name = instrumentName(key.instrument);
-  const quote = await within(clock, PRICE_WAIT_MS, market.quote(name.id));
-  const last = quote?.ok ? quote.value.last : null;
-  const instrument = market.knownInstrument(name.id);
-  const stops = orders.filter(
-    (order) =>
-      order.trigger &&
-      order.state === 'live' &&
-      order.bot === bot &&
-      order.mode === mode &&
-      order.instrument === name.id,
-  );
-  return {
-    bot,
-    mode,
-    instrument: name.id,
-    side,
-    size,
-    sizeUnit: sizeUnitOf(name),
-    entryPrice,
-    openedAt: new Date(position.openedAt).toISOString(),
-    lastPrice: last?.toFixed() ?? null,
-    openProfit: last && instrument && stored(profitOf(instrument, side, decimal(size), decimal(entryPrice), last)),
-    currency: position.currency ?? name.settleCurrency,
-    stops: stops.flatMap(orderViews),
-  };
-}
-
-export function restingOrderViews(orders: readonly Order[]): RestingOrderView[] {
-  return orders
-    .filter((order) => order.type === 'limit' && isOrderOpen(order))
-    .flatMap((order) => {
-      const { bot, mode, instrument, alertId } = order;
-      return orderViews(order).map((view) => ({
-        ...view,
-        bot,
-        mode,
-        instrument,
-        alertId,
-        placedAt: new Date(order.createdAt).toISOString(),
-      }));
-    });
+export function reportOf(accounts: readonly AccountReport[], name: string): AccountReport | undefined {
+  return accounts.find((account) => account.name === name);
 }

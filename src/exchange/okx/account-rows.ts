@@ -182,6 +182,9 @@ function readPosition(row: Row): PositionReport {
     signedSize: leg === 'short' && size.gt(0) ? size.neg() : size,
     entryPrice: size.isZero() ? ZERO : positiveAmount(row, 'avgPx'),
     leverage: unlessMalformed(() => amountIfSet(row, 'lever')),
+    // Cross margin is in `imr`, and isolated margin in `margin`.
+    margin: unlessMalformed(() => amountIfSet(row, row.mgnMode === 'cross' ? 'imr' : 'margin')) ?? undefined,
+    liquidationPrice: unlessMalformed(() => amountIfSet(row, 'liqPx')) ?? undefined,
     tradeId: tradeIdOf(row),
     updatedAt: time(row, 'uTime'),
   };

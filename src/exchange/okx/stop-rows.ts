@@ -40,6 +40,7 @@ export function readStop(row: Row): StopReport {
     size: unlessMalformed(() => amountIfSet(row, 'sz')),
     trigger: unlessMalformed(() => triggerOf(row)),
     isActive: unlessMalformed(() => isTrailingNow(row)) ?? false,
+    trailingPrice: unlessMalformed(() => amountIfSet(row, 'moveTriggerPx')) ?? undefined,
     firedLeg: unlessMalformed(() => choice(row, 'actualSide', FIRED_LEGS)),
     orderIds: orderIdsOf(row),
   };

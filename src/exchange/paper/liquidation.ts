@@ -1,7 +1,7 @@
 import { Decimal, decimal, ONE, stored, sum } from '../../domain/decimal.js';
 import type { Instrument } from '../../domain/instrument.js';
 import type { Ledger, PaperOrder, PaperPosition } from './ledger.js';
-import { type Valuation, valueAt, valuePositions } from './margin.js';
+import { MAINTENANCE_RATE, type Valuation, valueAt, valuePositions } from './margin.js';
 import { fillOrder, newOrder, pay, type Step } from './trading.js';
 
 /** The price at which a position has made `share` of the profit or loss that it makes between two prices. */
@@ -39,6 +39,27 @@ export function liquidationPrice(ledger: Ledger, position: PaperPosition, from: 
   const after = cushionAt(to);
   if (before.lte(0) || after.gt(0)) return null;
   return priceBetween(instrument, from, to, before.div(before.minus(after)));
+}
+
+/** The price at which each position of a currency would be liquidated, if no other price moved. Some never would be. */
+export function liquidationLevels(ledger: Ledger, currency: string): Map<PaperPosition, Decimal> {
+  const held = valuePositions(ledger, currency);
+  const crossCushion = cushion(crossCollateral(ledger, currency, held), held.filter(isCross));
+  const levels = new Map<PaperPosition, Decimal>();
+  for (const one of held) {
+    const { kind, contractValue } = ledger.instrument(one.position.instrument);
+    const backing = isCross(one) ? crossCushion.minus(one.profit).plus(one.maintenance) : one.margin;
+    const face = contractValue.times(one.position.signedSize);
+    const kept = face.abs().times(MAINTENANCE_RATE);
+    const { entryPrice } = one.position;
+    // Where backing plus profit comes to the maintenance margin.
+    const level =
+      kind === 'inverse'
+        ? face.plus(kept).div(backing.plus(face.div(entryPrice)))
+        : face.times(entryPrice).minus(backing).div(face.minus(kept));
+    if (level.isFinite() && level.gt(0)) levels.set(one.position, level);
+  }
+  return levels;
 }
 
 /** Closes the whole position with no fee. */

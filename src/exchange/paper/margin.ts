@@ -10,7 +10,7 @@ export type Liquidity = 'taker' | 'maker';
 const MARKET_RESERVE = '1.05';
 
 /** The share of a position's worth at which it is liquidated: OKX's lowest tier, here used for every size. */
-const MAINTENANCE_RATE = '0.004';
+export const MAINTENANCE_RATE = '0.004';
 
 export function feeRate(instrument: Instrument, liquidity: Liquidity): Decimal {
   return baseTerms(instrument).fees[liquidity];

@@ -1,4 +1,4 @@
-import { Decimal, decimal } from '../../domain/decimal.js';
+import { Decimal, decimal, percentOf } from '../../domain/decimal.js';
 import type {
   BalanceReport,
   CoinOutflow,
@@ -19,7 +19,8 @@ import {
   type PaperPosition,
   type PaperStop,
 } from './ledger.js';
-import { fundsOf } from './margin.js';
+import { liquidationLevels } from './liquidation.js';
+import { fundsOf, valuePosition } from './margin.js';
 
 function fillOf(order: PaperOrder, fill: PaperFill): Fill {
   const tradeId = order.origin === 'liquidation' ? null : BigInt(fill.id);
@@ -104,26 +105,34 @@ export function stopReport(stop: PaperStop): StopReport {
     size: decimal(stop.size),
     trigger,
     isActive: trigger.kind === 'trailing' && (bestPrice !== null || trigger.activationPrice === null),
+    trailingPrice:
+      trigger.kind === 'trailing' && bestPrice !== null
+        ? decimal(bestPrice).plus(percentOf(decimal(bestPrice), trigger.percent).times(stop.side === 'buy' ? 1 : -1))
+        : undefined,
     firedLeg: stop.firedLeg ?? null,
     orderIds: [],
   };
 }
 
-export function positionReport(ledger: Ledger, position: PaperPosition): PositionReport {
-  return {
+/** Of every open position, or of the given ones, which may have closed. */
+export function positionReports(
+  ledger: Ledger,
+  positions: readonly PaperPosition[] = ledger.positions.rows(),
+): PositionReport[] {
+  const currencies = new Set(positions.map(({ instrument }) => ledger.instrument(instrument).settleCurrency));
+  const levels = new Map([...currencies].flatMap((currency) => [...liquidationLevels(ledger, currency)]));
+  return positions.map((position) => ({
     instrument: position.instrument,
     marginMode: position.marginMode,
     leg: 'net',
     signedSize: decimal(position.signedSize),
     entryPrice: decimal(position.entryPrice),
     leverage: leverageOf(ledger, position),
+    margin: decimal(position.signedSize).isZero() ? undefined : valuePosition(ledger, position).margin,
+    liquidationPrice: levels.get(position),
     tradeId: position.tradeId === null ? null : BigInt(position.tradeId),
     updatedAt: position.updatedAt,
-  };
-}
-
-export function positionReports(ledger: Ledger): PositionReport[] {
-  return ledger.positions.rows().map((position) => positionReport(ledger, position));
+  }));
 }
 
 export function balanceReport(ledger: Ledger): BalanceReport {

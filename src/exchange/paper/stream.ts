@@ -5,7 +5,7 @@ import type { Market } from '../../domain/market.js';
 import type { Ledger } from './ledger.js';
 import { deliver } from './matching.js';
 import { movePrice } from './price-path.js';
-import { balanceReport, orderReport, positionReport, positionReports } from './reports.js';
+import { balanceReport, orderReport, positionReports } from './reports.js';
 import { beginStep, type Step } from './trading.js';
 
 /** The shortest time between two balances that differ only by open profit. */
@@ -110,7 +110,7 @@ export function createStream({ ledger, market, clock }: { ledger: Ledger; market
     const current = beginStep(ledger);
     const result = act(current);
     if (subscribers.size > 0 && (current.hasPaid || current.orders.length + current.positions.size > 0)) {
-      const positions = [...current.positions.values()].map((position) => positionReport(ledger, position));
+      const positions = positionReports(ledger, [...current.positions.values()]);
       const pushes = current.orders.map((order): Push => ({ kind: 'order', order: orderReport(order) }));
       if (positions.length > 0) pushes.push({ kind: 'positions', positions, oddRows: [], isComplete: false });
       send([...pushes, balancePush()]);
