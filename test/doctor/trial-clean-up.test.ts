@@ -69,9 +69,11 @@ test('when OKX takes no more requests that write, each thing that is left is nam
   expect(out).toMatch(/NOT TESTED +A spot market buy .*could not clean up/);
   expect(out.slice(out.indexOf('CLEAN-UP FAILED')).split('\n').slice(1, -1)).toEqual([
     expect.stringContaining(
-      `${CONTRACT}: a stop to sell 0.002 ETH (0.02 contracts), with client id ${stop?.algoClOrdId}, still rests (OKX answered 50120`,
+      `${CONTRACT}: a stop to sell 0.002 ETH (0.02 contracts), with client id ${stop?.algoClOrdId}, still rests (OKX does not accept the API key: give the key the Read and Trade permissions on OKX. OKX answered 50120`,
     ),
-    expect.stringContaining(`${CONTRACT}: a long of 0.002 ETH (0.02 contracts) in cross margin (OKX answered 50120`),
+    expect.stringContaining(
+      `${CONTRACT}: a long of 0.002 ETH (0.02 contracts) in cross margin (OKX does not accept the API key: give the key the Read and Trade permissions on OKX. OKX answered 50120`,
+    ),
   ]);
   expect(out).not.toContain('left nothing');
 

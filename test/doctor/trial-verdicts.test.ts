@@ -58,12 +58,12 @@ test.each<[string, Setup, Record<string, RegExp>]>([
   [
     'has another code for an unknown stop',
     always({ route: 'GET trade/order-algo', reply: { code: '51000' } }),
-    { unknown_stop: /^NOT_CONFIRMED: OKX answered 51000/, unknown_order: /^confirmed/ },
+    { unknown_stop: /^NOT_CONFIRMED: .*OKX answered 51000/, unknown_order: /^confirmed/ },
   ],
   [
     'refuses the order',
     always({ route: 'place', reply: { sCode: '51155' } }),
-    { order_taken: /^NOT_CONFIRMED: OKX answered 51155/, market_fill: /^NOT_TESTED: OKX answered 51155/ },
+    { order_taken: /^NOT_CONFIRMED: .*OKX answered 51155/, market_fill: /^NOT_TESTED: .*OKX answered 51155/ },
   ],
   [
     'fills in part',
@@ -95,12 +95,12 @@ test.each<[string, Setup, Record<string, RegExp>]>([
   [
     'has portfolio margin',
     { acctLv: '4' },
-    { leverage_set: /^NOT_CONFIRMED: OKX answered 51039/, stop_tied: /^not_confirmed: it stayed/ },
+    { leverage_set: /^NOT_CONFIRMED: .*OKX answered 51039/, stop_tied: /^not_confirmed: it stayed/ },
   ],
   [
     'has no isolated margin',
     always({ route: 'place', when: has('tdMode', 'isolated'), reply: { sCode: '50072' } }),
-    { isolated: /^not_confirmed: OKX answered 50072.*fine/, modes_apart: /^not_tested/ },
+    { isolated: /^not_confirmed: .*OKX answered 50072.*fine/, modes_apart: /^not_tested/ },
   ],
   [
     'drops a take-profit',
@@ -115,7 +115,7 @@ test.each<[string, Setup, Record<string, RegExp>]>([
   [
     'amends no spot stop',
     always({ route: 'trade/amend-algos', reply: { sCode: '51529' } }),
-    { spot_stop_amend: /^not_confirmed: OKX answered 51529.*fine/ },
+    { spot_stop_amend: /^not_confirmed: .*OKX answered 51529.*fine/ },
   ],
   [
     'lends coins that are sold',

@@ -183,7 +183,7 @@ test.concurrent('a key of another region names the setting to change', async ({ 
   const refusal = { code: '50119', status: 401, msg: "API key doesn't exist" };
   const fault = service.standIn.inject({ route: / (account|trade)\//, reply: refusal, times: FOREVER });
   await service.start();
-  await service.untilProblem(/50119.*region/);
+  await service.untilProblem(/region.*50119/);
   const id = await service.accept(service.universal('ENTER_LONG'));
   fault.remove();
 
@@ -193,7 +193,7 @@ test.concurrent('a key of another region names the setting to change', async ({ 
 
 test.concurrent('a demo key on a live account names the setting to change', async ({ start }) => {
   const service = await start({ standIn: { isDemo: true }, waitFor: 'healthy' });
-  await service.untilProblem(/50101.*mode: demo/);
+  await service.untilProblem(/mode: demo.*50101/);
   expect(await service.probe('/readyz')).toBe(503);
   service.standIn.settings.isDemo = false;
   await service.untilReady();
@@ -208,7 +208,7 @@ test.concurrent('an exit waits for a refused key to be mended', async ({ start }
     times: FOREVER,
   });
   const id = await service.accept(service.universal('EXIT_LONG'));
-  await service.untilProblem(/50110.*IP list/);
+  await service.untilProblem(/IP list.*50110/);
   fault.remove();
 
   expect((await service.settled(id)).status).toBe('filled');

@@ -139,7 +139,7 @@ test.concurrent('a rejection ends the alert with the code and what to do', async
   injectOnOrder(service, { reply: { sCode: '51004' }, times: FOREVER });
   const { status, reason } = await service.trade(service.universal('ENTER_LONG'));
   expect(status).toBe('rejected');
-  expect(reason?.message).toMatch(/51004.*lower the amount/);
+  expect(reason?.message).toMatch(/lower the amount.*51004/);
   expect(service.placements()).toHaveLength(1);
 });
 

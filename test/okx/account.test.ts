@@ -132,7 +132,7 @@ describe('leverage', () => {
   it('above the maximum is refused with the setting to change', async () => {
     const { exchange } = await connectedRig();
     expect(await exchange.setLeverage(BTC, 'cross', decimal(125))).toMatchObject({
-      failure: { kind: 'refused', message: expect.stringMatching(/59102.*lower the bot's leverage/) },
+      failure: { kind: 'refused', message: expect.stringMatching(/lower the bot's leverage.*59102/) },
     });
   });
 });

@@ -6,6 +6,7 @@ import { isActive } from '../lane/reconciling.js';
 import { holdFunds } from '../orders/sending.js';
 import { isUnsettled } from '../orders/settling.js';
 import { backoffMs } from '../wakeup.js';
+import { outageProblem } from './outage.js';
 import { CONNECTION, type Subject } from './problems.js';
 import { type AccountSession, setPhase } from './session.js';
 
@@ -25,7 +26,7 @@ export async function watchHealth(session: AccountSession, subscribe: () => void
     const wasStreaming = session.link.isStreaming;
     const failure = await check(session, subscribe);
     if (!isOpen()) return;
-    if (failure) session.problems.raise(CONNECTION, failure);
+    if (failure) session.problems.raise(CONNECTION, outageProblem(failure, session.bots[0]?.account.mode));
     else session.problems.clear(CONNECTION, 'OKX is answering, and the account can trade again.');
     if (session.link.phase === 'opening') setPhase(session, 'trading');
     if (failures > 0 && !failure) session.link.wakeup.fire();

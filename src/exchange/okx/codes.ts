@@ -16,9 +16,9 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
   [[50004, 51054, 51149, 51412], 'unknown', 'okx_timeout', 'OKX timed out and does not say what it did'],
   [[51016, 51065], 'unknown', 'duplicate_order_id', 'an earlier order with this id is live'],
 
-  [[50011, 50061], 'retry', 'okx_rate_limited', `${WAIT}; if it goes on, look for another program on this account`],
+  [[50011, 50061], 'retry', 'okx_rate_limited', `OKX is getting too many requests; ${WAIT}. If it goes on, look for another program on this account`],
   [[50036, 50037], 'retry', 'deadline_passed', 'the order reached OKX after its deadline and was dropped'],
-  [[50102, 50112], 'retry', 'clock_skew', "the bridge measures OKX's clock again; keep this host's clock in sync"],
+  [[50102, 50112], 'retry', 'clock_skew', "this host's clock is off; the bridge measures OKX's again, but do keep the host's in sync"],
   [[50017, 50019], 'retry', 'okx_frozen', `OKX has frozen the position or the account while it deleverages; ${WAIT}`],
   [[50020, 50022], 'retry', 'okx_frozen', `OKX has frozen the position or the account during a liquidation; ${WAIT}`],
   [[50023, 51030], 'retry', 'okx_settling', `OKX is paying funding; ${WAIT}`],
@@ -37,7 +37,7 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
   [[50030, 50120], 'fix_key', 'key_refused', 'give the key the Read and Trade permissions on OKX'],
   [[50100, 50007], 'fix_key', 'key_refused', "OKX has frozen this account's API access; ask OKX support"],
 
-  [[51008, 51119, 51127, 51131], 'reread_balance', 'insufficient_funds', 'add funds to the trading account, or lower the amount'],
+  [[51008, 51119, 51127, 51131], 'reread_balance', 'insufficient_funds', 'there is too little to pay with; add funds to the trading account, or lower the amount'],
   [[51023, 51112, 51169, 51170], 'reread_position', 'position_changed', 'the position on OKX is not the one this order was to close'],
   [[51001], 'reread_instrument', 'unknown_instrument', "OKX does not list it for this account; check the bot's instruments"],
   [[51021, 51027, 51028], 'reread_instrument', 'instrument_not_trading', "it has expired, is being delivered or is not open yet; check the bot's instruments"],
@@ -80,7 +80,11 @@ const MEANINGS = new Map<string, Meaning>(
 
 const LOOK_UP = "look the code up in OKX's list of API errors";
 const UNLISTED_VERDICT: Meaning = { remedy: 'none', reasonCode: 'okx_rejected', advice: LOOK_UP };
-export const UNCLEAR: Meaning = { remedy: 'unknown', reasonCode: 'okx_unavailable', advice: LOOK_UP };
+export const UNCLEAR: Meaning = {
+  remedy: 'unknown',
+  reasonCode: 'okx_unavailable',
+  advice: `OKX's answer is unclear; ${LOOK_UP}`,
+};
 /** How OKX words the faults after which it may still have acted. */
 const FAULT_WORDS = /time(d|s)?[ -]?out|(system|server|internal) (is )?(error|busy|fault)|service .*unavailable/i;
 

@@ -38,10 +38,10 @@ export function createConnection(dependencies: ClientSettings & { redact: Redact
 
   function unreachable(kind: 'unsent' | 'lost', cause: string): Reply {
     const what = `no answer from OKX at ${new URL(site.restUrl).host}`;
-    const message = site.proxy
-      ? `${what} through ${proxyAddressOf(site.proxy).name} (${quoted(cause, redact)}): check the proxy, and the account's proxy, region or restUrl`
-      : `${what} (${quoted(cause, redact)}): check the network, and the account's region or restUrl`;
-    return { kind, reason: { code: 'okx_unreachable', message } };
+    const advice = site.proxy
+      ? `${what} through ${proxyAddressOf(site.proxy).name}: check the proxy, and the account's proxy, region or restUrl`
+      : `${what}: check the network, and the account's region or restUrl`;
+    return { kind, reason: { code: 'okx_unreachable', message: `${advice} (${quoted(cause, redact)})` } };
   }
 
   function replyTo(error: NodeJS.ErrnoException): Reply {

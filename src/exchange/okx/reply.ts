@@ -16,7 +16,15 @@ export type Reply =
   /** It may have arrived, but nothing readable came back. */
   | { kind: 'lost'; reason: Reason };
 
+/** The advice for a trouble that may pass opens with its cause. */
+const VERDICTS: Record<Failure['kind'], string> = {
+  unavailable: '',
+  key: 'OKX does not accept the API key: ',
+  refused: 'OKX refused it: ',
+};
+
 const MAX_QUOTED_LENGTH = 300;
+const PAGE_START_LENGTH = 4096;
 
 /** Outside text for a message: no secret, one line, and short. */
 export function quoted(outside: string, redact: Redact): string {
@@ -24,6 +32,14 @@ export function quoted(outside: string, redact: Redact): string {
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim()
     .slice(0, MAX_QUOTED_LENGTH);
+}
+
+/** Of a web page only the title is worth reading. Secrets go first, since one that has been cut is harder to find. */
+function gistOf(body: string, redact: Redact): string {
+  const start = redact(body).slice(0, PAGE_START_LENGTH);
+  if (!/<[a-z!?]/i.test(start)) return quoted(start, redact);
+  const [, title = ''] = /<(?:title|h1)[^<>]*>([^<>]*)/i.exec(start) ?? [];
+  return quoted(title, redact);
 }
 
 export function readReply({ status, body }: HttpReply, redact: Redact): Reply {
@@ -34,7 +50,8 @@ export function readReply({ status, body }: HttpReply, redact: Redact): Reply {
     envelope = null;
   }
   if (!isRow(envelope) || typeof envelope.code !== 'string' || !/^\d{1,8}(_\d{1,8})?$/.test(envelope.code)) {
-    const message = `the reply is not one of OKX's (HTTP ${status}: ${quoted(body, redact) || 'no body'}); OKX may be down, or something on the way answers in its place`;
+    const detail = [`HTTP ${status}`, gistOf(body, redact)].filter(Boolean).join(': ');
+    const message = `OKX may be down, or something on the way answers in its place (the reply is not one of OKX's; ${detail})`;
     return { kind: 'lost', reason: { code: 'okx_bad_reply', message } };
   }
   const { code, msg, data } = envelope;
@@ -58,8 +75,11 @@ export function hasCode(reply: Reply, codes: readonly string[]): boolean {
   return codes.includes(codeOf(reply) ?? '');
 }
 
+/** What to do comes first, and OKX's code and words last. */
 function explain(code: string, message: string, meaning: Meaning): Reason {
-  return { code: meaning.reasonCode, message: `OKX answered ${code}${message && ` (${message})`}: ${meaning.advice}` };
+  const verdict = VERDICTS[failureKind(meaning)];
+  const answer = `OKX answered ${code}${message && ` (${message})`}`;
+  return { code: meaning.reasonCode, message: `${verdict}${meaning.advice}. ${answer}` };
 }
 
 function badReply(detail: string): Reason {

@@ -64,7 +64,7 @@ export function need<T>(outcome: Outcome<T>): T {
 
 /** A refusal that was expected needs its code, and not the adapter's advice. */
 export function answerOf({ reason }: { reason: Reason }): string {
-  return /^OKX answered \w+/.exec(reason.message)?.[0] ?? reason.message;
+  return /OKX answered \w+/.exec(reason.message)?.[0] ?? reason.message;
 }
 
 export function duration(ms: number): string {
