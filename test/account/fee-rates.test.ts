@@ -35,6 +35,7 @@ test('rates that cannot be read hold up neither an entry nor an exit', async () 
   const day = await startDay();
   await day.whileDown(() => day.inject('GET account/trade-fee', { isLost: true, answer: 'gateway page' }, FOREVER));
   expect([await day.trade('ENTER_LONG', {}, 3000), await day.trade('EXIT_LONG')]).toEqual(['filled', 'filled']);
+  expect(await day.eventsOf('problem')).toMatchObject([{ data: { code: 'fee_rates_unread' } }]);
 });
 
 test("through ccxt, check sizes an entry and a spot stop with the account's rates, as they then trade", async () => {

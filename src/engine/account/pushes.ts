@@ -19,7 +19,10 @@ export function applyPush(parts: Parts, push: Push): void {
       if (push.isUp !== link.isStreaming) noteStream(parts, push);
       break;
     case 'odd_row':
-      parts.problems.tell({ code: ODD_ROW, message: push.reason.message }, push.instrument);
+      parts.problems.tell(
+        push.reason.code === 'fee_rates_unread' ? push.reason : { ...push.reason, code: ODD_ROW },
+        push.instrument,
+      );
       if (push.isMissedPush) lookAgain(push.instrument ? lanes.onInstrument(push.instrument) : lanes.all, true);
       break;
     case 'order':
