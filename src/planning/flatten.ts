@@ -10,7 +10,7 @@ export function flatten(snapshot: Snapshot): Step {
   const orders = openOrders(snapshot.orders);
   const canceling = tryCanceling(attempts, orders, {
     code: 'flattened',
-    message: 'the operator closed its instrument or flattened the bot',
+    message: 'you closed its instrument or flattened the bot',
   });
   if (canceling) return canceling;
   if (!snapshot.positionSource) return read(attempts, 'position');

@@ -1,9 +1,13 @@
-import { Decimal, decimal, roundDown, roundUp, shown } from '../domain/decimal.js';
+import { Decimal, decimal, roundDown, roundUp } from '../domain/decimal.js';
 import type { EndStatus } from '../domain/execution.js';
-import { type Instrument, sizeUnitOf } from '../domain/instrument.js';
+import { quantity, rounded } from '../domain/figures.js';
+import type { Instrument } from '../domain/instrument.js';
 import type { OrderSide, Purpose, StopPurpose, Trigger } from '../domain/order.js';
 import type { Reason } from '../domain/reason.js';
 import type { OrderType } from '../domain/signal.js';
+import { measuresOf, sizeInWords } from '../domain/size-text.js';
+
+const SIZE_DIGITS = 10;
 
 export interface OrderIntent {
   purpose: Purpose;
@@ -46,14 +50,21 @@ export function rejection({ code, message }: Reason): Ending {
   return ending('rejected', code, message);
 }
 
+/** In the exchange's own unit, for the arithmetic. Rounded down, so that what falls short never reads as enough. */
 export function sizeText(instrument: Instrument, size: Decimal): string {
-  return `${shown(size)} ${sizeUnitOf(instrument) === 'coins' ? instrument.baseCurrency : 'contracts'}`;
+  const short = size.toSignificantDigits(SIZE_DIGITS, Decimal.ROUND_DOWN);
+  return instrument.kind === 'spot' ? `${rounded(short, 20)} ${instrument.baseCurrency}` : quantity(short, 'contracts');
 }
 
-export function belowMinimum(instrument: Instrument, size: Decimal): Ending {
-  const coins = `${shown(instrument.minSize.times(instrument.contractValue))} ${instrument.baseCurrency}`;
-  const minimum = sizeText(instrument, instrument.minSize) + (instrument.kind === 'linear' ? ` (${coins})` : '');
-  const message = `the size comes to ${sizeText(instrument, size)} and OKX's minimum is ${minimum}: raise the amount`;
+/** For a reason, which leads with coins and money. */
+export function amountText(instrument: Instrument, size: Decimal, price: Decimal | null): string {
+  const short = size.toSignificantDigits(SIZE_DIGITS, Decimal.ROUND_DOWN).toFixed();
+  return sizeInWords(instrument.id, { size: short, ...measuresOf(instrument, size, price) });
+}
+
+export function belowMinimum(instrument: Instrument, size: Decimal, price: Decimal): Ending {
+  const asked = amountText(instrument, size.toSignificantDigits(4, Decimal.ROUND_DOWN), price);
+  const message = `the size comes to ${asked} and OKX's minimum is ${amountText(instrument, instrument.minSize, price)}: raise the amount`;
   return ending('denied', 'below_minimum', message);
 }
 

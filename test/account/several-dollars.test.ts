@@ -85,7 +85,7 @@ describe.concurrent.each(['live', 'dry-run'])('with usdCurrency, %s', (mode) => 
     expect(await service.outcome(service.universal('ENTER_LONG', ENTRY))).toBe('filled');
     expect((await service.trade(service.universal('ENTER_LONG', ENTRY))).reason).toMatchObject({
       code: 'insufficient_funds',
-      message: expect.stringMatching(/500 USD\b/),
+      message: expect.stringMatching(/500.00 USD\b/),
     });
 
     await service.restartWith({ account: accountIn('USDC') });

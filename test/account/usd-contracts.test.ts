@@ -33,7 +33,7 @@ test('no other dollar pays, and the denial names the one that does', async () =>
   await day.wait(1000);
   expect((await day.execution(id)).reason).toMatchObject({
     code: 'insufficient_funds',
-    message: expect.stringContaining('100 USDC'),
+    message: expect.stringContaining('100.00 USDC'),
   });
 });
 

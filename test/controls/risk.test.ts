@@ -17,7 +17,9 @@ async function judged(service: TestService, alert: Record<string, unknown>): Pro
 onBoth('maxOrderNotional allows the limit itself, and any exit', async (start) => {
   const service = await start({ bot: { risk: { maxOrderNotional: 1000 } } });
   const { reason } = await service.trade(service.universal('ENTER_LONG', { amount: '2.01' }));
-  expect(reason?.message).toBe('the order would be worth 1005 USDT, and risk.maxOrderNotional is 1000');
+  expect(reason?.message).toBe(
+    'the order would be worth 1,005.00 USDT, and risk.maxOrderNotional is 1000: lower the amount, or raise that limit',
+  );
   for (const _ of [1, 2])
     expect(await judged(service, service.universal('ENTER_LONG', { amount: '2' }))).toBe('filled');
   expect(await judged(service, service.universal('EXIT_LONG'))).toBe('filled');

@@ -88,13 +88,13 @@ test.each<[string, ServiceOptions, number, RegExp]>([
     'a pair that is paid in the dollar that the account has',
     { standIn: { balances: { USDG: '700' } }, bot: { instruments: ['BTC-USDC'] } },
     0,
-    /ok balance: 700 USDG.*ok currency: BTC-USDC is paid in USDG/s,
+    /ok balance: 700.00 USDG.*ok currency: BTC-USDC is paid in USDG/s,
   ],
   [
     'a USD contract',
     { standIn: { balances: { USDC: '700' } }, bot: { instruments: ['BTC-USD_UM-SWAP'] } },
     0,
-    /ok balance: 700 USDC.*ok currency: BTC-USD_UM-SWAP is paid in USDC/s,
+    /ok balance: 700.00 USDC.*ok currency: BTC-USD_UM-SWAP is paid in USDC/s,
   ],
   [
     'an account with only other coins as collateral',

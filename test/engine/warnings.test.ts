@@ -46,13 +46,13 @@ test('so is one that follows an entry which a pause denied', async () => {
   await service.control('pause');
   await service.trade(service.strategy('flat', 'long'));
   expect(await service.outcome(service.strategy('long', 'flat'))).toBe('skipped: no_position');
-  expect(await told()).toMatchObject({ trades: expect.stringContaining('its entry was denied'), problems: '' });
+  expect(await told()).toMatchObject({ trades: expect.stringContaining('its last entry was denied'), problems: '' });
 });
 
 test.each([
-  ['a close by hand', 'long'],
-  ['a lost alert', 'short'],
-] as const)('one that is out of step after %s is a problem', async (_cause, from) => {
+  ['a close by hand', 'long', 'because a trade outside the bridge had closed the long'],
+  ['a lost alert', 'short', 'an earlier alert was lost or not traded'],
+] as const)('one that is out of step after %s is a problem', async (_cause, from, why) => {
   const { service, told } = await start({});
   await service.trade(service.strategy('flat', 'long'));
   if (from === 'long') {
@@ -61,7 +61,7 @@ test.each([
   }
   const { warnings } = await service.trade(service.strategy(from, 'flat'));
   expect(warnings).toMatchObject([{ code: 'out_of_step', isProblem: true }]);
-  expect((await told()).problems).toContain('an earlier alert was lost or not traded');
+  expect((await told()).problems).toContain(why);
 });
 
 test("an ignored stop is a problem, and is in the data of the trade's message too", async () => {

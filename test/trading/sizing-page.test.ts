@@ -58,7 +58,7 @@ test('the pot moves as the page says', async () => {
   for (const step of steps) {
     await step();
     const { reason } = await service.check(service.universal('ENTER_LONG', { amount: '50' }));
-    left.push(/pot has ([\d.]+) USDT left/.exec(reason?.message ?? '')?.[1]);
+    left.push(/pot has ([\d,.]+) USDT left/.exec(reason?.message ?? '')?.[1]?.replace(',', ''));
   }
   expect(left).toEqual(rowsOf('step').map((row) => row.at(-1)));
 });

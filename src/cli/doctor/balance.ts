@@ -1,5 +1,6 @@
-import { type Decimal, shown, sum, ZERO } from '../../domain/decimal.js';
+import { type Decimal, sum, ZERO } from '../../domain/decimal.js';
 import type { AccountTerms, BalanceReport } from '../../domain/exchange.js';
+import { money } from '../../domain/figures.js';
 import { instrumentName } from '../../domain/instrument.js';
 import type { Account, Bot } from '../../domain/settings.js';
 import { currencyBlock, payingCurrency } from '../../planning/sizing/currency.js';
@@ -76,10 +77,10 @@ export function judgeBalance(bots: readonly Bot[], funds: Funds): Finding[] {
       bots.flatMap((bot) => (bot.investment !== 'account' && paidIn(bot).includes(currency) ? [bot.investment] : [])),
     );
     if (pots.gt(equity)) {
-      const message = `the bots' investments come to ${shown(pots)} ${currency}, but the account has ${shown(equity)}: lower investment, or ${remedy}`;
+      const message = `the bots' investments come to ${money(pots, currency)}, but the account has ${money(equity, currency)}: lower investment, or ${remedy}`;
       return warning('balance', message);
     }
-    return ok('balance', `${shown(available)} ${currency} ${isPaper ? 'on paper at the start' : 'is available'}`);
+    return ok('balance', `${money(available, currency)} ${isPaper ? 'on paper at the start' : 'is available'}`);
   });
   return hasOtherCollateral ? [...findings, ok('collateral', ownOnly(currencies.join(', ')))] : findings;
 }

@@ -1,5 +1,6 @@
-import { Decimal, type DecimalText, decimal, shown } from '../../domain/decimal.js';
+import { Decimal, type DecimalText, decimal } from '../../domain/decimal.js';
 import type { OrderRequest, Remedy, StopRequest } from '../../domain/exchange.js';
+import { money, quantity } from '../../domain/figures.js';
 import { type Instrument, notional, type Quote, sizeUnitOf } from '../../domain/instrument.js';
 import type { Reason } from '../../domain/reason.js';
 import type { Listing } from '../listing.js';
@@ -18,7 +19,7 @@ export function rejection(remedy: Remedy, code: string, cause: string): Rejectio
 }
 
 function checkSize(instrument: Instrument, size: DecimalText): Rejection | null {
-  const asked = `${size} ${sizeUnitOf(instrument)}`;
+  const asked = quantity(size, sizeUnitOf(instrument));
   if (instrument.minSize.gt(size)) {
     return rejection('reread_instrument', 'below_minimum', `${asked} is below the minimum of ${instrument.minSize}`);
   }
@@ -76,7 +77,7 @@ function checkFunds(ledger: Ledger, order: OrderTerms, price: Decimal): Rejectio
   const available = Decimal.max(0, countsOpenProfit ? funds.available : funds.free);
   if (amount.lte(available)) return null;
   const advice = ledger.currencies().includes(currency) ? 'trade a smaller size' : `add ${currency} to paperBalance`;
-  const cause = `it needs ${shown(amount)} ${currency} and ${shown(available)} is available; ${advice}`;
+  const cause = `it needs ${money(amount, currency)} and ${money(available, currency)} is available; ${advice}`;
   return rejection('reread_balance', 'insufficient_funds', cause);
 }
 

@@ -1,5 +1,6 @@
-import { type Decimal, shown } from '../../domain/decimal.js';
+import type { Decimal } from '../../domain/decimal.js';
 import type { Exchange, OrderAmendment, OrderRequest, Placement, StopRequest } from '../../domain/exchange.js';
+import { money } from '../../domain/figures.js';
 import type { Instrument, Quote } from '../../domain/instrument.js';
 import type { Json } from '../../domain/json.js';
 import { type Failure, failed, type Market, type Outcome, succeeded } from '../../domain/market.js';
@@ -129,7 +130,7 @@ export function createCommands({
       const { available } = fundsOf(ledger, settleCurrency);
       if (available.lt(0) && available.lt(availableBefore)) {
         ledger.leverages.put(key, before.toFixed());
-        const cause = `at a leverage of ${leverage}, what is open in ${id} lacks ${shown(available.neg())} ${settleCurrency} of margin`;
+        const cause = `at a leverage of ${leverage}, what is open in ${id} lacks ${money(available.neg(), settleCurrency)} of margin`;
         return refusedCall(rejection('none', 'insufficient_funds', cause));
       }
       const position = ledger.positions.get(key);

@@ -28,7 +28,9 @@ export function entryBlock(signal: Signal, bot: Bot, state: EntryState): Ending 
   }
   const isFresh = move.kind === 'enter' && move.isFresh;
   if (state.isHeld && (isFresh || !bot.multipleEntries)) {
-    const why = isFresh ? 'the strategy is opening a new position, not adding to one' : 'multipleEntries is false';
+    const why = isFresh
+      ? 'the strategy is opening a new position, not adding to one'
+      : 'multipleEntries is false: set it to true to allow adds';
     return ending(
       'skipped',
       'already_in_position',

@@ -1,4 +1,5 @@
-import { type Decimal, shown } from '../../domain/decimal.js';
+import type { Decimal } from '../../domain/decimal.js';
+import { counted, money } from '../../domain/figures.js';
 import { type Instrument, type InstrumentName, notional } from '../../domain/instrument.js';
 import type { RiskLimits } from '../../domain/settings.js';
 import { type Ending, ending } from '../plan.js';
@@ -22,7 +23,7 @@ export function dailyLossDenial(
   dayProfit: Decimal,
 ): Ending | null {
   if (!maxDailyLoss || dayProfit.neg().lt(maxDailyLoss)) return null;
-  const loss = `${shown(dayProfit.neg())} ${settleCurrency}`;
+  const loss = money(dayProfit.neg(), settleCurrency);
   const message = `entries stop until 00:00 UTC: the bot has lost ${loss} today, and risk.maxDailyLoss is ${maxDailyLoss}`;
   return ending('denied', 'risk_limit', message);
 }
@@ -35,24 +36,28 @@ export function riskDenial(
   exposure: Exposure,
 ): Ending | null {
   const { maxOrderNotional, maxPositionNotional, maxOpenPositions } = limits;
-  const denied = (fact: string, key: keyof RiskLimits): Ending =>
-    ending('denied', 'risk_limit', `${fact}, and risk.${key} is ${limits[key]}`);
+  const denied = (fact: string, key: keyof RiskLimits, remedy: string = 'lower the amount'): Ending =>
+    ending('denied', 'risk_limit', `${fact}, and risk.${key} is ${limits[key]}: ${remedy}, or raise that limit`);
 
   const dailyLoss = dailyLossDenial(limits, instrument, exposure.dayProfit);
   if (dailyLoss) return dailyLoss;
   const isNew = (exposure.positionSize.isZero() || exposure.isUsers) && exposure.pendingNotional.isZero();
   if (maxOpenPositions !== null && isNew && exposure.otherPositions >= maxOpenPositions) {
-    return denied(`the bot has ${exposure.otherPositions} open already, counting resting entries`, 'maxOpenPositions');
+    return denied(
+      `the bot has ${counted(exposure.otherPositions, 'position')} open already, counting resting entries`,
+      'maxOpenPositions',
+      'close one',
+    );
   }
   if (!maxOrderNotional && !maxPositionNotional) return null;
 
   const order = notional(instrument, size, price);
   if (maxOrderNotional && order.gt(maxOrderNotional)) {
-    return denied(`the order would be worth ${shown(order)} ${instrument.quoteCurrency}`, 'maxOrderNotional');
+    return denied(`the order would be worth ${money(order, instrument.quoteCurrency)}`, 'maxOrderNotional');
   }
   const whole = order.plus(notional(instrument, exposure.positionSize, price)).plus(exposure.pendingNotional);
   if (maxPositionNotional && whole.gt(maxPositionNotional)) {
-    const worth = `${shown(whole)} ${instrument.quoteCurrency}`;
+    const worth = money(whole, instrument.quoteCurrency);
     return denied(`the position would be worth ${worth}, counting resting entries`, 'maxPositionNotional');
   }
   return null;

@@ -63,6 +63,9 @@ function cancellationOf(order: Order): Ending {
   const reason =
     order.type === 'limit'
       ? { code: 'canceled_outside', message: `the limit order was canceled by hand, or ${byOkx}` }
-      : { code: 'not_filled', message: 'OKX canceled what it could not fill inside its price band' };
+      : {
+          code: 'not_filled',
+          message: 'OKX canceled what it could not fill inside its price band: for a thin market, lower the amount',
+        };
   return { kind: 'end', status: 'canceled', reason: order.cancellation ?? reason };
 }

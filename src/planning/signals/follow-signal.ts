@@ -5,7 +5,7 @@ import { isStrategyReversal, moveOf, opposite, type Signal } from '../../domain/
 import type { Position } from '../../position/explain.js';
 import { instrumentToClose } from '../closing.js';
 import { expiry, unlisted } from '../controls/entry-blocks.js';
-import { type Ending, ending } from '../plan.js';
+import type { Ending } from '../plan.js';
 import { hasOutlived } from '../resting.js';
 import { afterSetback } from '../setbacks.js';
 import { closesAllAtMarket } from '../sizing/exit-plan.js';
@@ -26,14 +26,8 @@ import { closePart } from './exiting.js';
 import { finish, finishOf } from './finish.js';
 import { open } from './opening.js';
 import { supersededBy } from './overtaking.js';
-import { positionFor, positionToClose, sideClosedBy } from './table.js';
+import { nothingToClose, positionFor, positionToClose, sideClosedBy } from './table.js';
 import { builtinPrice, otherMarginMode, outOfStep, warn } from './warnings.js';
-
-const ALREADY_CLOSED = ending(
-  'skipped',
-  'no_position',
-  'nothing to close: the position that the alert exits has closed',
-);
 
 /** The next step of one alert: cancel what it outdates, close what it closes, then open what it opens. */
 export function followSignal(snapshot: Snapshot, execution: Handling): Step {
@@ -68,7 +62,7 @@ function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): Par
   const outdated = outdatedEntries(snapshot, signal);
   const canceling = tryCanceling(attempts, outdated, {
     code: 'canceled_by_alert',
-    message: `alert ${execution.alertId} canceled it`,
+    message: `a later alert, ${execution.alertId}, canceled it`,
   });
   if (canceling) return canceling;
 
@@ -88,12 +82,12 @@ function nextStep(snapshot: Snapshot, execution: Handling, orders: Order[]): Par
 
   const turn = { execution, progress, orders, instrument };
   const hasEntered = orders.some(({ purpose }) => purpose === 'entry');
-  const found = hasEntered ? null : positionToClose(signal, snapshot.state.position, holdings);
+  const found = hasEntered ? null : positionToClose(signal, snapshot);
   const target =
     found && 'side' in found && !isStillToClose(snapshot, signal, orders, found)
       ? isEntry
         ? null
-        : ALREADY_CLOSED
+        : nothingToClose('the position that the alert exits has closed')
       : found;
   if (target && 'side' in target) {
     const step = closePart(snapshot, turn, target);

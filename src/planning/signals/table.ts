@@ -1,8 +1,9 @@
-import type { OpenPosition } from '../../domain/position-record.js';
 import { moveOf, opposite, type Side, type Signal } from '../../domain/signal.js';
 import type { Holdings, Position } from '../../position/explain.js';
 import { type Ending, ending } from '../plan.js';
+import type { Snapshot } from '../snapshot.js';
 import { isOpenedLater } from './arrival.js';
+import { whyFlat } from './why-flat.js';
 
 /** The side that a signal closes or reduces, if that is held. */
 export function sideClosedBy(signal: Signal): Side {
@@ -24,8 +25,7 @@ export function positionFor(signal: Signal, { own, users }: Holdings): Position 
 /** The position that a signal closes or reduces. An exit with none ends here; an entry with none (null) goes on to open. */
 export function positionToClose(
   signal: Signal,
-  opened: Pick<OpenPosition, 'side' | 'openedByStamp'> | null,
-  holdings: Holdings,
+  { state, memory, holdings }: Pick<Snapshot, 'state' | 'memory' | 'holdings'>,
 ): Position | Ending | null {
   const { kind } = moveOf(signal);
   const side = sideClosedBy(signal);
@@ -33,12 +33,17 @@ export function positionToClose(
   // A move to flat also closes the other side, but only where that is the bot's own.
   if (!position || (position.side !== side && !(kind === 'flat' && holdings.own))) {
     if (kind === 'enter') return null;
+    const cause = state.position ? null : whyFlat(side, memory, state);
     const held = position ? `the position is ${position.side}` : 'there is no position';
-    return ending('skipped', 'no_position', `nothing to close: the alert exits a ${side}, and ${held}`);
+    return nothingToClose(cause?.text ?? `the alert exits a ${side}, and ${held}`);
   }
-  if (isOpenedLater(signal, opened, position.side)) {
+  if (isOpenedLater(signal, state.position, position.side)) {
     const message = `this alert arrived late: a later one opened the present ${position.side} position, which is left open`;
     return ending('skipped', 'superseded', message);
   }
   return position;
+}
+
+export function nothingToClose(why: string): Ending {
+  return ending('skipped', 'no_position', `nothing to close: ${why}`);
 }

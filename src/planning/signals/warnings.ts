@@ -1,15 +1,13 @@
 import { Decimal, percentOf, shown, ZERO } from '../../domain/decimal.js';
+import { worth } from '../../domain/figures.js';
 import type { InstrumentName } from '../../domain/instrument.js';
 import type { Warning } from '../../domain/reason.js';
 import type { Bot } from '../../domain/settings.js';
 import type { MarketPosition, Signal } from '../../domain/signal.js';
-import type { Closer } from '../../domain/trade.js';
 import { type Funds, shareBase } from '../sizing/entry-size.js';
 import type { Handling, Snapshot } from '../snapshot.js';
 import type { Action } from '../step.js';
-
-/** Ends of a trade that the bridge brought about, and told the user of. */
-const OWN_CLOSERS: readonly Closer[] = ['stop_loss', 'take_profit', 'trailing_stop', 'flatten'];
+import { whyFlat } from './why-flat.js';
 
 /** Gives those of the warnings that the execution does not have yet. */
 export function warn({ warnings: given }: Handling, ...warnings: (Warning | null)[]): Action | null {
@@ -27,19 +25,14 @@ export function outOfStep(
 ): Warning | null {
   if (signal.format !== 'strategy' || signal.prevMarketPosition === held) return null;
   const { prevMarketPosition: expected } = signal;
-  const fact = `the alert's prevMarketPosition is ${expected}, but the bot was ${held}`;
-  if (progress?.followsOn && held === 'flat' && expected !== 'flat') {
-    const closedBy = memory.lastEntry === 'traded' ? state.lastTrades[expected]?.closedBy : undefined;
-    if (memory.lastEntry === 'denied') return { code: 'out_of_step', message: `${fact}, because its entry was denied` };
-    if (closedBy && OWN_CLOSERS.includes(closedBy)) {
-      return {
-        code: 'out_of_step',
-        message: `${fact}, because its ${closedBy.replace('_', '-')} had closed the position`,
-      };
-    }
-  }
-  const message = `${fact}: an earlier alert was lost or not traded, or the position was changed outside the strategy`;
-  return { code: 'out_of_step', message, isProblem: true };
+  const fact = `the strategy was ${expected} before this alert, but the bot was ${held}`;
+  const cause = held === 'flat' && expected !== 'flat' ? whyFlat(expected, memory, state) : null;
+  const code = 'out_of_step';
+  if (cause && progress?.followsOn)
+    return { code, message: `${fact}, because ${cause.text}`, ...(!cause.isOwn && { isProblem: true }) };
+  const guess = 'an earlier alert was lost or not traded, or the position was changed outside the strategy';
+  const message = `${fact}: ${cause ? `${cause.text}; besides, ` : ''}${guess}. Compare the alert log on TradingView with the alerts that came here`;
+  return { code, message, isProblem: true };
 }
 
 export function otherMarginMode({ marginMode }: Bot, { id }: InstrumentName): Warning {
@@ -65,11 +58,11 @@ export function defaultTypeWarning(
   if (!hasDefaultType || !sizing || bot.entry) return null;
   const [base, whole] = shareBase(sizing, bot, funds);
   const margin = percentOf(Decimal.max(whole, ZERO), sizing.amount);
-  const money = (amount: Decimal): string => `${shown(amount.toSignificantDigits(7))} ${name.settleCurrency}`;
-  const worth =
+  const money = (amount: Decimal): string => worth(amount, name.settleCurrency);
+  const cameTo =
     name.kind === 'spot'
       ? money(margin)
       : `${money(margin)} of margin, for a position worth ${money(margin.times(bot.leverage))}`;
-  const message = `the alert has no investmentType, so amount ${shown(sizing.amount)} was read as ${shown(sizing.amount)}% of ${base}: ${worth}. Add investmentType to say what you mean`;
+  const message = `the alert has no investmentType, so amount ${shown(sizing.amount)} was read as ${shown(sizing.amount)}% of ${base}: ${cameTo}. Add investmentType to say what you mean`;
   return { code: 'default_sizing', message };
 }

@@ -59,7 +59,7 @@ export function planEntry(
 
 function sizeRest(rest: Decimal, bot: Bot, terms: EntryTerms): EntrySize | Ending {
   const size = roundDown(rest, terms.instrument.lotSize);
-  if (size.lt(terms.instrument.minSize)) return belowMinimum(terms.instrument, rest);
-  const workings = [`${sizeText(terms.instrument, size)} of the entry are left to trade.`];
+  if (size.lt(terms.instrument.minSize)) return belowMinimum(terms.instrument, rest, terms.price);
+  const workings = [`Left to trade of the entry: ${sizeText(terms.instrument, size)}.`];
   return shortfall(size, bot, terms) ?? { kind: 'size', size, workings, followsBalance: false };
 }

@@ -1,9 +1,10 @@
 import { Decimal, decimal, ONE, percentOf, roundDown, shown, ZERO } from '../../domain/decimal.js';
 import type { AccountTerms } from '../../domain/exchange.js';
+import { money, price as priceText } from '../../domain/figures.js';
 import { type Instrument, settleValue } from '../../domain/instrument.js';
 import type { Bot } from '../../domain/settings.js';
 import type { OrderType, Sizing } from '../../domain/signal.js';
-import { belowMinimum, type Ending, ending, sizeText } from '../plan.js';
+import { amountText, belowMinimum, type Ending, ending, sizeText } from '../plan.js';
 
 /** OKX's risk check asks this much more of a market order. */
 const MARKET_RESERVE = decimal('1.05');
@@ -70,7 +71,7 @@ export function sizeEntry(sizing: Sizing, bot: Bot, terms: EntryTerms): EntrySiz
   if (!size.eq(asked)) workings.push(`Rounded down to lots of ${instrument.lotSize}: ${sizeText(instrument, size)}.`);
 
   if (!isShare(sizing)) {
-    if (size.lt(instrument.minSize)) return belowMinimum(instrument, asked);
+    if (size.lt(instrument.minSize)) return belowMinimum(instrument, asked, price);
     return shortfall(size, bot, terms) ?? { kind: 'size', size, workings, followsBalance: false };
   }
 
@@ -80,8 +81,9 @@ export function sizeEntry(sizing: Sizing, bot: Bot, terms: EntryTerms): EntrySiz
   const byAccount = available.div(rate.times(terms.headroom));
   const value = Decimal.max(ZERO, pot ? Decimal.min(byAccount, pot.times(bot.leverage)) : byAccount);
   const most = roundDown(sizeWorth(instrument, value, price), instrument.lotSize);
-  if (most.lt(instrument.minSize)) return shortfall(instrument.minSize, bot, terms) ?? belowMinimum(instrument, most);
-  if (size.lt(instrument.minSize)) return belowMinimum(instrument, asked);
+  if (most.lt(instrument.minSize))
+    return shortfall(instrument.minSize, bot, terms) ?? belowMinimum(instrument, most, price);
+  if (size.lt(instrument.minSize)) return belowMinimum(instrument, asked, price);
   if (size.gt(most)) {
     workings.push(
       `Shrunk to ${sizeText(instrument, most)}, which is what the funds cover after fees and OKX's reserve.`,
@@ -95,35 +97,36 @@ export function sizeEntry(sizing: Sizing, bot: Bot, terms: EntryTerms): EntrySiz
 /** Denies a fixed size that the account or the pot cannot pay for. */
 export function shortfall(size: Decimal, bot: Bot, terms: EntryTerms): Ending | null {
   const { instrument, price, funds, account } = terms;
-  const money = (amount: Decimal): string => `${shown(Decimal.max(amount, ZERO))} ${instrument.settleCurrency}`;
+  const cash = (amount: Decimal): string => money(Decimal.max(amount, ZERO), instrument.settleCurrency);
   const denied = (needs: string, has: string, remedy: string): Ending =>
     ending(
       'denied',
       'insufficient_funds',
-      `${sizeText(instrument, size)} needs ${needs}, and ${has}: lower the amount or ${remedy}`,
+      `${amountText(instrument, size, price)} needs ${needs}, and ${has}: lower the amount or ${remedy}`,
     );
 
   const margin = marginOf(instrument, size, price, bot.leverage);
   if (funds.pot && margin.gt(funds.pot)) {
-    return denied(money(margin), `the bot's pot has ${money(funds.pot)} left`, 'raise investment');
+    const potRemedy = `raise investment. If losses have used the pot up, run "reset-pot ${bot.name}"`;
+    return denied(cash(margin), `the bot's pot has ${cash(funds.pot)} left`, potRemedy);
   }
   const reserve = terms.type === 'market' && instrument.kind !== 'spot' ? MARKET_RESERVE : ONE;
   const needed = settleValue(instrument, size, price).times(
     costRate(instrument, bot.leverage, reserve, account.fees.taker),
   );
   if (needed.lte(funds.available)) return null;
-  const has = `the account has ${money(funds.available)} available`;
+  const has = `the account has ${cash(funds.available)} available`;
   const currency = instrument.settleCurrency;
   const remedy = account.hasOtherCollateral
     ? `add ${currency} to the trading account. OKX counts your other coins as collateral, but the bridge spends only the settlement currency, ${currency}, so that it never borrows`
     : 'add funds to the trading account';
-  return denied(`${money(needed)} with fees and OKX's reserve`, has, remedy);
+  return denied(`${cash(needed)} with fees and OKX's reserve`, has, remedy);
 }
 
 function askedSize(sizing: Sizing, bot: Bot, terms: EntryTerms, workings: string[]): Decimal {
   const { instrument, price, funds } = terms;
   const amount = decimal(sizing.amount);
-  const money = (value: Decimal): string => `${shown(value)} ${instrument.settleCurrency}`;
+  const cash = (value: Decimal): string => money(value, instrument.settleCurrency);
   const each = (currency: string): string =>
     instrument.kind === 'spot' ? '' : ` of ${shown(instrument.contractValue)} ${currency}`;
   const unit = each(instrument.kind === 'inverse' ? instrument.quoteCurrency : instrument.baseCurrency);
@@ -144,7 +147,7 @@ function askedSize(sizing: Sizing, bot: Bot, terms: EntryTerms, workings: string
     case 'percentage_investment': {
       const [name, whole] = shareBase(sizing, bot, funds);
       margin = percentOf(Decimal.max(whole, ZERO), amount);
-      workings.push(`${sizing.investmentType}: ${shown(amount)}% of ${name}, ${money(whole)}, is ${money(margin)}.`);
+      workings.push(`${sizing.investmentType}: ${shown(amount)}% of ${name}, ${cash(whole)}, is ${cash(margin)}.`);
       break;
     }
     case 'percentage_position':
@@ -155,7 +158,7 @@ function askedSize(sizing: Sizing, bot: Bot, terms: EntryTerms, workings: string
   const value = margin.times(bot.leverage);
   const size = sizeWorth(instrument, value, price);
   workings.push(
-    `Margin of ${money(margin)} at ${bot.leverage}x is worth ${money(value)}; at ${shown(price)} that is ${sizeText(instrument, size)}${unit}.`,
+    `Margin of ${cash(margin)} at ${bot.leverage}x is worth ${cash(value)}; at ${priceText(price)} that is ${sizeText(instrument, size)}${unit}.`,
   );
   return size;
 }

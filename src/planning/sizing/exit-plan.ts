@@ -50,7 +50,7 @@ export function planClose(signal: Signal, bot: Bot, snapshot: CloseSnapshot): Pl
     sizing && snapshot.strategySize ? sameShare(sizing, snapshot.strategySize, instrument, position, price) : null;
   const asked = share?.size ?? (sizing ? exitSize(sizing, instrument, position, price) : position.size);
   const plan = closeAtMarket(instrument, position, 'exit', asked);
-  if (asked.lt(position.size) && plan.order.size.lt(instrument.minSize)) return belowMinimum(instrument, asked);
+  if (asked.lt(position.size) && plan.order.size.lt(instrument.minSize)) return belowMinimum(instrument, asked, price);
   if (share) plan.workings.unshift(share.working);
   else if (sizing)
     plan.workings.unshift(`${sizing.investmentType} ${shown(sizing.amount)} is ${sizeText(instrument, asked)}.`);

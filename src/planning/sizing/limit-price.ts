@@ -1,4 +1,5 @@
-import { type Decimal, type DecimalText, percentOf, roundDown, roundUp, shown } from '../../domain/decimal.js';
+import { type Decimal, type DecimalText, percentOf, roundDown, roundUp } from '../../domain/decimal.js';
+import { price as priceText } from '../../domain/figures.js';
 import type { Instrument, Quote } from '../../domain/instrument.js';
 import type { OrderSide } from '../../domain/order.js';
 import type { Bot } from '../../domain/settings.js';
@@ -29,12 +30,12 @@ export function limitPrice(
       : roundUp(quote.ask.plus(percentOf(quote.ask, offset)), instrument.tickSize);
   const from =
     side === 'buy'
-      ? `${offset}% below the bid of ${shown(quote.bid)}`
-      : `${offset}% above the ask of ${shown(quote.ask)}`;
+      ? `${offset}% below the bid of ${priceText(quote.bid)}`
+      : `${offset}% above the ask of ${priceText(quote.ask)}`;
   if (price.lte(0)) return ending('denied', 'invalid_price', `${from} leaves no price: lower orderPriceOffset`);
   return {
     kind: 'price',
     price,
-    working: `Limit price: ${from} is ${shown(price)}, to a tick of ${instrument.tickSize}.`,
+    working: `Limit price: ${from} is ${priceText(price)}, to a tick of ${instrument.tickSize}.`,
   };
 }
