@@ -1,3 +1,4 @@
+import type { Candle, CandleSpan } from './candle.js';
 import type { Decimal, DecimalText } from './decimal.js';
 import type { Instrument, Quote } from './instrument.js';
 import type { Reason } from './reason.js';
@@ -56,5 +57,7 @@ export interface Market {
   fundingRates?(id: string, after: number, until: number): Promise<Outcome<FundingRate[]>>;
   /** Every funding time is a multiple of this. An hour where it is left out. */
   readonly fundingStepMs?: number;
+  /** Oldest first, and at most 30,000. The last may still be forming. A market with no prices of its own lacks this. */
+  candles?(id: string, span: CandleSpan): Promise<Outcome<Candle[]>>;
   close(): Promise<void>;
 }

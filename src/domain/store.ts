@@ -9,6 +9,7 @@ import type { FactChange, PositionRecord, StoredPosition } from './position-reco
 import type { Refusal } from './reason.js';
 import type { Mode } from './settings.js';
 import type { Trade } from './trade.js';
+import type { HeldSpan, TradeRecords } from './trade-detail.js';
 
 export interface NewAlert {
   id: string;
@@ -137,6 +138,9 @@ export interface Store extends AuditLog {
   paperEntries(account: string): Promise<Map<string, Json>>;
   order(clientOrderId: string): Promise<Order | null>;
   flatten(id: string): Promise<Flatten | null>;
+  trade(id: string): Promise<Trade | null>;
+  /** `alertIds` are known to be of that time: those of the facts that are not final, and of the open orders. */
+  tradeRecords(span: HeldSpan, alertIds: readonly string[]): Promise<TradeRecords>;
   /** Resolves if a write could be committed just now. */
   probe(): Promise<void>;
   /** Hears of the events that this process commits, soon after their writers have. */

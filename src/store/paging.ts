@@ -50,7 +50,7 @@ async function bisect(sql: Sql, isEarly: (sequence: number) => Promise<boolean>)
 }
 
 /** The sequence before which every event is older than `since`. */
-function firstSequenceSince(sql: Sql, since: number): Promise<number> {
+export function firstSequenceSince(sql: Sql, since: number): Promise<number> {
   return bisect(sql, async (sequence) => {
     const row = await sql.first<{ latest_at: number }>('SELECT latest_at FROM events WHERE sequence = ?', [sequence]);
     return row !== undefined && row.latest_at < since;

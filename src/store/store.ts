@@ -4,6 +4,7 @@ import type { Json } from '../domain/json.js';
 import type { Order } from '../domain/order.js';
 import type { Admission, Holdings, Journal, OpenWork, Page, Store, Verification } from '../domain/store.js';
 import type { Trade } from '../domain/trade.js';
+import type { TradeRecords } from '../domain/trade-detail.js';
 import { readAlert, readAlertPage } from './alert-pages.js';
 import { createCluster } from './cluster.js';
 import type { Database } from './database.js';
@@ -28,6 +29,7 @@ import {
 } from './records.js';
 import { type EventRow, eventViews } from './rows.js';
 import { readTradePage } from './trade-pages.js';
+import { readTrade, readTradeRecords } from './trade-records.js';
 import { createUnlistedReader } from './unlisted-alerts.js';
 import { verifyChain } from './verify.js';
 import { createWriter } from './writer.js';
@@ -65,6 +67,8 @@ export function createStore(database: Database, format: number = FORMAT): Store 
     paperEntries: (account): Promise<Map<string, Json>> => read((sql) => readPaperEntries(sql, account)),
     order: (id): Promise<Order | null> => read((sql) => readOrder(sql, id)),
     flatten: (id): Promise<Flatten | null> => read((sql) => readFlatten(sql, id)),
+    trade: (id): Promise<Trade | null> => read((sql) => readTrade(sql, id)),
+    tradeRecords: (span, alertIds): Promise<TradeRecords> => read((sql) => readTradeRecords(sql, span, alertIds)),
 
     alert: (id): Promise<AlertView | null> => read((sql) => readAlert(sql, id)),
     alerts: (query): Promise<Page<AlertView>> => read((sql) => readAlertPage(sql, query)),

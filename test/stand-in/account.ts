@@ -91,8 +91,8 @@ export function createAccount(options: AccountOptions) {
   }
 
   const setFundingRate = (instId: string, at: number, rate: string) => remember('fundingRates', instId, at, rate);
-  const setCandle = (instId: string, at: number, price: string) =>
-    remember('candles', instId, at - (at % 60_000), price);
+  const setCandle = (instId: string, at: number, ...prices: string[]) =>
+    remember('candles', instId, at - (at % 60_000), prices.join(' '));
 
   const on = (instId?: string) => (row: { instId: string }) => !instId || row.instId === instId;
   const generated = generatedSwapIds(generatedSwaps).map((instId) => ({ instId }));

@@ -1,5 +1,6 @@
 import { decimal } from '../../src/domain/decimal.js';
 import type { Account } from './account.js';
+import { barOf, candlesOf } from './candles.js';
 import type { Instrument } from './instruments.js';
 import { equityIn } from './ledger.js';
 import { badParameter, type Fields, listed, oneOf, ownQuoteCurrencies, required, text } from './parameters.js';
@@ -74,12 +75,18 @@ function pastOf({ context, history }: Parts, name: keyof Parts['history'], query
     .slice(0, Math.min(most, Number(text(query, 'limit') || 100)));
 }
 
-function candles(parts: Parts, query: Fields): object[] {
-  if (!['', '1m'].includes(text(query, 'bar'))) throw badParameter('bar');
-  return pastOf(parts, 'candles', query, 300).map(([at, price]) => {
-    const confirm = at + 60_000 <= parts.context.now() ? '1' : '0';
-    return [String(at), price, price, price, price, '1', '1', '1', confirm];
-  });
+/** `kept` is how many of the newest candles the endpoint has. */
+function candles({ context, history }: Parts, query: Fields, kept = Number.POSITIVE_INFINITY): object[] {
+  const { instId } = listed(context, required(query, 'instId'));
+  const bar = barOf(text(query, 'bar') || '1m');
+  if (!bar) throw badParameter('bar');
+  const now = context.now();
+  const minutes = [...(history.candles.get(instId) ?? [])].filter(([at]) => at <= now);
+  const newerThan = Math.max(Number(text(query, 'before')), now - kept * bar.lengthMs);
+  return candlesOf(minutes, bar)
+    .filter(([at]) => at < Number(text(query, 'after') || Number.POSITIVE_INFINITY) && at > newerThan)
+    .slice(0, Math.min(300, Number(text(query, 'limit') || 100)))
+    .map(([at, ...prices]) => [String(at), ...prices, '1', '1', '1', at + bar.lengthMs <= now ? '1' : '0']);
 }
 
 function fillsWithin(parts: Parts, query: Fields, days: number): object[] {
@@ -149,8 +156,8 @@ export const READS: Record<string, Read> = {
       const instId = text(query, 'instId');
       return { instId, instType: 'SWAP', fundingTime: String(at), fundingRate: rate, realizedRate: rate };
     }),
-  'market/candles': candles,
-  'market/history-candles': candles,
+  'market/candles': (parts, query) => candles(parts, query, 1440),
+  'market/history-candles': (parts, query) => candles(parts, query),
   'account/bills': (parts, query) => billsWithin(parts, query, 7),
   'account/bills-archive': (parts, query) => billsWithin(parts, query, 90),
   'asset/currencies': ({ ledger }) => [...ledger.wallets.keys()].map((ccy) => ({ ccy, name: ccy, chain: `${ccy}-X` })),

@@ -101,7 +101,7 @@ export interface Bill {
   ts: number;
 }
 
-/** An instrument's past, by time: funding rates, and the one price of each minute's candle. */
+/** An instrument's past, by time: funding rates, and each minute's prices in their order, with spaces between. */
 export type PriceHistory = Record<'fundingRates' | 'candles', Map<string, Map<number, string>>>;
 
 export interface Algo extends Slot, Triggers {

@@ -23,6 +23,9 @@ export async function everyQuery({ store, seen }: Awaited<ReturnType<typeof open
     store.countWaiting(),
     store.alert('a'),
     store.holdings(),
+    store.trade('t'),
+    store.trade(`${START.toString(36).padStart(9, '0')}000000000000`),
+    store.tradeRecords({ ...OWNER, instrument: BTC, openedAt: START, closedAt: START + 5 }, ['a']),
     store.cluster?.inbox(0),
   ]);
   for (const filter of FILTERS) {

@@ -1,20 +1,17 @@
-import type { Decimal } from '../../domain/decimal.js';
+import { type Decimal, decimal } from '../../domain/decimal.js';
 import { type FundingRate, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
+import { candleEndpoint, readCandle } from './candles.js';
 import { CODES } from './codes.js';
-import { amount, firstRow, positiveAmount, type Row, time } from './fields.js';
+import { amount, firstRow, type Row, time } from './fields.js';
 import type { OddRows } from './odd-rows.js';
 import { hasCode, outcomeOf } from './reply.js';
 import type { Rest } from './rest.js';
 
 const MINUTE_MS = 60_000;
-/** The quicker endpoint keeps a day of minute candles, and only it is sure to have the newest. */
-const RECENT_CANDLES_MS = 23 * 3_600_000;
 const PAGE_SIZE = 100;
 /** OKX keeps three months of rates, at most one an hour. */
 const MAX_PAGES = 25;
-/** A candle is a list, so its fields go by their place in it. */
-const CANDLE = { start: '0', open: '1', close: '4' } as const;
 
 type Rate = Omit<FundingRate, 'price'>;
 
@@ -53,10 +50,10 @@ export function createFundingRates(dependencies: {
   /** The opening price of that minute or, where it has no candle, the last price before it. */
   function priceAt(instId: string, at: number): Promise<Outcome<Decimal>> {
     const start = at - (at % MINUTE_MS);
-    const endpoint = now() - at < RECENT_CANDLES_MS ? 'publicGetMarketCandles' : 'publicGetMarketHistoryCandles';
+    const endpoint = candleEndpoint('1m', now() - at);
     return rest.read(endpoint, { instId, bar: '1m', after: String(start + 1), limit: '1' }, (rows) => {
-      const candle = firstRow(rows);
-      return positiveAmount(candle, time(candle, CANDLE.start) === start ? CANDLE.open : CANDLE.close);
+      const candle = readCandle(firstRow(rows));
+      return decimal(candle.at === start ? candle.open : candle.close);
     });
   }
 

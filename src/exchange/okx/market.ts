@@ -6,6 +6,7 @@ import { type Market, type Outcome, succeeded } from '../../domain/market.js';
 import type { Redact } from '../../domain/redaction.js';
 import type { Credentials } from '../../domain/settings.js';
 import { createAccountFollower } from './account-stream.js';
+import { createCandles } from './candles.js';
 import { type Connection, createConnection } from './connection.js';
 import { type InstrumentType, instrumentTypeOf } from './endpoints.js';
 import { createFundingRates } from './funding-rates.js';
@@ -115,6 +116,7 @@ export function createOkxMarket(dependencies: MarketDependencies): OkxMarket {
     },
     watch: quotes.watch,
     fundingRates: createFundingRates({ rest, now, oddRows, redact }),
+    candles: createCandles({ rest, now, redact }),
     openSession(accountName: string, credentials: Credentials, limits: RateLimits): Session {
       const signed = createConnection({ site, credentials, now, clock, redact });
       const measureClock = okxClock.measure;
