@@ -759,7 +759,7 @@ components:
     AlertPage:
       type: object
       additionalProperties: false
-      required: [alerts, next, leftOut, unattributed]
+      required: [leftOut, unattributed, alerts, next]
       properties:
         leftOut:
           description: At least this many refused or repeated alerts of the period came too fast to be recorded.
@@ -796,7 +796,7 @@ components:
       description: One bot's handling of one alert.
       type: object
       additionalProperties: false
-      required: [bot, mode, instrument, status, reason, warnings, orders]
+      required: [bot, mode, instrument, status, reason, warnings, orders, positions]
       properties:
         bot: { type: string }
         mode: { $ref: "#/components/schemas/Mode" }
@@ -805,6 +805,23 @@ components:
         reason: { oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }] }
         warnings: { type: array, items: { $ref: "#/components/schemas/Warning" } }
         orders: { type: array, items: { $ref: "#/components/schemas/Order" } }
+        positions: { type: array, items: { $ref: "#/components/schemas/PositionFate" } }
+    PositionFate:
+      description: What has become of a position that the execution traded in. A reversal has two, its exit first.
+      type: object
+      additionalProperties: false
+      required: [side, purpose, state, trade, closePrice]
+      properties:
+        side: { type: string, enum: [long, short] }
+        purpose: { type: string, enum: [entry, exit] }
+        state:
+          description: An `untracked` position was given up with no close on record, as when it is abandoned.
+          type: string
+          enum: [open, closed, untracked]
+        trade: { oneOf: [{ $ref: "#/components/schemas/Trade" }, { type: "null" }] }
+        closePrice:
+          description: Where a stop, the operator or the exchange closed the last of it.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
     Order:
       description: A stop with both a stop-loss and a take-profit shows as two orders with one id.
       type: object
@@ -825,6 +842,7 @@ components:
           averagePrice,
           fee,
           feeCurrency,
+          cancellation,
         ]
       properties:
         clientOrderId: { type: string }
@@ -845,6 +863,9 @@ components:
           description: Positive when paid.
           $ref: "#/components/schemas/Decimal"
         feeCurrency: { type: [string, "null"] }
+        cancellation:
+          description: Why the bridge canceled it. Null where it did not.
+          oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }]
     EventPage:
       type: object
       additionalProperties: false

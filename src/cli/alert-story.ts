@@ -1,20 +1,16 @@
-import type { AlertView, EventView } from '../domain/audit.js';
+import { type TimelineStep, timelineOf } from '../domain/alert-timeline.js';
+import type { AlertView, ExecutionView } from '../domain/audit.js';
 import type { Json } from '../domain/json.js';
-import { describeExecution, describeReason } from './wording.js';
+import { fateText, isClosedByAlert, stopEndText, tradeResultText } from '../domain/position-fate.js';
+import { describeExecution, describeIntent, describeReason } from './wording.js';
 
-const TIME_WIDTH = 10;
-const SPANS: readonly [unit: string, ms: number][] = [
-  ['d', 86_400_000],
-  ['h', 3_600_000],
-  ['min', 60_000],
-  ['s', 1000],
-];
-
-/** One alert from arrival to outcome, each step with its time since the alert came. */
+/** One alert from arrival to outcome. Its first steps have their time since it came, and later ones the time in UTC. */
 export function alertStory(alert: AlertView): string[] {
   const outcome = alert.refusal
     ? [`refused: ${describeReason(alert.refusal)}`]
-    : alert.executions.flatMap(describeExecution);
+    : alert.executions.flatMap((execution): string[] => outcomeOf(execution, alert));
+  const steps = timelineOf(alert);
+  const timeWidth = Math.max(10, ...steps.map((step): number => timeOf(step).length));
   return [
     `Alert ${alert.id}, received ${alert.receivedAt}`,
     '',
@@ -22,25 +18,43 @@ export function alertStory(alert: AlertView): string[] {
     ...(alert.body.trim() || '(an empty body)').split(/\r?\n/).map((line): string => `  ${line}`),
     '',
     'What happened',
-    ...alert.events.flatMap((event): string[] => step(event, alert)),
+    ...steps.flatMap((step): string[] => stepLines(step, alert, timeWidth)),
     '',
     'Outcome',
     ...outcome.map((line): string => `  ${line}`),
   ];
 }
 
-function step(event: EventView, alert: AlertView): string[] {
-  const { workings, request, reply } = event.data;
+function outcomeOf(execution: ExecutionView, alert: AlertView): string[] {
+  // "Canceled" would read as a position left with no stop.
+  const ended = execution.orders.flatMap((order) => {
+    const why = stopEndText(order, execution);
+    return why ? [{ order, why }] : [];
+  });
+  const orders = execution.orders.filter((order): boolean => !ended.some((each): boolean => each.order === order));
+  const fates = execution.positions.filter((fate): boolean => !isClosedByAlert(alert, execution, fate));
+  return [
+    ...describeExecution({ ...execution, orders }),
+    ...ended.map(({ order, why }): string => `  ${describeIntent(order)}; ${why}`),
+    ...fates.map((fate): string => {
+      const { trade } = fate;
+      return `  ${fateText(fate)}${trade ? ` on ${clockTime(trade.closedAt)}. ${tradeResultText(trade)}` : '.'}`;
+    }),
+  ];
+}
+
+function stepLines(step: TimelineStep, alert: AlertView, timeWidth: number): string[] {
+  const { workings, request, reply } = step.event?.data ?? {};
   const details = [
+    ...(step.learnedAt && step.offsetMs === null ? [`the bridge learned of it on ${clockTime(step.learnedAt)}`] : []),
     ...(Array.isArray(workings) ? workings.map(String) : []),
     ...labelled('sent', request),
     ...labelled('reply', reply),
   ];
-  const time = elapsed(Date.parse(event.at) - Date.parse(alert.receivedAt)).padStart(TIME_WIDTH);
-  const bot = alert.executions.length > 1 && event.bot ? `[${event.bot}] ` : '';
+  const bot = alert.executions.length > 1 && step.bot ? `[${step.bot}] ` : '';
   return [
-    `${time}  ${bot}${event.type === 'problem' ? 'PROBLEM: ' : ''}${event.message}`,
-    ...details.map((detail): string => `${' '.repeat(TIME_WIDTH + 4)}${detail}`),
+    `${timeOf(step).padStart(timeWidth)}  ${bot}${step.event?.type === 'problem' ? 'PROBLEM: ' : ''}${step.message}`,
+    ...details.map((detail): string => `${' '.repeat(timeWidth + 4)}${detail}`),
   ];
 }
 
@@ -49,7 +63,11 @@ function labelled(label: string, value: Json | undefined): string[] {
   return [`${label}: ${typeof value === 'string' ? value : JSON.stringify(value)}`];
 }
 
-function elapsed(ms: number): string {
-  const span = SPANS.find(([, spanMs]): boolean => ms >= 2 * spanMs);
-  return span ? `+${(ms / span[1]).toFixed(1)} ${span[0]}` : `${ms < 0 ? '' : '+'}${ms} ms`;
+function timeOf({ at, offsetMs }: TimelineStep): string {
+  if (offsetMs === null) return clockTime(at);
+  return offsetMs >= 2000 ? `+${(offsetMs / 1000).toFixed(1)} s` : `${offsetMs < 0 ? '' : '+'}${offsetMs} ms`;
+}
+
+function clockTime(at: string): string {
+  return `${at.slice(0, 10)} ${at.slice(11, 19)} UTC`;
 }

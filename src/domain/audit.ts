@@ -3,9 +3,10 @@ import type { ExecutionStatus } from './execution.js';
 import type { SizeUnit } from './instrument.js';
 import type { JsonObject } from './json.js';
 import type { OrderSide, OrderState, Purpose } from './order.js';
+import type { TradeView } from './performance.js';
 import type { Reason, Warning } from './reason.js';
 import type { Mode } from './settings.js';
-import type { OrderType } from './signal.js';
+import type { OrderType, Side } from './signal.js';
 
 /** Every kind of event, with the level at which it is logged. */
 export const EVENT_LEVELS = {
@@ -85,6 +86,23 @@ export interface OrderView {
   feeCurrency: string | null;
 }
 
+export interface ExecutionOrder extends OrderView {
+  /** Why the bridge canceled it. Null where it did not. */
+  cancellation: Reason | null;
+}
+
+/** What has become of a position that an execution traded in. A reversal has two. */
+export interface PositionFate {
+  side: Side;
+  /** An `entry` opened it or added to it, and an `exit` closed some or all of it. */
+  purpose: 'entry' | 'exit';
+  /** `untracked`: the bot gave it up with no close on record, as when a change of settings abandons it. */
+  state: 'open' | 'closed' | 'untracked';
+  trade: TradeView | null;
+  /** Where a stop, the operator or the exchange closed the last of it. The trade's `exitPrice` averages all its exits. */
+  closePrice: DecimalText | null;
+}
+
 export interface ExecutionView {
   bot: string;
   mode: Mode;
@@ -92,7 +110,8 @@ export interface ExecutionView {
   status: ExecutionStatus;
   reason: Reason | null;
   warnings: Warning[];
-  orders: OrderView[];
+  orders: ExecutionOrder[];
+  positions: PositionFate[];
 }
 
 /** What `GET /alerts` says of the refused alerts that its list cannot show. */

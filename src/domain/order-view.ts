@@ -1,4 +1,4 @@
-import type { OrderView } from './audit.js';
+import type { ExecutionOrder, OrderView } from './audit.js';
 import { instrumentName, sizeUnitOf } from './instrument.js';
 import { isOrderOpen, type Order } from './order.js';
 
@@ -33,4 +33,10 @@ export function orderViews(order: Order): OrderView[] {
   return legs
     .filter((leg) => leg.price !== null)
     .map((leg) => ({ ...(leg.purpose === order.purpose ? view : unfired), ...leg }));
+}
+
+/** An order that filled although the bridge had meant to cancel it was not canceled. */
+export function executionOrders(order: Order): ExecutionOrder[] {
+  const cancellation = order.state === 'canceled' ? order.cancellation : null;
+  return orderViews(order).map((view) => ({ ...view, cancellation }));
 }

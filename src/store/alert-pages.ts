@@ -1,10 +1,11 @@
 import type { AlertView, EventView, ExecutionView } from '../domain/audit.js';
 import { EXECUTION_STATUSES, type Execution, isExecutionOpen } from '../domain/execution.js';
-import { orderViews } from '../domain/order-view.js';
+import { executionOrders } from '../domain/order-view.js';
 import type { AlertQuery, Page } from '../domain/store.js';
 import type { Sql } from './database.js';
 import { orderOf } from './formats/earlier-records.js';
 import { type Condition, pageOf, rowsToFetch, sequenceRange, where, within } from './paging.js';
+import { readPositionFates } from './position-fates.js';
 import { type AlertRow, EVENT_VIEW_COLUMNS, type EventRow, eventViews, type RecordRow, recordOf } from './rows.js';
 
 const OUTCOMES: readonly string[] = [...EXECUTION_STATUSES.filter((status) => !isExecutionOpen({ status })), 'refused'];
@@ -75,8 +76,10 @@ export async function findAlertSequences(sql: Sql, query: AlertQuery): Promise<n
 
 async function executionView(sql: Sql, execution: Execution): Promise<ExecutionView> {
   const { id, bot, mode, instrument, status, reason, warnings } = execution;
-  const orders = await sql.all<RecordRow>('SELECT record FROM orders WHERE execution_id = ? ORDER BY ordinal', [id]);
-  return { bot, mode, instrument, status, reason, warnings, orders: orders.map(orderOf).flatMap(orderViews) };
+  const rows = await sql.all<RecordRow>('SELECT record FROM orders WHERE execution_id = ? ORDER BY ordinal', [id]);
+  const orders = rows.map(orderOf);
+  const positions = await readPositionFates(sql, orders);
+  return { bot, mode, instrument, status, reason, warnings, orders: orders.flatMap(executionOrders), positions };
 }
 
 async function alertView(sql: Sql, { id, received_at, body, refusal }: AlertRow): Promise<AlertView> {

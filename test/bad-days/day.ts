@@ -142,6 +142,7 @@ export async function startDay({
     ...{ exchange, wait, ask, accept, send, execution, outcome, status, problems, positions, eventsOf, closedTrades },
     ...{ whileDown, restart: () => whileDown(() => {}), now: timeline.now, inject: planned.inject },
     delayPushes: planned.delayPushes,
+    alert: async (id: string) => (await store.alert(id)) ?? expect.unreachable(`there is no alert ${id}`),
     /** Sends an alert, lets `forMs` pass, and says how it stands. */
     async trade(action: Action, fields?: AlertFields, forMs = 1000): Promise<string> {
       const id = await send(action, fields);

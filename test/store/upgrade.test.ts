@@ -42,7 +42,10 @@ test.each([
   const trades = (await store.trades({ limit: 10 })).items.map(tradeView);
   expect(trades).toEqual(ANSWERS.trades.map((trade: object) => ({ ...trade, funding: null })));
   expect((await scanTrades(store, {})).performance).toMatchObject(ANSWERS.performance);
-  expect((await store.alerts({ limit: 50 })).items.flatMap((alert) => alert.executions)).toEqual(ANSWERS.executions);
+  const handled = (await store.alerts({ limit: 50 })).items.flatMap((alert) => alert.executions);
+  expect(handled).toMatchObject(ANSWERS.executions);
+  const fates = handled.map(({ positions }) => positions.map(({ state, trade }) => trade?.profit ?? state).join());
+  expect(fates).toEqual(['', 'open', 'open', '3.498', '3.498', 'open', '28.785', '28.785']);
   expect(await store.pausedBots()).toEqual(['paper']);
   expect((await store.paperEntries('paper')).get('cash:USDT')).toBe('10028.365');
 
