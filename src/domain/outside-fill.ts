@@ -1,31 +1,50 @@
-import { type Decimal, shown } from './decimal.js';
-import { instrumentName, sizeUnitOf } from './instrument.js';
+import type { EventView } from './audit.js';
+import { type DecimalText, decimal, stored } from './decimal.js';
+import { price } from './figures.js';
+import { averagePrice, instrumentName } from './instrument.js';
 import type { OrderSide } from './order.js';
 import type { Closer } from './trade.js';
+import { CLOSERS, type Lot, leftText, lotText } from './trade-words.js';
 
-const CAUSES: Record<Closer, string> = {
-  exit: 'An exit',
-  flatten: 'A flatten',
-  stop_loss: 'The stop-loss',
-  take_profit: 'The take-profit',
-  trailing_stop: 'The trailing stop',
-  liquidation: 'A liquidation',
-  delivery: "The contract's delivery",
-  manual: 'An order placed outside the bridge',
-};
+/** Fills of one cause that are further apart than this are separate happenings. */
+export const SAME_CLOSE_MS = 120_000;
 
 /** What a stop, the exchange or the user's own order traded of a bot's position, in one fill or in several. */
-export interface OutsideFill {
+export interface OutsideFill extends Lot {
   cause: Closer;
   instrument: string;
   side: OrderSide;
-  size: Decimal;
-  price: Decimal;
   /** It stands for fills at different prices. */
   isAverage: boolean;
+  /** The position after it. Null where there is none, or the event does not say. */
+  left: Lot | null;
 }
 
-export function outsideFillText({ cause, instrument, side, size, price, isAverage }: OutsideFill): string {
-  const traded = `${side === 'buy' ? 'bought' : 'sold'} ${shown(size)} ${sizeUnitOf(instrumentName(instrument))}`;
-  return `${CAUSES[cause]} ${traded} of ${instrument} at ${isAverage ? 'an average of ' : ''}${shown(price)}.`;
+/** Reads an `outside_fill` event. An older one has neither coins nor what was left. */
+export function outsideFillOf({ data }: Pick<EventView, 'data'>): OutsideFill {
+  const fill = data as Pick<OutsideFill, 'cause' | 'instrument' | 'side' | 'size' | 'price'> & Partial<OutsideFill>;
+  const { cause, instrument, side, size, coins = null, notional = null, left = null } = fill;
+  return { cause, instrument, side, size, price: fill.price, coins, notional, left, isAverage: false };
+}
+
+export function sumOfFills(total: OutsideFill, fill: OutsideFill): OutsideFill {
+  const plus = (first: DecimalText | null, second: DecimalText | null): DecimalText | null =>
+    first && second && decimal(first).plus(second).toFixed();
+  const first = { size: decimal(total.size), price: decimal(total.price) };
+  const second = { size: decimal(fill.size), price: decimal(fill.price) };
+  return {
+    ...fill,
+    size: first.size.plus(second.size).toFixed(),
+    price: stored(averagePrice(instrumentName(fill.instrument).kind, first, second)),
+    coins: plus(total.coins, fill.coins),
+    notional: plus(total.notional, fill.notional),
+    isAverage: total.isAverage || !first.price.eq(second.price),
+  };
+}
+
+export function outsideFillText(fill: OutsideFill): string {
+  const { cause, instrument, side, isAverage, left } = fill;
+  const traded = `${side === 'buy' ? 'bought' : 'sold'} ${lotText(instrument, fill)}`;
+  const at = `at ${isAverage ? 'an average of ' : ''}${price(fill.price)}`;
+  return `${CLOSERS[cause]} ${traded} ${at}${leftText(instrument, left)}.`;
 }

@@ -1,40 +1,64 @@
 import type { OtherPosition } from '../domain/bridge.js';
-import { type Decimal, type DecimalText, shown } from '../domain/decimal.js';
-import { instrumentName, sizeUnitOf } from '../domain/instrument.js';
+import { type Decimal, type DecimalText, decimal, shown } from '../domain/decimal.js';
+import { price } from '../domain/figures.js';
+import { instrumentName } from '../domain/instrument.js';
 import type { Order, Trigger } from '../domain/order.js';
-import type { PositionChange, RecordKey } from '../domain/position-record.js';
+import type { Contract, PositionChange, RecordKey } from '../domain/position-record.js';
 import type { Side } from '../domain/signal.js';
+import { measuresOf, sizeInWords } from '../domain/size-text.js';
 
-export function unitsText(instrument: string, size: Decimal | DecimalText): string {
-  return `${shown(size)} ${sizeUnitOf(instrumentName(instrument))}`;
+// Without the `contract` of the position record, a derivative's size is told in contracts alone.
+
+/** `0.05 BTC (2,358 USDT, 5 contracts)`, with the money only where there is a price. */
+export function unitsText(
+  instrument: string,
+  size: Decimal | DecimalText,
+  contract: Contract | null = null,
+  atPrice: Decimal | DecimalText | null = null,
+): string {
+  const { kind } = instrumentName(instrument);
+  const measures = measuresOf({ kind, contractValue: contract?.value ?? null }, size, atPrice);
+  return sizeInWords(instrument, { ...measures, size: decimal(size).toFixed() });
 }
 
-export function positionText(instrument: string, position: { side: Side; size: Decimal | DecimalText } | null): string {
-  return position ? `${position.side} ${unitsText(instrument, position.size)}` : 'flat';
+export function positionText(
+  instrument: string,
+  position: { side: Side; size: Decimal | DecimalText; entryPrice?: Decimal | DecimalText | null } | null,
+  contract: Contract | null = null,
+): string {
+  return position ? `${position.side} ${unitsText(instrument, position.size, contract, position.entryPrice)}` : 'flat';
 }
 
-export function orderText({ side, size, price, instrument }: Order): string {
-  return `${side} ${size} ${sizeUnitOf(instrumentName(instrument))} ${price === null ? 'at market' : `at a limit of ${price}`}`;
+export function orderText(order: Order, contract: Contract | null = null): string {
+  const size = unitsText(order.instrument, order.size, contract, order.price ?? order.plannedPrice);
+  return `${order.side} ${size} ${order.price === null ? 'at market' : `at a limit of ${price(order.price)}`}`;
 }
 
-export function fillText({ side, filledSize, averagePrice, instrument }: Order): string {
-  const verb = side === 'buy' ? 'bought' : 'sold';
-  return `${verb} ${filledSize} ${sizeUnitOf(instrumentName(instrument))} at ${shown(averagePrice ?? '0')}`;
+export function fillText(
+  { side, filledSize, averagePrice, instrument }: Order,
+  contract: Contract | null = null,
+): string {
+  const size = unitsText(instrument, filledSize, contract, averagePrice);
+  return `${side === 'buy' ? 'bought' : 'sold'} ${size} at ${price(averagePrice ?? '0')}`;
 }
 
 export function triggerText(trigger: Trigger): string {
   if (trigger.kind === 'trailing') {
-    return `a trailing stop of ${trigger.percent}%${trigger.activationPrice ? ` from ${trigger.activationPrice}` : ''}`;
+    const from = trigger.activationPrice ? ` from ${price(trigger.activationPrice)}` : '';
+    return `a trailing stop of ${trigger.percent}%${from}`;
   }
   const { stopLossPrice: loss, takeProfitPrice: profit } = trigger;
-  return [loss && `a stop-loss at ${loss}`, profit && `a take-profit at ${profit}`].filter(Boolean).join(' and ');
+  return [loss && `a stop-loss at ${price(loss)}`, profit && `a take-profit at ${price(profit)}`]
+    .filter(Boolean)
+    .join(' and ');
 }
 
 export function stopText(
   { side, size, instrument }: Pick<Order, 'side' | 'size' | 'instrument'>,
   trigger: Trigger,
+  contract: Contract | null = null,
 ): string {
-  return `${triggerText(trigger)}, to ${side} ${size} ${sizeUnitOf(instrumentName(instrument))}`;
+  return `${triggerText(trigger)}, to ${side} ${unitsText(instrument, size, contract)}`;
 }
 
 export function changeText(

@@ -1,6 +1,8 @@
 import type { EventView } from '../domain/audit.js';
 import type { Json, JsonObject } from '../domain/json.js';
 import type { Bot } from '../domain/settings.js';
+import { happenedAt } from '../domain/trade-events.js';
+import type { Gathered } from './close-gathering.js';
 import { type Fold, gravestMode, type Notice } from './notice.js';
 import { notableWarnings, warningsOf } from './warnings.js';
 
@@ -29,7 +31,7 @@ const STRANGER_ADVICE: Record<string, string> = {
 const NO_TOKEN = "it held no bot's signalToken. If it is yours, look it up in the audit log";
 
 /** Null for the steps on the way to an outcome, so that one fill is told once. */
-export function noticeOfEvent(event: EventView, allBots: readonly Bot[]): Notice | null {
+export function noticeOfEvent(event: Gathered, allBots: readonly Bot[]): Notice | null {
   const kind = kindOf(event);
   if (!kind) return null;
   const { type, data, alertId } = event;
@@ -40,7 +42,7 @@ export function noticeOfEvent(event: EventView, allBots: readonly Bot[]): Notice
   const code = codeOf(data);
   const message = code === null || event.message.includes(`(${code})`) ? event.message : `${event.message} (${code})`;
   return {
-    at: Date.parse(event.at),
+    at: happenedAt(event),
     type,
     bots: event.bot ? [event.bot] : bots.map(({ name }) => name),
     // Work keeps the mode it arrived in, which the settings may no longer have.
@@ -51,6 +53,7 @@ export function noticeOfEvent(event: EventView, allBots: readonly Bot[]): Notice
     message,
     warnings: warningsOf(data),
     count: 1,
+    ...(event.covers && { covers: event.covers.flatMap((each) => noticeOfEvent(each, allBots) ?? []) }),
     ...kind,
   };
 }

@@ -1,10 +1,9 @@
 import type { EventView } from '../domain/audit.js';
 import type { Clock } from '../domain/clock.js';
-import { decimal } from '../domain/decimal.js';
-import { averagePrice, instrumentName } from '../domain/instrument.js';
-import type { OrderSide } from '../domain/order.js';
-import { type OutsideFill, outsideFillText } from '../domain/outside-fill.js';
-import type { Closer } from '../domain/trade.js';
+import { closingSide } from '../domain/order.js';
+import { type OutsideFill, outsideFillOf, outsideFillText, sumOfFills } from '../domain/outside-fill.js';
+import { closeOf, tradeClosedText } from '../domain/trade-events.js';
+import { createCloseGathering, type Gathered } from './close-gathering.js';
 
 /** A stop closes the whole position, so more is on its way: with no stream, at the next reading of OKX's fills. */
 const STOP_QUIET_MS = 20_000;
@@ -31,16 +30,18 @@ export interface FillGathering {
 
 /**
  * Makes one event of a position's `outside_fill` events and the `trade_closed` that they lead to, with every cause in
- * `data.causes`. Fills that close nothing are passed on once they have stopped coming, and other events at once.
+ * `data.causes`. Fills that close nothing are passed on once they have stopped coming, and other events go to the
+ * gathering of closes.
  */
-export function createFillGathering(clock: Clock, pass: (event: EventView) => void): FillGathering {
+export function createFillGathering(clock: Clock, pass: (event: Gathered) => void): FillGathering {
+  const closes = createCloseGathering(clock, pass);
   const holds = new Map<string, Hold>();
 
   function release(key: string): void {
     const hold = holds.get(key);
     holds.delete(key);
     hold?.cancel();
-    if (hold?.untold) pass(withFills({ ...hold.untold, message: '' }, hold));
+    if (hold?.untold) pass(withFills(hold.untold, hold));
   }
 
   function releaseAfter(key: string, hold: Hold, delayMs: number): void {
@@ -58,9 +59,10 @@ export function createFillGathering(clock: Clock, pass: (event: EventView) => vo
     }
     const hold = holds.get(key) ?? emptyHold(clock.elapsedMs());
     holds.set(key, hold);
-    const fill = fillOf(event);
+    const fill = outsideFillOf(event);
     const kind = `${fill.cause} ${fill.side}`;
-    hold.totals.set(kind, sumOf(hold.totals.get(kind), fill));
+    const total = hold.totals.get(kind);
+    hold.totals.set(kind, total ? sumOfFills(total, fill) : fill);
     hold.orderIds.add(exchangeOrderId);
     hold.untold = event;
     const leftMs = hold.startedMs + LONGEST_HOLD_MS - clock.elapsedMs();
@@ -81,11 +83,12 @@ export function createFillGathering(clock: Clock, pass: (event: EventView) => vo
       } else {
         // An alert's trade is not told ahead of what came before it.
         if (type === 'execution_ended' && (data.status === 'filled' || data.status === 'partial')) release(key);
-        pass(event);
+        closes.add(event);
       }
     },
     close(): void {
       for (const key of [...holds.keys()]) release(key);
+      closes.close();
     },
   };
 }
@@ -94,29 +97,21 @@ function emptyHold(startedMs: number): Hold {
   return { startedMs, totals: new Map(), orderIds: new Set(), untold: null, cancel: (): void => {} };
 }
 
-function fillOf({ data }: EventView): OutsideFill {
-  return {
-    cause: data.cause as Closer,
-    instrument: String(data.instrument),
-    side: data.side as OrderSide,
-    size: decimal(String(data.size)),
-    price: decimal(String(data.price)),
-    isAverage: false,
-  };
-}
-
-function sumOf(total: OutsideFill | undefined, fill: OutsideFill): OutsideFill {
-  if (!total) return fill;
-  const size = total.size.plus(fill.size);
-  if (total.price.eq(fill.price)) return { ...total, size };
-  return { ...total, size, price: averagePrice(instrumentName(fill.instrument).kind, total, fill), isAverage: true };
-}
-
+/** The fills that closed a trade are told as its end. */
 function withFills(event: EventView, { totals }: Hold): EventView {
   const fills = [...totals.values()];
+  const isClosed = event.type === 'trade_closed';
+  const sentences = isClosed
+    ? [
+        ...fills
+          .filter(({ cause, side }) => cause !== event.data.closedBy || side !== closingSide(closeOf(event).side))
+          .map((fill) => outsideFillText({ ...fill, left: null })),
+        tradeClosedText(event),
+      ]
+    : fills.map(outsideFillText);
   return {
     ...event,
-    message: [...fills.map(outsideFillText), event.message].join(' ').trimEnd(),
+    message: `${event.data.instrument}: ${sentences.join(' ')}`,
     data: { ...event.data, causes: fills.map(({ cause }): string => cause) },
   };
 }

@@ -1,3 +1,5 @@
+import { counted } from '../domain/figures.js';
+import { lateTimeText } from '../domain/trade-events.js';
 import type { Warning } from '../domain/reason.js';
 import type { Mode } from '../domain/settings.js';
 import type { Notice, Severity } from './notice.js';
@@ -7,7 +9,6 @@ import { notableWarnings } from './warnings.js';
 const MAX_MESSAGE_LENGTH = 600;
 const MIN_MESSAGE_LENGTH = 20;
 const MAX_NAMES_LENGTH = 80;
-const LATE_MS = 60_000;
 const INVISIBLE_BREAK = '\u200b';
 
 const MODES: Record<Mode, string> = { live: '🔴 LIVE', demo: 'demo', 'dry-run': 'dry run' };
@@ -47,7 +48,7 @@ export function lineOf({ mode, bots, severity, message, count, at }: Notice, now
     oneLine(bots.join(', '), MAX_NAMES_LENGTH) || 'signal-bridge',
     SEVERITIES[severity],
     count > 1 && `${count} more times, the latest`,
-    now - at >= LATE_MS && `at ${new Date(at).toISOString().slice(11, 19)} UTC`,
+    lateTimeText(at, now),
     message,
   ]
     .filter(Boolean)
@@ -55,7 +56,7 @@ export function lineOf({ mode, bots, severity, message, count, at }: Notice, now
 }
 
 export function lostLine(count: number): string {
-  return `signal-bridge · ${count} earlier notice(s) could not be sent: see the audit log.`;
+  return `signal-bridge · ${counted(count, 'earlier notice')} could not be sent: see the audit log.`;
 }
 
 /** Chat services make mentions, links, commands and emoji out of plain text too. */

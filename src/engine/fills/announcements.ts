@@ -1,5 +1,8 @@
-import { Decimal, decimal, shown, ZERO } from '../../domain/decimal.js';
+import { Decimal, decimal, ZERO } from '../../domain/decimal.js';
 import type { Booking, PaymentFact } from '../../domain/fact.js';
+import { money, price, signedMoney } from '../../domain/figures.js';
+import { openingSide } from '../../domain/order.js';
+import { lotText } from '../../domain/trade-words.js';
 import { instrumentName } from '../../domain/instrument.js';
 import { outsideFillText } from '../../domain/outside-fill.js';
 import type { Trade } from '../../domain/trade.js';
@@ -8,7 +11,7 @@ import type { FoldStep } from '../../position/fold.js';
 import { currencyOf } from '../../position/record.js';
 import { isTraded, type TradedFact } from '../../position/sequence.js';
 import type { Note } from '../note.js';
-import { positionText } from '../wording.js';
+import { closeIn, lotOf, type Sized } from './effects.js';
 
 const PAYMENTS: Record<PaymentFact['kind'], string> = {
   funding: 'in funding',
@@ -22,23 +25,25 @@ const PAYMENTS: Record<PaymentFact['kind'], string> = {
  */
 export function announceMoney(
   note: Note,
-  instrument: string,
+  record: Sized,
   before: readonly FoldStep[],
   after: readonly FoldStep[],
 ): number | null {
+  const { instrument } = record;
   const told = new Map<string, Decimal>();
   for (const { fact, booking } of before) {
     const id = isTraded(fact) ? fact.exchangeOrderId : fact.key;
     if (booking) told.set(id, (told.get(id) ?? ZERO).plus(booking.size));
   }
   let lastAt: number | null = null;
-  for (const { fact, booking, state } of after) {
+  for (const step of after) {
+    const { fact, booking, state } = step;
     if (!booking) continue;
     if (isTraded(fact) && (fact.source.by === 'stop' || fact.source.by === 'outside')) {
       const toldSize = told.get(fact.exchangeOrderId) ?? ZERO;
       told.set(fact.exchangeOrderId, Decimal.max(0, toldSize.minus(booking.size)));
       if (toldSize.gte(booking.size)) continue;
-      announceFill(note, instrument, fact, booking, decimal(booking.size).minus(toldSize));
+      announceFill(note, record, { ...step, fact, booking }, decimal(booking.size).minus(toldSize));
       lastAt = fact.at;
     } else if (
       (fact.kind === 'funding' || fact.kind === 'settlement' || fact.kind === 'penalty') &&
@@ -50,11 +55,20 @@ export function announceMoney(
   return lastAt;
 }
 
-export function announceTrade(note: Note, trade: Trade, { alertId }: Closing): void {
+/** `steps` are those that led to the closing. */
+export function announceTrade(
+  note: Note,
+  record: Sized,
+  steps: readonly FoldStep[],
+  closing: Closing,
+  trade: Trade,
+): void {
   const { id, instrument, side, size, entryPrice, exitPrice, closedBy, currency, fees, funding, profit } = trade;
-  const result = `${shown(profit)} ${currency} after fees${decimal(funding ?? 0).isZero() ? '' : ' and funding'}`;
-  const message = `Closed ${instrument} ${positionText(instrument, trade)}, from ${shown(entryPrice)} to ${shown(exitPrice)}: ${result}.`;
-  note('trade_closed', alertId, message, {
+  const { close, firstFillAt } = closeIn(record, steps, closing, trade);
+  const held = `${instrument} ${side} of ${lotText(instrument, lotOf(record, { size, price: entryPrice }))}`;
+  const result = `${signedMoney(profit, currency)} after fees${decimal(funding ?? 0).isZero() ? '' : ' and funding'}`;
+  const message = `Closed the ${held}, from ${price(entryPrice)} to ${price(exitPrice)}: ${result}.`;
+  note('trade_closed', closing.alertId, message, {
     id,
     side,
     size,
@@ -65,6 +79,10 @@ export function announceTrade(note: Note, trade: Trade, { alertId }: Closing): v
     fees,
     funding,
     profit,
+    close,
+    firstFillAt: new Date(firstFillAt).toISOString(),
+    closedAt: new Date(trade.closedAt).toISOString(),
+    isEstimate: closing.isEstimate,
   });
 }
 
@@ -73,21 +91,27 @@ export function announceSideLeftOpen(note: Note, instrument: string, { position 
   note('problem', null, message, { code: 'side_left_open' });
 }
 
-function announceFill(note: Note, instrument: string, fact: TradedFact, booking: Booking, size: Decimal): void {
+function announceFill(
+  note: Note,
+  record: Sized,
+  { fact, booking, before, state }: FoldStep & { fact: TradedFact; booking: Booking },
+  size: Decimal,
+): void {
+  const { instrument } = record;
   const { source, side, exchangeOrderId, at } = fact;
-  const price = booking.price ?? fact.price;
   const share = (amount: Decimal): string => amount.times(size).div(booking.size).toSignificantDigits(16).toFixed();
-  const cause = source.closer;
-  const message = outsideFillText({ cause, instrument, side, size, price: decimal(price), isAverage: false });
-  note('outside_fill', source.alertId, message, {
-    cause,
+  const lot = lotOf(record, { size, price: booking.price ?? fact.price });
+  const isAdding = before.position !== null && side === openingSide(before.position.side);
+  const left = state.position && !isAdding ? lotOf(record, { size: state.position.size, price: lot.price }) : null;
+  const fill = { ...lot, cause: source.closer, side, left };
+  note('outside_fill', source.alertId, `${instrument}: ${outsideFillText({ ...fill, instrument, isAverage: false })}`, {
+    ...fill,
     exchangeOrderId,
-    side,
-    size: size.toFixed(),
-    price,
     fee: share(decimal(booking.fee)),
     profit: share(decimal(booking.profit).plus(booking.fee)),
     filledAt: new Date(at).toISOString(),
+    isAdding,
+    wasFlat: before.position === null,
   });
 }
 
@@ -99,6 +123,6 @@ function announcePayment(
   currency: string,
 ): void {
   const amount = decimal(profit);
-  const message = `The ${instrument} position ${amount.isNeg() ? 'paid' : 'received'} ${shown(amount.abs())} ${currency} ${PAYMENTS[kind]}.`;
+  const message = `The ${instrument} position ${amount.isNeg() ? 'paid' : 'received'} ${money(amount.abs(), currency)} ${PAYMENTS[kind]}.`;
   note('payment', null, message, { kind, profit, currency, paidAt: new Date(at).toISOString() });
 }

@@ -227,7 +227,7 @@ export class RecordKeeper {
       for (const closing of closings) {
         const trade = tradeOf(record, closing);
         if (trade) this.#saver.save('finalTrades', trade.id);
-        if (trade && closing.isEstimate) announceTrade(this.#note, trade, closing);
+        if (trade && closing.isEstimate) announceTrade(this.#note, record, steps, closing, trade);
       }
     }
     const ids = [state.position, ...steps.slice(count).map((step) => step.before.position)].map((each) => each?.id);
@@ -242,7 +242,7 @@ export class RecordKeeper {
     let same = 0;
     while (same < before.steps.length && before.steps[same] === after.steps[same]) same++;
     const [lost, gained] = [before.steps.slice(same), after.steps.slice(same)];
-    const outsideFillAt = announceMoney(this.#note, this.key.instrument, lost, gained);
+    const outsideFillAt = announceMoney(this.#note, this.#record, lost, gained);
     this.#storeTrades(closingsIn(lost), closingsIn(gained));
     this.#listener({ before: before.state, outsideFillAt });
   }
@@ -259,7 +259,7 @@ export class RecordKeeper {
         if (record.swings[id]) this.#saver.save('positions', record);
       }
       if (trade && closing && !closing.isEstimate && (!stored || was?.isEstimate))
-        announceTrade(this.#note, trade, closing);
+        announceTrade(this.#note, record, this.#folded.steps, closing, trade);
       if (closing?.isLeftOpen && !was?.isLeftOpen) announceSideLeftOpen(this.#note, this.key.instrument, closing);
     }
   }

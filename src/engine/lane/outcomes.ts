@@ -5,7 +5,10 @@ import { openStops, ordersOfExecution } from '../../domain/order-lists.js';
 import type { Warning } from '../../domain/reason.js';
 import { finishOf, isRejectedClose, memoryAfter } from '../../planning/signals/finish.js';
 import type { Finish } from '../../planning/step.js';
-import { fillText, orderText } from '../wording.js';
+import { moveOf } from '../../domain/signal.js';
+import { type Outcome, outcomeText } from '../../domain/trade-words.js';
+import { effectsOf } from '../fills/effects.js';
+import { orderText } from '../wording.js';
 import type { Lane } from './lane.js';
 
 type EndParts = Pick<Lane, 'executions' | 'orders' | 'keeper' | 'note' | 'clock'>;
@@ -38,29 +41,39 @@ export function endExecution(
   executions.setStatus(execution, status);
   for (const order of sent) orders.forget(order);
 
-  const fills = sent.filter((order) => order.averagePrice !== null).map(fillText);
-  const story = [...fills, ...(reason ? [reason.message] : [])].join('; ');
-  const data = {
-    status,
-    reason: reason && { ...reason },
-    tookMs: clock.now() - execution.receivedAt,
-    ...warningsOf(execution),
-  };
-  note('execution_ended', execution.alertId, `${execution.instrument} ${status}: ${story}.`, data);
+  const outcome = { status, reason: reason && { ...reason } };
+  announceOutcome({ keeper, note }, execution, sent, outcome, { tookMs: clock.now() - execution.receivedAt });
 }
 
 export function restExecution(
-  { executions, note }: Pick<Lane, 'executions' | 'note'>,
+  parts: Pick<Lane, 'executions' | 'orders' | 'keeper' | 'note'>,
   execution: Execution,
   order: Order,
 ): void {
-  executions.setStatus(execution, 'resting');
-  note(
-    'execution_resting',
-    execution.alertId,
-    `${execution.instrument} resting: ${orderText(order)}.`,
-    warningsOf(execution),
-  );
+  parts.executions.setStatus(execution, 'resting');
+  // What has filled of the resting order is told as it fills, and in all when it ends.
+  const done = ordersOfExecution(parts.orders.all, execution.id).filter((each) => each !== order);
+  const resting = orderText(order, parts.keeper.record.contract);
+  announceOutcome(parts, execution, done, { status: 'resting', reason: null, resting });
+}
+
+function announceOutcome(
+  { keeper, note }: Pick<Lane, 'keeper' | 'note'>,
+  execution: Execution,
+  sent: readonly Order[],
+  ending: Omit<Outcome, 'asked' | 'effects'>,
+  extra: JsonObject = {},
+): void {
+  const { instrument, alertId, signal } = execution;
+  const { effects, filledAt } = effectsOf(keeper, sent);
+  const outcome: Outcome = { ...ending, asked: moveOf(signal).kind === 'enter' ? 'entry' : 'exit', effects };
+  const type = ending.status === 'resting' ? 'execution_resting' : 'execution_ended';
+  note(type, alertId, `${instrument}: ${outcomeText(instrument, outcome)}`, {
+    ...outcome,
+    ...extra,
+    ...(filledAt !== null && { filledAt: new Date(filledAt).toISOString() }),
+    ...warningsOf(execution),
+  });
 }
 
 /** Lets go of all that waited for an order or a stop, now that it is over. */
