@@ -1,3 +1,4 @@
+import type { Activity } from './activity.js';
 import type { AlertView, EventView, NewEvent, UnlistedAlerts } from './audit.js';
 import type { Cluster, Lease } from './cluster.js';
 import type { Execution, ExecutionStatus } from './execution.js';
@@ -105,6 +106,8 @@ export interface AuditLog {
   alerts(query: AlertQuery): Promise<Page<AlertView>>;
   unlistedAlerts(query: Omit<AlertQuery, 'limit' | 'cursor'>): Promise<UnlistedAlerts>;
   events(query: PageQuery): Promise<Page<EventView>>;
+  /** A page may be short, even empty, and still have a `next`. */
+  activity(query: PageQuery): Promise<Page<Activity>>;
   /** Oldest first, for following the log. */
   eventsAfter(sequence: number, limit: number): Promise<EventView[]>;
   trades(query: PageQuery & { mode?: Mode }): Promise<Page<Trade>>;

@@ -43,8 +43,8 @@ export function createAdminRouter(clock: Pick<Clock, 'now'>, redact: Redact, bot
       const reading = readFilters(request.query, allowed, clock.now(), bots);
       if ('problem' in reading) return sendInvalid(response, reading.problem);
       const { cursor } = reading.filters;
-      // Only trades have a cursor in two parts.
-      if (cursor !== undefined && cursor.includes('-') !== ['/trades', '/trades.csv'].includes(path)) {
+      // Only lists in order of time have a cursor in two parts.
+      if (cursor !== undefined && cursor.includes('-') !== ['/activity', '/trades', '/trades.csv'].includes(path)) {
         return sendInvalid(response, `cursor is "${cursor}", which is not from this list: ${CURSOR_ADVICE}`);
       }
       await answer(reading.filters, response, request);

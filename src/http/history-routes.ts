@@ -28,6 +28,10 @@ export function addHistoryRoutes(
     const { items, next } = await audit.events(query);
     return { events: items, next };
   });
+  get('/activity', PAGE_FILTERS, async (query): Promise<object> => {
+    const { items, next } = await audit.activity(query);
+    return { activity: items, next };
+  });
   get('/trades', [...PAGE_FILTERS, 'mode'], async (query): Promise<object> => {
     const { items, next } = await audit.trades(query);
     return { trades: items.map(tradeView), next };

@@ -32,6 +32,8 @@ export interface Notice {
   /** How many repeats it stands for; `message` is that of the latest. */
   count: number;
   fold: Fold | null;
+  /** Notices that its text stands for, which only the plain webhook lists. */
+  covers?: readonly Notice[];
 }
 
 const MODES_GRAVEST_FIRST: readonly Mode[] = ['live', 'demo', 'dry-run'];

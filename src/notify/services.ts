@@ -83,7 +83,10 @@ const HOOKS: Record<'discord' | 'slack' | 'webhook', Omit<Service, 'name' | 'url
     spacingMs: 1000,
     // Receivers often hand `text` straight on to a chat.
     escape: inert,
-    body: (text: string, notices: readonly Notice[]): JsonObject => ({ text, notices: notices.map(noticeView) }),
+    body: (text: string, notices: readonly Notice[]): JsonObject => ({
+      text,
+      notices: notices.flatMap((notice): Notice[] => [...(notice.covers ?? []), notice]).map(noticeView),
+    }),
   },
 };
 

@@ -1,7 +1,7 @@
 import { counted } from '../domain/figures.js';
-import { lateTimeText } from '../domain/trade-events.js';
 import type { Warning } from '../domain/reason.js';
 import type { Mode } from '../domain/settings.js';
+import { lateTimeText } from '../domain/trade-events.js';
 import type { Notice, Severity } from './notice.js';
 import { notableWarnings } from './warnings.js';
 

@@ -1,3 +1,4 @@
+import type { Activity } from '../domain/activity.js';
 import type { AlertView, EventView } from '../domain/audit.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
@@ -5,6 +6,7 @@ import type { Order } from '../domain/order.js';
 import type { Admission, Holdings, Journal, OpenWork, Page, Store, Verification } from '../domain/store.js';
 import type { Trade } from '../domain/trade.js';
 import type { TradeRecords } from '../domain/trade-detail.js';
+import { readActivityPage } from './activity-pages.js';
 import { readAlert, readAlertPage } from './alert-pages.js';
 import { createCluster } from './cluster.js';
 import type { Database } from './database.js';
@@ -74,6 +76,7 @@ export function createStore(database: Database, format: number = FORMAT): Store 
     alerts: (query): Promise<Page<AlertView>> => read((sql) => readAlertPage(sql, query)),
     unlistedAlerts: createUnlistedReader(database),
     events: (query): Promise<Page<EventView>> => read((sql) => readEventPage(sql, query)),
+    activity: (query): Promise<Page<Activity>> => read((sql) => readActivityPage(sql, query)),
     eventsAfter: (sequence, limit): Promise<EventView[]> => read((sql) => readEventsAfter(sql, sequence, limit)),
     trades: (query): Promise<Page<Trade>> => read((sql) => readTradePage(sql, query)),
     verify: (options): Promise<Verification> => verifyChain(database, options),

@@ -1,11 +1,11 @@
 import { Decimal, decimal, ZERO } from '../../domain/decimal.js';
 import type { Booking, PaymentFact } from '../../domain/fact.js';
 import { money, price, signedMoney } from '../../domain/figures.js';
-import { openingSide } from '../../domain/order.js';
-import { lotText } from '../../domain/trade-words.js';
 import { instrumentName } from '../../domain/instrument.js';
+import { openingSide } from '../../domain/order.js';
 import { outsideFillText } from '../../domain/outside-fill.js';
 import type { Trade } from '../../domain/trade.js';
+import { lotText } from '../../domain/trade-words.js';
 import type { Closing } from '../../position/change.js';
 import type { FoldStep } from '../../position/fold.js';
 import { currencyOf } from '../../position/record.js';

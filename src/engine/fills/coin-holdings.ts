@@ -109,7 +109,9 @@ export function createCoinHoldings(dependencies: CoinDependencies): HoldingsSour
         size: decimal(position.size).minus(proven.size).toFixed(),
         price: keeper.lastPrice?.toFixed() ?? null,
       });
-      const [is, was] = [keeper.state.position, position].map((each) => positionText(name.id, each));
+      const [is, was] = [keeper.state.position, position].map((each) =>
+        positionText(name.id, each, keeper.record.contract),
+      );
       note(
         'position_adjusted',
         null,

@@ -164,7 +164,9 @@ export function createContractHoldings(dependencies: ContractDependencies): Hold
         : before?.firedStop
           ? 'a stop has fired, and OKX has not listed its fill yet'
           : 'no fill on OKX explains the difference';
-    const [is, was] = [keeper.state.position, before].map((each) => positionText(instrument, each));
+    const [is, was] = [keeper.state.position, before].map((each) =>
+      positionText(instrument, each, keeper.record.contract),
+    );
     note('position_adjusted', null, `The position is ${is}, not ${was}: ${why}.`);
   }
 

@@ -22,7 +22,7 @@ export async function cancel(
     if (order.cancellation?.code === reason.code) continue;
     orders.update(order, { cancellation: reason });
     if (order.trigger) continue;
-    const message = `Canceling the order to ${orderText(order)}: ${reason.message}.`;
+    const message = `Canceling the order to ${orderText(order, parts.keeper.record.contract)}: ${reason.message}.`;
     note('order_withdrawing', order.alertId, message, { clientOrderId: order.clientOrderId });
   }
   await recorder.durable();
@@ -37,7 +37,8 @@ export async function cancel(
 export async function shrink(parts: Parts, order: Order, size: Decimal): Promise<Failure | null> {
   const { note, recorder, exchange, orders } = parts;
   const { clientOrderId, instrument } = order;
-  const message = `Shrinking the order to ${orderText(order)} to ${unitsText(instrument, size)}, as less of the position is left for it.`;
+  const { contract } = parts.keeper.record;
+  const message = `Shrinking the order to ${orderText(order, contract)} to ${unitsText(instrument, size, contract, order.price)}, as less of the position is left for it.`;
   note('order_shrunk', order.alertId, message, { clientOrderId, size: size.toFixed() });
   await recorder.durable();
   const refusal = await exchange.amendOrder({ instrument, clientOrderId, size: size.toFixed() });

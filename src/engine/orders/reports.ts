@@ -1,9 +1,10 @@
-import { decimal, shown, stored } from '../../domain/decimal.js';
+import { decimal, stored } from '../../domain/decimal.js';
 import type { OrderReport } from '../../domain/exchange.js';
+import { money } from '../../domain/figures.js';
 import { isOrderOpen, type Order, orderMayBecome } from '../../domain/order.js';
 import { orderSource, totalFact } from '../fills/facts.js';
 import type { Lane } from '../lane/lane.js';
-import { fillText } from '../wording.js';
+import { fillText, unitsText } from '../wording.js';
 
 export type ReportParts = Pick<
   Lane,
@@ -39,7 +40,10 @@ export function applyReport(parts: ReportParts, order: Order, report: OrderRepor
   }
   if (report.state === 'canceled') {
     const why = order.cancellation ? `: ${order.cancellation.message}` : '';
-    const message = `The order was canceled with ${order.filledSize} of ${order.size} filled${why}.`;
+    const [filled, whole] = [order.filledSize, order.size].map((size) =>
+      unitsText(name.id, size, parts.keeper.record.contract),
+    );
+    const message = `The order for ${whole} was canceled with ${order.averagePrice === null ? 'nothing' : filled} filled${why}.`;
     note('order_canceled', order.alertId, message, { clientOrderId: order.clientOrderId });
   }
   orders.setState(order, report.state);
@@ -51,7 +55,8 @@ function recordFill({ name, orders, executions, keeper, note }: ReportParts, ord
   const averagePrice = stored(decimal(fact.price));
   orders.update(order, { filledSize, averagePrice, fee, feeCurrency, profit });
   const { clientOrderId, purpose } = order;
-  const message = `Filled: ${fillText(order)}, for a fee of ${shown(fee)} ${feeCurrency ?? order.currency ?? name.settleCurrency}.`;
+  const paid = money(fee, feeCurrency ?? order.currency ?? name.settleCurrency);
+  const message = `Filled: ${fillText(order, keeper.record.contract)}, for a fee of ${paid}.`;
   note('order_filled', order.alertId, message, {
     clientOrderId,
     exchangeOrderId,

@@ -42,7 +42,7 @@ export async function sendOrder(parts: SendParts, step: Send, cause: Cause): Pro
 
   if (placement.kind === 'refused' && order.state === 'sending') {
     orders.update(order, { reason: placement.reason });
-    const message = `The order to ${orderText(order)} on ${order.instrument} was not placed: ${placement.reason.message}.`;
+    const message = `The order to ${orderText(order, parts.keeper.record.contract)} on ${order.instrument} was not placed: ${placement.reason.message}.`;
     note('order_rejected', alertId, message, data);
     orders.setState(order, 'rejected');
   } else if (placement.kind === 'accepted') {
@@ -131,7 +131,7 @@ function prepare(parts: PrepareParts, step: Send, cause: Cause): { order: Order;
 
   const { instrument, marginMode, deadline } = order;
   const attachedStop = step.attachedStopPrice === null ? null : attachStop(parts, order, step.attachedStopPrice);
-  const message = `Sending the order to ${orderText(order)}${reduceOnly ? ', reduce-only' : ''}.`;
+  const message = `Sending the order to ${orderText(order, keeper.record.contract)}${reduceOnly ? ', reduce-only' : ''}.`;
   note('order_planned', order.alertId, message, { clientOrderId, purpose, deadline, workings: step.workings });
   const request = {
     clientOrderId,

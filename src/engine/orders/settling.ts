@@ -44,7 +44,7 @@ export async function settle(parts: SettleParts, order: Order): Promise<void> {
     const overdueMs = exchange.market.now() - order.deadline;
     if (overdueMs > TELL_USER_AFTER_MS) {
       if (execution) executions.setStatus(execution, 'unknown');
-      const message = `OKX has not said what became of order ${order.clientOrderId} (${orderText(order)}), so this instrument waits while the bridge keeps asking${failure ? `: ${failure.message}` : ''}`;
+      const message = `OKX has not said what became of order ${order.clientOrderId} (${orderText(order, parts.keeper.record.contract)}), so this instrument waits while the bridge keeps asking${failure ? `: ${failure.message}` : ''}`;
       problems.raise(subject, { code: 'order_unknown', message }, order.alertId);
     }
     const untilProofMs = ABSENCE_MARGIN_MS - overdueMs;

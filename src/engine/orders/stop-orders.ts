@@ -19,7 +19,8 @@ export async function placeStop(parts: Parts, intent: StopIntent): Promise<Trial
   const clientOrderId = newStopId(exchange.market.now());
   const stop = addOrder(parts, { ...intent, clientOrderId, size: intent.size.toFixed(), reduceOnly: true });
   const { alertId, instrument } = stop;
-  note('stop_planned', alertId, `Placing ${stopText(stop, trigger)}.`, { clientOrderId });
+  const text = stopText(stop, trigger, parts.keeper.record.contract);
+  note('stop_planned', alertId, `Placing ${text}.`, { clientOrderId });
   await recorder.durable();
 
   const placement = await exchange.placeStop(requestOf(stop, trigger));
@@ -27,7 +28,7 @@ export async function placeStop(parts: Parts, intent: StopIntent): Promise<Trial
   switch (placement.kind) {
     case 'accepted':
       orders.update(stop, { exchangeOrderId: placement.exchangeOrderId });
-      note('stop_placed', alertId, `${instrument} has ${stopText(stop, trigger)}.`, data);
+      note('stop_placed', alertId, `${instrument} has ${text}.`, data);
       orders.setState(stop, 'live');
       return null;
     case 'refused':
@@ -58,7 +59,7 @@ export async function amendStop(
   const before = { cancellation: null, amendingTo: null, size: stop.size };
   // Until the answer comes, it may have either size and either prices.
   orders.update(stop, { cancellation, amendingTo: to.trigger, size: to.size.gt(stop.size) ? size : stop.size });
-  const text = stopText({ ...stop, size }, to.trigger);
+  const text = stopText({ ...stop, size }, to.trigger, parts.keeper.record.contract);
   note('stop_planned', alertId, `Moving the stop: ${text}.`, { clientOrderId });
   await recorder.durable();
 

@@ -123,8 +123,13 @@ function endStop(
     strayStops.noteLost();
     keeper.update({ stopLostAt: exchange.market.now() });
   }
-  note('stop_ended', stop.alertId, `No longer resting: ${stopText(stop, stop.trigger)} (${why}).`, {
-    clientOrderId: stop.clientOrderId,
-  });
+  note(
+    'stop_ended',
+    stop.alertId,
+    `No longer resting: ${stopText(stop, stop.trigger, keeper.record.contract)} (${why}).`,
+    {
+      clientOrderId: stop.clientOrderId,
+    },
+  );
   orders.setState(stop, state);
 }
