@@ -9,6 +9,7 @@ import type { Store } from '../domain/store.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import { createBuiltinMarket } from '../exchange/paper/builtin-market.js';
 import { createPaperVenue } from '../exchange/paper/venue.js';
+import type { Notifier } from '../notify/notifier.js';
 import { openStore, openStoreForReading } from '../store/open.js';
 import { createLog, type LogLevel } from './log.js';
 
@@ -20,6 +21,8 @@ export interface Parts {
   log: Log;
   store: Store;
   engine: Engine;
+  /** Null where nothing is sent. */
+  notifier: Notifier | null;
   /** Closes the markets, the store and the notifier. An engine that was started must be stopped first. */
   close(): Promise<void>;
 }
@@ -55,7 +58,7 @@ export async function wire(settings: Settings, { access, logLevel, logStream }: 
     }
   }
 
-  return { settings, clock, redact, log, store, engine, close };
+  return { settings, clock, redact, log, store, engine, notifier, close };
 }
 
 /** By account name. Nothing is sent before the first request. */

@@ -79,9 +79,17 @@ export interface Bot {
 
 export type Topic = 'trades' | 'problems';
 
+export interface TelegramChat {
+  botToken: string;
+  chatId: string;
+  apiUrl: string;
+  /** Present where these users may steer the bridge from the chat. */
+  commands?: { userIds: number[] };
+}
+
 export type Notification = { events: Topic[] } & (
   | { type: 'webhook' | 'discord' | 'slack'; url: string }
-  | { type: 'telegram'; botToken: string; chatId: string; apiUrl: string }
+  | ({ type: 'telegram' } & TelegramChat)
 );
 
 export interface ServerSettings {

@@ -17,26 +17,40 @@ export interface Delivery {
   waitMs: number;
   /** Where the service says that the chat is now. */
   move: Move | null;
+  /** Null where none came. Its text has not been cleared of secrets. */
+  reply: Reply | null;
+}
+
+type Address = Pick<Service, 'url' | 'keys' | 'moveTo'>;
+
+export interface DeliveryOptions {
+  clock: Clock;
+  redact: Redact;
+  stop?: AbortSignal;
+  timeoutMs?: number;
+  maxReplyLength?: number;
 }
 
 /** Sends once, follows no redirect, and never rejects. */
 export async function deliver(
-  service: Service,
+  service: Address,
   body: JsonObject,
-  { clock, redact, stop }: { clock: Clock; redact: Redact; stop?: AbortSignal },
+  { clock, redact, stop, timeoutMs = TIMEOUT_MS, maxReplyLength = MAX_REPLY_LENGTH }: DeliveryOptions,
 ): Promise<Delivery> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
-  const cancelTimeout = clock.after(TIMEOUT_MS, abort);
+  const cancelTimeout = clock.after(timeoutMs, abort);
+  if (stop?.aborted) abort();
   stop?.addEventListener('abort', abort);
   try {
-    return judge(service, await post(service.url, JSON.stringify(body), controller.signal), clock.now(), redact);
+    const reply = await post(service.url, JSON.stringify(body), controller.signal, maxReplyLength);
+    return judge(service, reply, clock.now(), redact);
   } catch (error) {
     // An error's message may name the host, and its code does not.
     const code = (error as NodeJS.ErrnoException).code ?? 'the connection failed';
     const cause = controller.signal.aborted ? 'timed out' : code;
     const failure = `no answer (${cause}): check the network and its address`;
-    return { failure, mayRetry: true, waitMs: 0, move: null };
+    return { failure, mayRetry: true, waitMs: 0, move: null, reply: null };
   } finally {
     cancelTimeout();
     stop?.removeEventListener('abort', abort);
@@ -44,7 +58,7 @@ export async function deliver(
 }
 
 /** Not fetch, which refuses some port numbers and a URL with a password. */
-async function post(address: string, body: string, signal: AbortSignal): Promise<Reply> {
+async function post(address: string, body: string, signal: AbortSignal, maxLength: number): Promise<Reply> {
   const url = new URL(address);
   const request = url.protocol === 'https:' ? httpsRequest : httpRequest;
   const headers = { 'content-type': 'application/json', 'user-agent': 'signal-bridge' };
@@ -55,7 +69,7 @@ async function post(address: string, body: string, signal: AbortSignal): Promise
   try {
     for await (const chunk of response.setEncoding('utf8')) {
       text += chunk;
-      if (text.length > MAX_REPLY_LENGTH) break;
+      if (text.length > maxLength) break;
     }
   } catch {
     // The status has already said whether the message was taken.
@@ -63,10 +77,10 @@ async function post(address: string, body: string, signal: AbortSignal): Promise
   return { status: response.statusCode ?? 0, headers: response.headers, text };
 }
 
-function judge(service: Service, reply: Reply, now: number, redact: Redact): Delivery {
+function judge(service: Address, reply: Reply, now: number, redact: Redact): Delivery {
   const { status } = reply;
   const waitMs = askedWaitMs(reply, now);
-  if (status >= 200 && status < 300) return { failure: null, mayRetry: false, waitMs, move: null };
+  if (status >= 200 && status < 300) return { failure: null, mayRetry: false, waitMs, move: null, reply };
   const newChatId = newChatIdOf(reply);
   const move = (newChatId !== null && service.moveTo?.(newChatId)) || null;
   const mayRetry = status === 429 || status === 408 || status >= 500;
@@ -74,7 +88,7 @@ function judge(service: Service, reply: Reply, now: number, redact: Redact): Del
   const reason = status < 400 ? '' : reasonOf(reply, (text) => withoutPath(redact(text), service.url));
   const advice = status < 400 ? 'redirects are not followed, so write the final address' : `check its ${service.keys}`;
   const failure = `HTTP ${status}${reason && ` (${reason})`}: ${mayRetry ? 'the service is busy or down' : advice}`;
-  return { failure, mayRetry, waitMs, move };
+  return { failure, mayRetry, waitMs, move, reply };
 }
 
 /** Servers quote the path that they did not find, and a short key in it is not known as a secret by itself. */

@@ -10,6 +10,7 @@ import { watchLog } from './log-notices.js';
 import type { Notice } from './notice.js';
 import { createOutbox } from './outbox.js';
 import { serviceOf } from './services.js';
+import { createTurns, type Turns } from './turns.js';
 import { oneLine } from './wording.js';
 
 export interface Notifier {
@@ -17,6 +18,8 @@ export interface Notifier {
   hear(events: readonly EventView[]): void;
   /** The log for the other parts to write to, so that the user hears of errors that leave no event. */
   log: Log;
+  /** For whatever else writes to the chat of `notifications[index]`. */
+  turnsOf(index: number): Turns;
   /** Resolves within a second. */
   close(): Promise<void>;
 }
@@ -28,10 +31,14 @@ export function createNotifier(dependencies: {
   redact: Redact;
 }): Notifier {
   const { settings, clock, log, redact } = dependencies;
-  const targets = settings.notifications.map((notification, index) => ({
-    topics: notification.events,
-    outbox: createOutbox({ service: serviceOf(notification, index), clock, log, redact }),
-  }));
+  const turnsByChat = new Map<string, Turns>();
+  const targets = settings.notifications.map((notification, index) => {
+    const service = serviceOf(notification, index);
+    const chat = notification.type === 'telegram' ? `${service.url} ${notification.chatId}` : service.name;
+    const turns = turnsByChat.get(chat) ?? createTurns(clock, service.spacingMs);
+    turnsByChat.set(chat, turns);
+    return { topics: notification.events, turns, outbox: createOutbox({ service, turns, clock, log, redact }) };
+  });
   const folding = createFolding(clock, pass);
   const gathering = createFillGathering(clock, (event): void => tell(noticeOfEvent(event, settings.bots)));
   let isClosed = false;
@@ -57,6 +64,11 @@ export function createNotifier(dependencies: {
       for (const event of events) gathering.add(event);
     },
     log: watchLog(log, settings.bots, (): number => clock.now(), tell),
+    turnsOf(index: number): Turns {
+      const target = targets[index];
+      if (!target) throw new Error(`there is no notifications[${index}]`);
+      return target.turns;
+    },
     async close(): Promise<void> {
       gathering.close();
       isClosed = true;

@@ -5,6 +5,7 @@ import { type Delivery, deliver } from './delivery.js';
 import { bridgeNotice } from './log-notices.js';
 import type { Notice } from './notice.js';
 import type { Move, Service } from './services.js';
+import type { Turns } from './turns.js';
 import { lostLine, textOf } from './wording.js';
 
 const MAX_WAITING = 200;
@@ -21,8 +22,14 @@ export interface Outbox {
 }
 
 /** The notices that wait for one service, which is sent one message at a time. */
-export function createOutbox(dependencies: { service: Service; clock: Clock; log: Log; redact: Redact }): Outbox {
-  const { clock, log, redact } = dependencies;
+export function createOutbox(dependencies: {
+  service: Service;
+  turns: Turns;
+  clock: Clock;
+  log: Log;
+  redact: Redact;
+}): Outbox {
+  const { turns, clock, log, redact } = dependencies;
   let { service } = dependencies;
   const stop = new AbortController();
   let waiting: Notice[] = [];
@@ -32,20 +39,22 @@ export function createOutbox(dependencies: { service: Service; clock: Clock; log
   let failing: 'for a while' | 'for good' | null = null;
   let moveNotice: Notice | null = null;
   let isClosing = false;
-  /** By our own spacing and back-off, and by the service's demand. Closing overrides only the first. */
+  /** When the back-off after a failure is over. */
   let dueMs = 0;
-  let allowedMs = 0;
-  let cancelTimer: (() => void) | null = null;
-  let sending: Promise<void> | null = null;
+  /** Of the wait for more notices, and then of the wait for a turn. */
+  let cancelWait: (() => void) | null = null;
+  let sending: Promise<number> | null = null;
 
   function schedule(): void {
-    if (isClosing || cancelTimer || sending || waiting.length === 0) return;
-    const delayMs = Math.max(GATHER_MS, Math.max(dueMs, allowedMs) - clock.elapsedMs());
-    cancelTimer = clock.after(Math.ceil(delayMs), (): void => {
-      cancelTimer = null;
-      sending = send().finally((): void => {
-        sending = null;
-        schedule();
+    if (isClosing || cancelWait || sending || waiting.length === 0) return;
+    cancelWait = clock.after(Math.ceil(Math.max(GATHER_MS, dueMs - clock.elapsedMs())), (): void => {
+      cancelWait = turns.take((): Promise<number> => {
+        sending = send().finally((): void => {
+          sending = null;
+          cancelWait = null;
+          schedule();
+        });
+        return sending;
       });
     });
   }
@@ -66,7 +75,8 @@ export function createOutbox(dependencies: { service: Service; clock: Clock; log
     return { notices, text: [...notices.map((notice) => texts.get(notice)), ...footer].join('\n') };
   }
 
-  async function send(mayFollow: boolean = true): Promise<void> {
+  /** Gives how long the service asks to be left alone. */
+  async function send(mayFollow: boolean = true): Promise<number> {
     const { notices, text } = compose();
     const toldLost = lostCount;
     waiting = waiting.filter((notice) => !notices.includes(notice));
@@ -79,12 +89,12 @@ export function createOutbox(dependencies: { service: Service; clock: Clock; log
     report(delivery);
     attempts = delivery.mayRetry ? (attempts + 1) % MAX_ATTEMPTS : 0;
     const backOffMs = attempts > 0 ? FIRST_RETRY_MS * 2 ** (attempts - 1) : 0;
-    dueMs = clock.elapsedMs() + Math.max(service.spacingMs, backOffMs);
-    allowedMs = clock.elapsedMs() + delivery.waitMs;
+    dueMs = clock.elapsedMs() + backOffMs;
     if (delivery.failure === null) lostCount -= toldLost;
     else if (attempts === 0) lostCount += notices.length;
     else waiting.unshift(...notices);
     trim();
+    return delivery.waitMs;
   }
 
   /** The chat is told whatever its `events` are, since nothing else may be read. */
@@ -124,10 +134,10 @@ export function createOutbox(dependencies: { service: Service; clock: Clock; log
     async close(): Promise<void> {
       if (isClosing) return;
       isClosing = true;
-      cancelTimer?.();
+      cancelWait?.();
       const cancelDeadline = clock.after(FLUSH_MS, (): void => stop.abort());
-      await sending;
-      if (waiting.length > 0 && !stop.signal.aborted && clock.elapsedMs() >= allowedMs) await send();
+      const isAskedToWait = Boolean(await sending) || turns.isAskedToWait();
+      if (waiting.length > 0 && !stop.signal.aborted && !isAskedToWait) await send();
       cancelDeadline();
     },
   };

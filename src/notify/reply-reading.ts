@@ -51,7 +51,7 @@ function parametersOf(said: JsonObject): JsonObject {
   return Object(said.parameters) as JsonObject;
 }
 
-function objectIn(text: string): JsonObject {
+export function objectIn(text: string): JsonObject {
   try {
     return Object(JSON.parse(text)) as JsonObject;
   } catch {

@@ -25,6 +25,7 @@ export interface Move {
   advice: string;
 }
 
+export const TELEGRAM_MAX_LENGTH = 4096;
 const DISCORD_SUPPRESS_EMBEDS = 1 << 2;
 
 export function serviceOf(notification: Notification, index: number): Service {
@@ -38,10 +39,10 @@ export function serviceOf(notification: Notification, index: number): Service {
     name,
     url: `${apiUrl}/bot${botToken}/sendMessage`,
     keys: 'botToken and chatId',
-    maxLength: 4096,
+    maxLength: TELEGRAM_MAX_LENGTH,
     // A private chat takes a message a second, and a group or channel 20 a minute.
     spacingMs: /^\d+$/.test(chatId) ? 1000 : 3000,
-    escape: inert,
+    escape: notification.commands ? withChatCommands : inert,
     body: (text: string): JsonObject => ({ chat_id: chatId, text, link_preview_options: { is_disabled: true } }),
     moveTo(newId: string): Move | null {
       if (newId === chatId) return null;
@@ -49,6 +50,14 @@ export function serviceOf(notification: Notification, index: number): Service {
       return { service: serviceOf({ ...notification, chatId: newId }, index), advice };
     },
   };
+}
+
+/** As `inert`, for a chat that takes commands: advice to run one in a terminal names the chat's own instead. */
+export function withChatCommands(line: string): string {
+  return inert(line).replace(
+    /\b(r)un "((?:pause|resume|close|flatten) [^"]+)"/gi,
+    (_, initial: string, command: string): string => `${initial === 'R' ? 'Send' : 'send'} /${command}`,
+  );
 }
 
 /** Without `wait`, Discord answers with a success even for a message that it then drops. */

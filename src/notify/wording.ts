@@ -11,7 +11,7 @@ const MIN_MESSAGE_LENGTH = 20;
 const MAX_NAMES_LENGTH = 80;
 const INVISIBLE_BREAK = '\u200b';
 
-const MODES: Record<Mode, string> = { live: '🔴 LIVE', demo: 'demo', 'dry-run': 'dry run' };
+export const MODES: Record<Mode, string> = { live: '🔴 LIVE', demo: 'demo', 'dry-run': 'dry run' };
 const SEVERITIES: Record<Severity, string | null> = {
   trade: null,
   problem: '⚠️ PROBLEM',
