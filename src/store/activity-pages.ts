@@ -1,6 +1,8 @@
 import type { Activity } from '../domain/activity.js';
-import { REACH, RESTING_EVENTS, ROW_EVENTS, rowOf, tradeIdsIn } from '../domain/activity-rows.js';
 import type { EventView } from '../domain/audit.js';
+import { RESTING_EVENTS } from '../domain/feed/execution-rows.js';
+import { ROW_EVENTS, rowOf } from '../domain/feed/rows.js';
+import { REACH, tradeIdsIn } from '../domain/feed/stretch.js';
 import type { Page, PageQuery } from '../domain/store.js';
 import type { Trade } from '../domain/trade.js';
 import { readHead } from './chain.js';

@@ -1,0 +1,68 @@
+import type { EventType, EventView } from '../audit.js';
+import { price, quantity, signedMoney } from '../figures.js';
+import { closeOf } from '../trade-events.js';
+import { type Close, capitalised, type Effect, type Outcome, outcomeText } from '../trade-words.js';
+import {
+  after,
+  before,
+  corrected,
+  effectsIn,
+  isSameLane,
+  isStandingClose,
+  moneyOf,
+  type Row,
+  type Stretch,
+} from './stretch.js';
+
+/** These stand in for an execution's row while its limit order rests. */
+export const RESTING_EVENTS: readonly EventType[] = ['execution_resting', 'order_filled'];
+
+export function executionRow(event: EventView, stretch: Stretch): Row {
+  const instrument = String(event.data.instrument);
+  const outcome = { asked: null, reason: null, ...event.data, effects: effectsIn(event) } as Outcome;
+  if (outcome.effects.length === 0 && outcome.status !== 'filled' && outcome.status !== 'partial')
+    return { kind: 'not_traded', message: outcomeText(instrument, outcome) };
+
+  const logged = closeByAlert(event, stretch);
+  if (outcome.effects.length === 0) return { kind: 'trade', message: olderText(event, logged), ...moneyOf(logged) };
+  const effects = outcome.effects.map((effect): Effect => {
+    if (effect.kind === 'opened' || effect.kind === 'added') return effect;
+    if (effect.kind === 'closed' && stretch.trades.has(effect.tradeId)) return corrected(effect, stretch);
+    // A late fill can show that an exit closed a trade after all, or another one, or none.
+    return logged ?? (effect.kind === 'closed' ? { ...effect, kind: 'reduced', profit: null, left: null } : effect);
+  });
+  const close = effects.find((effect) => effect.kind === 'closed');
+  return { kind: 'trade', message: outcomeText(instrument, { ...outcome, effects }), ...moneyOf(close) };
+}
+
+/** A fill of a limit order that still rests. The next fill, or the end of the order, takes its place. */
+export function restingFillRow(event: EventView, stretch: Stretch): Row | null {
+  const isReplaced = after(event, stretch).some(
+    (later) => later.alertId === event.alertId && isSameLane(later, event) && RESTING_EVENTS.includes(later.type),
+  );
+  const fill = capitalised(event.message.replace(/^Filled: /, ''));
+  return isReplaced ? null : { kind: 'trade', message: `${fill} The rest of the limit order is still open.` };
+}
+
+function closeByAlert(event: EventView, stretch: Stretch): Close | undefined {
+  const closed = [...before(event, stretch), ...after(event, stretch)].findLast(
+    (each) =>
+      each.alertId === event.alertId &&
+      each.data.closedBy === 'exit' &&
+      isSameLane(each, event) &&
+      isStandingClose(each, stretch),
+  );
+  return closed && corrected(closeOf(closed), stretch);
+}
+
+/** An older event has its fills only in its message, as `BTC-USDT-SWAP filled: sold 1 contracts at 50400; sold …`. */
+function olderText({ message }: EventView, close: Close | undefined): string {
+  const story = message
+    .replace(/^\S+ \w+: /, '')
+    .replace(
+      /\b(bought|sold) ([\d.]+) (contracts|coins) at (\d+(?:\.\d+)?)/g,
+      (_, verb: string, size: string, units: string, at: string) => `${verb} ${quantity(size, units)} at ${price(at)}`,
+    );
+  if (!close?.profit) return capitalised(story);
+  return `Closed the ${close.side} (${signedMoney(close.profit, close.currency)}): ${story}`;
+}
