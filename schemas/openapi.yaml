@@ -139,6 +139,7 @@ paths:
         - $ref: "#/components/parameters/until"
         - $ref: "#/components/parameters/exportLimit"
         - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/excel"
       responses:
         "200":
           description: One order a line, newest first. A failure part-way breaks the connection.
@@ -224,6 +225,46 @@ paths:
         "200":
           description: The last to close is first.
           content: { application/json: { schema: { $ref: "#/components/schemas/TradePage" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
+  /api/v1/trades.csv:
+    get:
+      operationId: exportTrades
+      summary: Download closed trades as CSV
+      parameters:
+        - $ref: "#/components/parameters/bot"
+        - $ref: "#/components/parameters/mode"
+        - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
+        - $ref: "#/components/parameters/exportLimit"
+        - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/excel"
+      responses:
+        "200":
+          description: One trade a line, the last to close first. A failure part-way breaks the connection.
+          content: { text/csv: { schema: { type: string } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
+  /api/v1/fills.csv:
+    get:
+      operationId: exportFills
+      summary: Download fills and funding payments as CSV
+      parameters:
+        - $ref: "#/components/parameters/bot"
+        - $ref: "#/components/parameters/mode"
+        - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
+        - $ref: "#/components/parameters/excel"
+      responses:
+        "200":
+          description: One a line, oldest first. A failure part-way breaks the connection.
+          content: { text/csv: { schema: { type: string } } }
         "400": { $ref: "#/components/responses/InvalidRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -387,10 +428,15 @@ components:
       in: query
       description: The size of a page.
       schema: { type: integer, minimum: 1, maximum: 500, default: 50 }
+    excel:
+      name: excel
+      in: query
+      description: Adds a byte-order mark, and writes long ids so that Excel keeps them as text.
+      schema: { type: boolean, default: false }
     exportLimit:
       name: limit
       in: query
-      description: At most this many alerts. Without it, all that match.
+      description: At most this many alerts or trades. Without it, all that match.
       schema: { type: integer, minimum: 1 }
     cursor:
       name: cursor
@@ -993,6 +1039,8 @@ components:
           side,
           size,
           sizeUnit,
+          coins,
+          notional,
           entryPrice,
           exitPrice,
           openedAt,
@@ -1014,6 +1062,10 @@ components:
         side: { $ref: "#/components/schemas/Side" }
         size: { $ref: "#/components/schemas/Decimal" }
         sizeUnit: { $ref: "#/components/schemas/SizeUnit" }
+        coins:
+          description: At the entry price, as is notional. Both are null where the size of its contract is not known.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        notional: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
         entryPrice: { $ref: "#/components/schemas/Decimal" }
         exitPrice: { $ref: "#/components/schemas/Decimal" }
         openedAt: { $ref: "#/components/schemas/Time" }

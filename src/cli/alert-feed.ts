@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AlertView, EventType } from '../domain/audit.js';
+import { isWithin } from '../domain/period.js';
 import type { AuditLog } from '../domain/store.js';
 import type { Filters } from '../http/audit-query.js';
 import { eachPage } from '../http/pages.js';
@@ -58,9 +59,9 @@ export async function* followAlerts(open: () => Promise<AuditLog>, filters: Filt
 
 /** Asks the store, so that following and listing cannot differ on what a filter means. */
 async function matches(alert: AlertView, filters: Filters, audit: AuditLog): Promise<boolean> {
-  const { bot, status, instrument, since = 0, until = Number.POSITIVE_INFINITY } = filters;
+  const { bot, status, instrument } = filters;
   const receivedAt = Date.parse(alert.receivedAt);
-  if (receivedAt < since || receivedAt >= until) return false;
+  if (!isWithin(filters, receivedAt)) return false;
   // An alert's place in the list is that of its first event, and a page starts just below its cursor.
   const cursor = String((alert.events[0]?.sequence ?? 0) + 1);
   const { items } = await audit.alerts({ bot, status, instrument, since: receivedAt, cursor, limit: 1 });

@@ -12,6 +12,7 @@ import type { Context } from './context.js';
 
 const ACTIONS = ['ENTER_LONG', 'ENTER_SHORT', 'EXIT_LONG', 'EXIT_SHORT'];
 const JSON_HELP = 'print JSON, for scripts';
+const EXCEL_HELP = 'print CSV that Excel opens with its accents and long ids intact';
 const YES_HELP = 'do not ask first on a live bot';
 
 /** Resolves to the exit code. */
@@ -112,12 +113,14 @@ export function createProgram(run: (task: Task, settingsPath: string | undefined
     .command('audit [id]')
     .description('list alerts, or show each step of one')
     .option('--bot <name>', 'only this bot')
-    .option('--status <status>', 'only this status, such as filled, denied or refused')
-    .option('--instrument <id>', 'only this instrument, such as BTC-USDT-SWAP')
+    .option('--status <status>', 'only this status, such as filled, denied, refused or not_traded')
+    .option('--instrument <name>', 'only this instrument, such as BTCUSDT.P or BTC-USDT-SWAP')
     .option('--since <time>', 'only from this ISO time on, or an age such as 2h')
+    .option('--until <time>', 'only before this time')
     .option('--limit <count>', 'at most this many (default: 20, or all with --json and --csv)')
     .option('--json', 'print JSON, one alert a line')
     .addOption(new Option('--csv', 'print CSV, one order a line').conflicts('json'))
+    .addOption(new Option('--excel', EXCEL_HELP).conflicts('json'))
     .option('-f, --follow', 'go on printing alerts as they end');
   define<AuditOptions>(
     audit,
@@ -142,12 +145,21 @@ export function createProgram(run: (task: Task, settingsPath: string | undefined
   define<ReportOptions>(
     program
       .command('report [bot]')
-      .description('show profit, win rate, drawdown and closed trades')
+      .description('show profit, return, win rate and drawdown, or export trades and fills')
       .option('--bot <name>', 'the same as the argument')
       .option('--mode <mode>', 'only dry-run, demo or live')
-      .option('--since <time>', 'only trades closed from this ISO time on, or an age such as 7d')
-      .option('--limit <count>', 'list at most this many trades (default: 20, or all with --json)')
-      .option('--json', JSON_HELP),
+      .option('--since <time>', 'only from this ISO time on, or an age such as 7d')
+      .option('--until <time>', 'only before this time')
+      .option('--limit <count>', 'list at most this many trades (default: 20, or all with --json and --csv)')
+      .option('--json', JSON_HELP)
+      .addOption(new Option('--csv', 'print the closed trades as CSV').conflicts('json'))
+      .addOption(
+        new Option('--fills', 'print each fill and funding payment as CSV, for a tax return').conflicts([
+          'json',
+          'limit',
+        ]),
+      )
+      .addOption(new Option('--excel', EXCEL_HELP).conflicts('json')),
     async (context, options, bot): Promise<number> =>
       (await import('./commands/report.js')).report(context, withBot(options, bot)),
   );

@@ -135,3 +135,12 @@ export interface Booking {
   /** After the fee. */
   profit: DecimalText;
 }
+
+/** A booking as history keeps it. One that was stored before these fields existed lacks them. */
+export interface FinalBooking extends Booking {
+  currency?: string;
+  /** As it was then: the exchange can change it. */
+  contractValue?: DecimalText;
+  /** Which way an adjustment went. */
+  side?: OrderSide;
+}

@@ -14,7 +14,7 @@ function grouped(plain: string): string {
 }
 
 /** With no currency. An amount that is not zero is never rounded to nothing. */
-function moneyFigure(amount: Amount, currency: string): string {
+export function moneyFigure(amount: Amount, currency: string): string {
   const value = decimal(amount);
   const isInCents = COUNTED_IN_CENTS.test(currency);
   const rounded = value.toDecimalPlaces(isInCents ? 2 : COIN_PLACES, Decimal.ROUND_HALF_UP);

@@ -1,6 +1,6 @@
 import { Decimal, decimal, stored, sum, ZERO } from './decimal.js';
-import { instrumentName, sizeUnitOf } from './instrument.js';
-import type { Performance, PerformanceTotal, TradeFigures, TradeView } from './performance.js';
+import { instrumentName } from './instrument.js';
+import type { Performance, PerformanceTotal, TradeFigures } from './performance.js';
 import { createProfitCurve, type ProfitCurve } from './profit-curve.js';
 import type { Bot, Mode } from './settings.js';
 import type { Trade } from './trade.js';
@@ -77,15 +77,6 @@ export function createPerformanceTally(bots: readonly Investor[] = []): Performa
         })),
       })),
     totals: (): PerformanceTotal[] => inOrder(byMoney).map(([, group]) => totalOf(group, potsOf(group))),
-  };
-}
-
-export function tradeView(trade: Trade): TradeView {
-  return {
-    ...trade,
-    sizeUnit: sizeUnitOf(instrumentName(trade.instrument)),
-    openedAt: new Date(trade.openedAt).toISOString(),
-    closedAt: new Date(trade.closedAt).toISOString(),
   };
 }
 

@@ -1,10 +1,11 @@
 import type { DecimalText } from './decimal.js';
 import type { SizeUnit } from './instrument.js';
 import type { Mode } from './settings.js';
+import type { Measures } from './size-text.js';
 import type { Trade } from './trade.js';
 
-/** A closed trade as the admin API gives it. */
-export interface TradeView extends Omit<Trade, 'openedAt' | 'closedAt'> {
+/** A closed trade as the admin API gives it. Its coins and notional are at the entry price. */
+export interface TradeView extends Omit<Trade, 'openedAt' | 'closedAt'>, Measures {
   sizeUnit: SizeUnit;
   openedAt: string;
   closedAt: string;

@@ -1,6 +1,6 @@
 import type { DecimalText } from './decimal.js';
 import type { Leg } from './exchange.js';
-import type { Booking, Fact } from './fact.js';
+import type { Fact, FinalBooking } from './fact.js';
 import type { StopPurpose } from './order.js';
 import type { Owner } from './owner.js';
 import type { Reason } from './reason.js';
@@ -173,7 +173,7 @@ export interface StoredPosition {
 
 /** A write of one fact. A `booking` makes it final: it is in the checkpoint from then on, and is kept as history. */
 export type FactChange = RecordKey & { key: string } & (
-    | { fact: Fact; booking: Booking | null }
+    | { fact: Fact; booking: FinalBooking | null }
     /** Removes it. */
     | { fact: null; booking: null }
   );

@@ -2,10 +2,12 @@ import type { Activity } from './activity.js';
 import type { AlertView, EventView, NewEvent, UnlistedAlerts } from './audit.js';
 import type { Cluster, Lease } from './cluster.js';
 import type { Execution, ExecutionStatus } from './execution.js';
+import type { FillHistory, FillQuery } from './fill-history.js';
 import type { Flatten } from './flatten.js';
 import type { Json } from './json.js';
 import type { Order } from './order.js';
 import type { Owner } from './owner.js';
+import type { Period } from './period.js';
 import type { FactChange, PositionRecord, StoredPosition } from './position-record.js';
 import type { Refusal } from './reason.js';
 import type { Mode } from './settings.js';
@@ -72,12 +74,6 @@ export interface OpenWork {
 
 export type Holdings = Pick<OpenWork, 'orders' | 'positions'>;
 
-/** In Unix milliseconds, from `since` up to but not including `until`. */
-export interface Period {
-  since?: number;
-  until?: number;
-}
-
 export interface PageQuery extends Period {
   bot?: string;
   limit: number;
@@ -111,6 +107,7 @@ export interface AuditLog {
   /** Oldest first, for following the log. */
   eventsAfter(sequence: number, limit: number): Promise<EventView[]>;
   trades(query: PageQuery & { mode?: Mode }): Promise<Page<Trade>>;
+  fillHistory(query: FillQuery): Promise<FillHistory>;
   /** `earlierHead` must still be in the chain. */
   verify(options: { earlierHead?: string; onProgress?: (done: number, total: number) => void }): Promise<Verification>;
   close(): Promise<void>;

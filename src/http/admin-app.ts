@@ -21,7 +21,7 @@ const { version } = createRequire(import.meta.url)('../../package.json') as { ve
 export interface AdminDependencies {
   settings: Settings;
   bridge: Bridge;
-  audit: AuditLog & Pick<Store, 'onEvents'>;
+  audit: AuditLog & Pick<Store, 'onEvents' | 'holdings'>;
   clock: Clock;
   log: Log;
   redact: Redact;

@@ -1,10 +1,9 @@
+import { alertForBot } from '../domain/alert-view.js';
 import type { AlertView, ExecutionView, OrderView } from '../domain/audit.js';
-import { type Cell, csvLine } from './csv.js';
+import type { Cell, CsvLayout } from './csv.js';
 
-const EXECUTION_COLUMNS = ['bot', 'mode', 'instrument'] as const satisfies (keyof ExecutionView)[];
+const ORDER_IDS = ['clientOrderId', 'exchangeOrderId'] as const satisfies (keyof OrderView)[];
 const ORDER_COLUMNS = [
-  'clientOrderId',
-  'exchangeOrderId',
   'purpose',
   'side',
   'type',
@@ -19,41 +18,49 @@ const ORDER_COLUMNS = [
   'feeCurrency',
 ] as const satisfies (keyof OrderView)[];
 
-export const ALERT_CSV_HEADER: string = csvLine([
+const COLUMNS = [
   'alertId',
   'receivedAt',
-  ...EXECUTION_COLUMNS,
+  'bot',
+  'mode',
+  'instrument',
   'status',
   'reasonCode',
   'reasonMessage',
   'warnings',
+  ...ORDER_IDS,
   ...ORDER_COLUMNS,
   'body',
-]);
+];
 
-/** A line for each order. An execution with no order, and a refused alert, get one line too. */
-export function alertCsv(alert: AlertView): string {
-  if (alert.executions.length === 0) return row(alert, null, null);
-  return alert.executions
-    .flatMap((execution): string[] =>
-      execution.orders.length === 0
-        ? [row(alert, execution, null)]
-        : execution.orders.map((order): string => row(alert, execution, order)),
-    )
-    .join('');
+/** A line for each order, of `bot` or of all. An execution with no order, and a refused alert, get one line too. */
+export function alertLayout(bot: string | undefined): CsvLayout<AlertView> {
+  return { columns: COLUMNS, rowsOf: (alert): Cell[][] => rowsOf(alertForBot(alert, bot)) };
 }
 
-function row(alert: AlertView, execution: ExecutionView | null, order: OrderView | null): string {
+function rowsOf(alert: AlertView): Cell[][] {
+  if (alert.refusal) return [row(alert, null, null)];
+  return alert.executions.flatMap((execution): Cell[][] =>
+    execution.orders.length === 0
+      ? [row(alert, execution, null)]
+      : execution.orders.map((order): Cell[] => row(alert, execution, order)),
+  );
+}
+
+function row(alert: AlertView, execution: ExecutionView | null, order: OrderView | null): Cell[] {
   const reason = execution?.reason ?? alert.refusal;
-  return csvLine([
-    alert.id,
+  return [
+    { id: alert.id },
     alert.receivedAt,
-    ...EXECUTION_COLUMNS.map((column): Cell => execution?.[column]),
+    execution?.bot ?? alert.bots.join(' '),
+    execution?.mode,
+    execution?.instrument ?? alert.instrument,
     execution?.status ?? 'refused',
     reason?.code,
     reason?.message,
     execution?.warnings.map((warning): string => warning.message).join('; '),
+    ...ORDER_IDS.map((column): Cell => ({ id: order?.[column] })),
     ...ORDER_COLUMNS.map((column): Cell => order?.[column]),
     alert.body,
-  ]);
+  ];
 }

@@ -3,7 +3,7 @@ import type { AdjustmentFact, Fact, FillFact, OrderTotalFact, PaymentFact, Takeo
 /** How far the bridge's estimate of the exchange's clock may be out. */
 export const CLOCK_ERROR_MS = 2000;
 /** A penalty that names no order belongs to a liquidation at most this far from it. */
-const PENALTY_REACH_MS = 60_000;
+export const PENALTY_REACH_MS = 60_000;
 /** Above every real trade id. */
 const LAST_TRADE = '9'.repeat(40);
 

@@ -14,9 +14,10 @@ const UNTRADED_OUTCOMES = OUTCOMES.filter((outcome) => outcome !== 'filled' && o
 /**
  * An execution can be abandoned after its order has traded. Stops are listed under an execution too, and their fills
  * are not its own. A quote inside a record's text is escaped, so these patterns can only match its fields.
+ * It is a count because PostgreSQL may answer NOT EXISTS by reading every order.
  */
-const HAS_NO_FILL = `NOT EXISTS (
-  SELECT 1 FROM alerts JOIN executions ON executions.alert_id = alerts.id
+const HAS_NO_FILL = `0 = (
+  SELECT COUNT(*) FROM alerts JOIN executions ON executions.alert_id = alerts.id
     JOIN orders ON orders.execution_id = executions.id
   WHERE alerts.sequence = found.sequence AND executions.bot || '' = found.bot
     AND (orders.record LIKE '%"purpose":"entry"%' OR orders.record LIKE '%"purpose":"exit"%')

@@ -1,11 +1,12 @@
-import type { Page, PageQuery, Period } from '../domain/store.js';
+import type { Period } from '../domain/period.js';
+import type { Page, PageQuery } from '../domain/store.js';
 import { UserError } from '../domain/user-error.js';
 import { readHead } from './chain.js';
 import type { Sql, Value } from './database.js';
 
 /** The log is taken to be in order of time, apart from a clock set back by this much or wrong for this many events. */
 const CLOCK_STEP_MS = 60 * 60 * 1000;
-const CONVINCING_RUN = 256;
+const CONVINCING_RUN = 64;
 
 /** SQL with one placeholder, and its value. Without a value the condition is left out. */
 export type Condition = readonly [text: string, value: Value | undefined];

@@ -1,9 +1,9 @@
 import type { PositionFate } from '../domain/audit.js';
 import type { Fact, FillFact, OrderTotalFact } from '../domain/fact.js';
 import { closingSide, type Order, positionSideOf } from '../domain/order.js';
-import { tradeView } from '../domain/performance-tally.js';
 import type { PositionRecord } from '../domain/position-record.js';
 import type { Trade } from '../domain/trade.js';
+import { tradeView } from '../domain/trade-view.js';
 import type { Sql } from './database.js';
 import { orderOf, tradeInRow } from './formats/earlier-records.js';
 import { type RecordRow, recordOf } from './rows.js';

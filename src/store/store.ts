@@ -1,5 +1,6 @@
 import type { Activity } from '../domain/activity.js';
 import type { AlertView, EventView } from '../domain/audit.js';
+import type { FillHistory } from '../domain/fill-history.js';
 import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
 import type { Order } from '../domain/order.js';
@@ -11,6 +12,7 @@ import { readAlert, readAlertPage } from './alert-pages.js';
 import { createCluster } from './cluster.js';
 import type { Database } from './database.js';
 import { readEventPage, readEventsAfter } from './event-pages.js';
+import { readFillHistory } from './fill-history.js';
 import { readEarlierPositions } from './formats/earlier-positions.js';
 import { admitAlert, refuseAlert } from './intake.js';
 import { createJournal } from './journal.js';
@@ -79,6 +81,8 @@ export function createStore(database: Database, format: number = FORMAT): Store 
     activity: (query): Promise<Page<Activity>> => read((sql) => readActivityPage(sql, query)),
     eventsAfter: (sequence, limit): Promise<EventView[]> => read((sql) => readEventsAfter(sql, sequence, limit)),
     trades: (query): Promise<Page<Trade>> => read((sql) => readTradePage(sql, query)),
+    fillHistory: (query): Promise<FillHistory> =>
+      readFillHistory(database, { readPositions: positions, hasFacts: format > 1 }, query),
     verify: (options): Promise<Verification> => verifyChain(database, options),
 
     onEvents(listener: Listener): () => void {

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { UnlistedAlerts } from '../domain/audit.js';
-import type { AlertQuery, AuditLog, Period } from '../domain/store.js';
+import { isWithin, type Period } from '../domain/period.js';
+import type { AlertQuery, AuditLog } from '../domain/store.js';
 import { findAlertSequences } from './alert-pages.js';
 import { readHead } from './chain.js';
 import type { Database, Sql } from './database.js';
@@ -68,12 +69,12 @@ function createLeftOutCounter(database: Pick<Database, 'read'>): (period: Period
     }
   }
 
-  return async ({ since = 0, until = Number.POSITIVE_INFINITY }: Period): Promise<number> => {
+  return async (period: Period): Promise<number> => {
     reading ??= readOn().finally(() => {
       reading = null;
     });
     await reading;
-    return notices.reduce((total, { at, count }) => (at >= since && at < until ? total + count : total), 0);
+    return notices.reduce((total, { at, count }) => (isWithin(period, at) ? total + count : total), 0);
   };
 }
 

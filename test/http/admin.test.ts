@@ -30,7 +30,12 @@ describe('the admin API', () => {
 
     const page = (await get('/alerts?limit=2')).body;
     expect(ids(page)).toEqual([third.id, second.id]);
-    expect((await get(`/alerts?limit=2&cursor=${page.next}`)).body).toEqual({ alerts: [first], next: null });
+    expect((await get(`/alerts?limit=2&cursor=${page.next}`)).body).toEqual({
+      alerts: [first],
+      next: null,
+      leftOut: 0,
+      unattributed: false,
+    });
     const found = async (query: string) => ids((await get(`/alerts?${query}`).expect(200)).body);
     expect(await found('bot=trend&status=filled')).toEqual([first.id]);
     expect(await found(`instrument=${ETH.toLowerCase()}`)).toEqual([second.id]);

@@ -65,7 +65,7 @@ describe('performance figures', () => {
 describe('/trades and /performance', () => {
   it('give a round trip the profit after fees that the bot booked', async () => {
     const { get, trade } = await startService();
-    await get('/performance').expect({ performance: [] });
+    await get('/performance').expect({ performance: [], totals: [] });
     await trade();
     await trade({ action: 'EXIT_LONG', price: '51000' });
     const [{ total }] = (await get('/status')).body.bots[0].profits;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { tradeView } from '../../src/domain/performance-tally.js';
 import type { Store } from '../../src/domain/store.js';
+import { tradeView } from '../../src/domain/trade-view.js';
 import { scanTrades } from '../../src/http/performance-reader.js';
 import { openExisting, openStoreForReading } from '../../src/store/open.js';
 import { admit, BTC, execute, open, temporaryLocation, tradeOf } from './fixtures.js';
@@ -39,8 +39,12 @@ test.each([
   const store = await open(await olderDatabase(), opener);
   const { head, events } = ANSWERS.verified;
   expect(await store.verify({ earlierHead: head })).toMatchObject({ isIntact: true, events });
-  const trades = (await store.trades({ limit: 10 })).items.map(tradeView);
-  expect(trades).toEqual(ANSWERS.trades.map((trade: object) => ({ ...trade, funding: null })));
+  const trades = (await store.trades({ limit: 10 })).items.map((trade) => tradeView(trade));
+  const sizes = [
+    { coins: '0.01', notional: '500' },
+    { coins: '0.03', notional: '1200' },
+  ];
+  expect(trades).toEqual(ANSWERS.trades.map((trade: object, index) => ({ ...trade, ...sizes[index], funding: null })));
   expect((await scanTrades(store, {})).performance).toMatchObject(ANSWERS.performance);
   const handled = (await store.alerts({ limit: 50 })).items.flatMap((alert) => alert.executions);
   expect(handled).toMatchObject(ANSWERS.executions);

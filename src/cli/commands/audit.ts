@@ -1,3 +1,5 @@
+import type { UnlistedAlerts } from '../../domain/audit.js';
+import { counted } from '../../domain/figures.js';
 import type { AuditLog } from '../../domain/store.js';
 import { UserError } from '../../domain/user-error.js';
 import { type Filters, readFilters } from '../../http/audit-query.js';
@@ -15,26 +17,28 @@ export interface AuditOptions {
   status?: string;
   instrument?: string;
   since?: string;
+  until?: string;
   limit?: string;
   json?: boolean;
   csv?: boolean;
+  excel?: boolean;
   follow?: boolean;
 }
 
 export async function audit(context: Context, id: string | undefined, options: AuditOptions): Promise<number> {
-  const { json, csv, follow, ...given } = options;
-  const reading = readFilters(given, ['bot', 'status', 'instrument', 'since', 'limit'], Date.now());
+  const { json, csv, excel, follow, ...given } = options;
+  const { database, bots } = context.settings();
+  const reading = readFilters(given, ['bot', 'status', 'instrument', 'since', 'until', 'limit'], Date.now(), bots);
   if ('problem' in reading) throw new UserError(`--${reading.problem}`);
   const { filters } = reading;
   if (id !== undefined && (follow || Object.keys(filters).length > 0)) {
     throw new UserError('an id names one alert: leave out the id, or the filters and --follow');
   }
-  const format = json ? 'json' : csv ? 'csv' : 'table';
-  const { database } = context.settings();
+  const format = json ? 'json' : excel ? 'excel' : csv ? 'csv' : 'table';
   const open = (): Promise<AuditLog> => openStoreForReading(database);
 
   if (follow) {
-    const list = createListing(format);
+    const list = createListing(format, filters.bot);
     if (process.stdout.isTTY) hint('Following the audit log; Ctrl-C ends it.');
     for await (const alerts of followAlerts(open, { limit: TABLE_LIMIT, ...filters })) await list(alerts);
     return 0;
@@ -56,7 +60,7 @@ async function showAlert(context: Context, log: AuditLog, id: string, format: Li
 
 async function listAlerts(context: Context, log: AuditLog, filters: Filters, format: ListingFormat): Promise<void> {
   const limit = filters.limit ?? (format === 'table' ? TABLE_LIMIT : undefined);
-  const list = createListing(format);
+  const list = createListing(format, filters.bot);
   const progress = createProgress();
   let count = 0;
   for await (const alerts of alertPages(log, { ...filters, limit })) {
@@ -67,9 +71,17 @@ async function listAlerts(context: Context, log: AuditLog, filters: Filters, for
   progress.clear();
   if (format !== 'table') return;
   if (count > 0 && count === limit) hint(`These are the latest ${count}; --limit shows more.`);
+  for (const note of unlistedNotes(await log.unlistedAlerts(filters))) hint(note);
   if (count > 0) hint(`Each step of one alert: ${context.spell('audit', 'ALERT')}`);
   else if (Object.keys(filters).length > 0) hint('No alert matches.');
   else hint(`No alert has come yet. To try one: ${context.spell('send')}`);
+}
+
+function unlistedNotes({ leftOut, unattributed }: UnlistedAlerts): string[] {
+  const flood = `Not listed: at least ${counted(leftOut, 'refused or repeated alert')} that came too fast to be recorded.`;
+  const nameless =
+    'Not listed: refused alerts whose bot or instrument could not be read. Leave out those filters to see them.';
+  return [...(leftOut > 0 ? [flood] : []), ...(unattributed ? [nameless] : [])];
 }
 
 export async function verify(context: Context, options: { head?: string; json?: boolean }): Promise<number> {

@@ -13,6 +13,7 @@ import type {
 import type { Units } from '../../position/arithmetic.js';
 import type { Closing } from '../../position/change.js';
 import { finalPart } from '../../position/checkpoint.js';
+import { finalBooking } from '../../position/final-booking.js';
 import { advanced, type Folded, type FoldStep, fold } from '../../position/fold.js';
 import { widened } from '../../position/open-position.js';
 import { contractOf, tradeOf, unitsOf } from '../../position/record.js';
@@ -217,7 +218,9 @@ export class RecordKeeper {
     this.#isUnsaved ||= count > 0 || Math.floor(at / 600_000) > Math.floor(record.checkpoint.at / 600_000);
     record.checkpoint = advanced(record.checkpoint, this.#folded, { count, at, openOrderIds });
     this.#folded = { state, steps: steps.slice(count) };
-    for (const { fact, booking, closings } of steps.slice(0, count)) {
+    for (const step of steps.slice(0, count)) {
+      const { fact, closings } = step;
+      const booking = finalBooking(step, record);
       this.#facts.delete(fact.key);
       const { key } = fact;
       this.#saver.save(
