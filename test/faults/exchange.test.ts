@@ -133,7 +133,7 @@ test.concurrent('a position closed by hand is noticed, and its exit opens nothin
     status: 'skipped',
     reason: { code: 'no_position' },
   });
-  await service.untilEvent('outside_fill', /placed outside the bridge sold 1/);
+  await service.untilEvent('outside_fill', /placed outside the bridge sold 0.01 BTC/);
   await service.until(() => account.openAlgos(BTC).length === 0, 'the stop to go');
   expect(service.fills()).toEqual(['buy 1', 'sell 1']);
 });
@@ -153,7 +153,7 @@ test.concurrent('a liquidation is booked without any alert', async ({ start }) =
   service.exchange.setPrice(BTC, '40000');
   service.exchange.liquidate(BTC);
 
-  await service.untilEvent('outside_fill', /A liquidation sold 1/);
+  await service.untilEvent('outside_fill', /A liquidation sold 0.01 BTC/);
   expect(await service.positions()).toEqual([]);
   expect((await service.trade(service.universal('EXIT_LONG'))).reason?.code).toBe('no_position');
 });

@@ -119,7 +119,7 @@ test.concurrent('a stop that fired while the bridge was down is booked', async (
   service.exchange.setPrice(BTC, '48900');
   await service.startInline();
 
-  await service.untilEvent('outside_fill', /The stop-loss sold 1/);
+  await service.untilEvent('outside_fill', /The stop-loss sold 0.01 BTC/);
   expect(await service.positions()).toEqual([]);
 });
 

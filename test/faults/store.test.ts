@@ -137,7 +137,7 @@ withSizeLimit.concurrent('a full disk that also holds the log does not end the s
   limitFiles(service, 'unlimited');
 
   expect((await service.trade(alert)).status).toBe('filled');
-  await service.until(() => service.output().includes('filled: bought 1'), 'the log to resume');
+  await service.until(() => service.output().includes('Opened a long of 0.01 BTC'), 'the log to resume');
 });
 
 test.concurrent('a backup copied over the running database stops trading, and is whole after the exit', async ({

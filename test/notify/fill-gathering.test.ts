@@ -1,12 +1,15 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { EventType, EventView } from '../../src/domain/audit.js';
 import type { Fact } from '../../src/domain/fact.js';
+import type { Log } from '../../src/domain/log.js';
 import type { Bot } from '../../src/domain/settings.js';
+import { logEvent } from '../../src/engine/event-log.js';
 import { RecordKeeper } from '../../src/engine/fills/keeper.js';
 import type { Note } from '../../src/engine/note.js';
 import { noticeOfEvent } from '../../src/notify/event-notices.js';
 import { createFillGathering } from '../../src/notify/fill-gathering.js';
 import type { Notice } from '../../src/notify/notice.js';
+import { lineOf } from '../../src/notify/wording.js';
 import { emptyRecord } from '../../src/position/record.js';
 import { createManualClock } from '../okx/rig.js';
 import { fill, INVERSE, LINEAR, payment, SPOT, total } from '../position/facts.js';
@@ -18,6 +21,7 @@ const SOL = 'SOL-USDT-SWAP';
 function rig() {
   const clock = createManualClock();
   const notices: Notice[] = [];
+  const events: EventView[] = [];
   const gathering = createFillGathering(clock, (event) => notices.push(...[noticeOfEvent(event, BOTS) ?? []].flat()));
 
   function open(entry: string, instrument = SOL, { contract } = LINEAR) {
@@ -25,6 +29,7 @@ function rig() {
     const note: Note = (type: EventType, alertId, message, data) => {
       const at = new Date(clock.now()).toISOString();
       const event: EventView = { sequence: 1, at, type, alertId, bot: 'trend', message, data: { ...key, ...data } };
+      events.push(event);
       gathering.add(event);
     };
     const record = { ...emptyRecord(key, 'cross'), contract };
@@ -32,7 +37,7 @@ function rig() {
     return { note, hear: (...facts: Fact[]) => keeper.takeIn(...facts) };
   }
 
-  return { clock, notices, gathering, open, messages: () => notices.map(({ message }) => message) };
+  return { clock, notices, events, gathering, open, messages: () => notices.map(({ message }) => message) };
 }
 
 test.each([
@@ -46,7 +51,7 @@ test.each([
     clock.advance(3000);
     hear(fill(n, `${who} sell 0.5 at ${n % 2 ? 97 : 98}`, { order: `o${n % 3}`, fee: '0.01' }));
   }
-  const message = `${cause} sold 15 contracts of ${SOL} at an average of 97.5. Closed ${SOL} long 15 contracts, from 100 to 97.5: -37.8 USDT after fees.`;
+  const message = `${SOL}: ${cause} closed the long of 15 SOL (1,463 USDT) at 97.5 for -37.80 USDT.`;
   expect(notices).toMatchObject([{ type: 'trade_closed', severity, message, instrument: SOL }]);
   clock.advance(3_600_000);
   expect([notices.length, clock.timerCount()]).toEqual([1, 0]);
@@ -60,7 +65,7 @@ test('running totals, and the listed fills that repeat them, count once', () => 
   hear(total(3, 'stop sell 2 at 98', { order: 's' }));
   hear(fill(2, 'stop sell 1 at 98', { order: 's' }), fill(3, 'stop sell 1 at 98', { order: 's' }));
   clock.advance(60_000);
-  expect(messages()).toEqual([expect.stringMatching(/^The stop-loss sold 2 contracts of \S+ at 98\. Closed/)]);
+  expect(messages()).toEqual([`${SOL}: The stop-loss closed the long of 2 SOL (196 USDT) at 98 for -4.00 USDT.`]);
 });
 
 test('fills that leave the position open are one notice once they stop coming', () => {
@@ -72,7 +77,7 @@ test('fills that leave the position open are one notice once they stop coming', 
   }
   expect(notices).toEqual([]);
   clock.advance(1000);
-  const message = `A liquidation sold 3 contracts of ${SOL} at 90.`;
+  const message = `${SOL}: A liquidation sold 3 SOL (270 USDT) at 90, which leaves 7 SOL (630 USDT).`;
   expect(notices).toMatchObject([{ type: 'outside_fill', severity: 'problem', message }]);
 });
 
@@ -94,7 +99,9 @@ test('a stop-out that something else finishes is still one notice, and a problem
   hear(fill(2, 'stop sell 1 at 98'));
   hear(fill(3, 'hand sell 1 at 97'));
   hear(fill(4, 'exit sell 1 at 96'));
-  const message = expect.stringMatching(/^The stop-loss sold 1 .* outside the bridge sold 1 .* Closed .* -9 USDT/);
+  const message = expect.stringMatching(
+    /: The stop-loss sold 1 .* outside the bridge sold 1 .* closed the rest .* -9.00 USDT/,
+  );
   expect(notices).toMatchObject([{ severity: 'problem', topics: ['trades', 'problems'], message }]);
 });
 
@@ -105,8 +112,8 @@ test('two positions are told apart, and an inverse one is averaged as OKX does',
     for (const { hear } of [sol, btc]) hear(fill(n + 2, `stop sell 1 at ${price}`));
   }
   expect(messages()).toEqual([
-    expect.stringMatching(/SOL-USDT-SWAP at an average of 50\. .* to 50:/),
-    expect.stringMatching(/BTC-USD-SWAP at an average of 48\. .* to 48:/),
+    expect.stringMatching(/^SOL-USDT-SWAP: .* of 2 SOL .* at 50 for/),
+    expect.stringMatching(/^BTC-USD-SWAP: .* \(200 USD\) at 48 for/),
   ]);
 });
 
@@ -116,7 +123,7 @@ test('the dust that a spot stop sells after its trade has closed is no second no
   hear(fill(2, 'stop sell 0.995 at 98', { order: 's' }));
   hear(fill(3, 'stop sell 0.005 at 98', { order: 's' }));
   clock.advance(60_000);
-  expect(messages()).toEqual([expect.stringContaining('sold 0.995 coins')]);
+  expect(messages()).toEqual([expect.stringContaining('long of 0.995 SOL')]);
 });
 
 test('the next position is told of, however soon it is stopped out', () => {
@@ -125,7 +132,10 @@ test('the next position is told of, however soon it is stopped out', () => {
   hear(fill(2, 'stop sell 1 at 98'));
   hear(fill(3, 'entry buy 2 at 98'));
   hear(fill(4, 'stop sell 2 at 96'));
-  expect(messages()).toEqual([expect.stringContaining('sold 1 '), expect.stringMatching(/^The stop-loss sold 2 /)]);
+  expect(messages()).toEqual([
+    expect.stringContaining('long of 1 SOL'),
+    expect.stringMatching(/: The stop-loss closed the long of 2 SOL/),
+  ]);
 });
 
 test("an alert's trade is told after the fills that came before it", () => {
@@ -137,10 +147,37 @@ test("an alert's trade is told after the fills that came before it", () => {
 });
 
 test.each([
-  [[], '5 USDT after fees.'],
-  [[payment(2, 'funding', '-0.25')], '4.75 USDT after fees and funding.'],
+  [[], '+5.00 USDT after fees.'],
+  [[payment(2, 'funding', '-0.25')], '+4.75 USDT after fees and funding.'],
 ])('a closed trade names funding only where there was some, and a payment is not told', (payments, ending) => {
-  const { messages, open } = rig();
-  open('entry buy 1 at 100').hear(...payments, fill(3, 'exit sell 1 at 105'));
-  expect(messages()).toEqual([`Closed ${SOL} long 1 contracts, from 100 to 105: ${ending}`]);
+  const { notices, open } = rig();
+  const { hear, note } = open('entry buy 1 at 100');
+  hear(...payments, fill(3, 'exit sell 1 at 105'));
+  note('execution_ended', fill(3, 'exit sell 1 at 105').source.alertId, 'sold', { status: 'filled' });
+  const message = `Closed the ${SOL} long of 1 SOL (100 USDT), from 100 to 105: ${ending}`;
+  expect(notices).toMatchObject([{ message: 'sold', covers: [{ type: 'trade_closed', message }] }]);
+});
+
+test("a close is told alone when the rest of its alert's work is held up", () => {
+  const { clock, messages, open } = rig();
+  open('entry buy 1 at 100').hear(fill(2, 'exit sell 1 at 105'));
+  clock.advance(4999);
+  expect(messages()).toEqual([]);
+  clock.advance(1);
+  expect(messages()).toEqual([`${SOL}: An exit closed the long of 1 SOL (105 USDT) at 105 for +5.00 USDT.`]);
+  expect(clock.timerCount()).toBe(0);
+});
+
+test.each([
+  ['2027-01-04T09:00:00Z', 'at 03:12:05 UTC'],
+  ['2027-01-05T09:00:00Z', 'on 2027-01-04 at 03:12:05 UTC'],
+])('a stop that is learned of at %s is told, and logged, with its own time', (now, time) => {
+  const { notices, events, open } = rig();
+  const at = Date.parse('2027-01-04T03:12:05Z');
+  open('entry buy 1 at 100').hear({ ...fill(2, 'stop sell 1 at 98'), at });
+  const lines = notices.map((notice) => lineOf(notice, Date.parse(now)));
+  expect(lines).toEqual([expect.stringContaining(` · ${time} · ${SOL}: The stop-loss closed`)]);
+  const info = vi.fn();
+  for (const event of events) logEvent({ info } as unknown as Log, { ...event, at: now });
+  expect(info.mock.calls.map(([message]) => message.split('. ').at(-1))).toEqual(Array(2).fill(`That was ${time}.`));
 });

@@ -134,7 +134,7 @@ test('a failing service is tried eight times and logged once without its URL, an
   expect(it.logged.join()).not.toMatch(/127\.0|hooks/);
   it.fill();
   await it.pass(1000);
-  expect(it.texts()[8]).toContain('1 earlier notice(s) could not be sent');
+  expect(it.texts()[8]).toContain('1 earlier notice could not be sent');
 });
 
 test('a redirect is neither followed nor tried again', async () => {
@@ -309,9 +309,7 @@ test('fills that are still being gathered are sent on closing', async () => {
   const fill = { cause: 'stop_loss', instrument: 'BTC-USDT-SWAP', side: 'sell', size: '1', price: '48000' };
   for (let n = 0; n < 3; n++) it.emit('outside_fill', 'one of three', fill);
   await it.notifier.close();
-  expect(it.all()).toMatch(
-    /^🔴 LIVE · trend · ⚠️ PROBLEM · The stop-loss sold 3 contracts of BTC-USDT-SWAP at 48000\.$/,
-  );
+  expect(it.all()).toMatch(/^🔴 LIVE · trend · ⚠️ PROBLEM · BTC-USDT-SWAP: The stop-loss sold 3 contracts at 48,000\.$/);
 });
 
 const movedTo = (id: unknown) => JSON.stringify({ description: 'upgraded', parameters: { migrate_to_chat_id: id } });

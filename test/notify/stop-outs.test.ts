@@ -26,6 +26,9 @@ test.each([
   await service.stop();
   expect(receiver.requests.flatMap(({ body }) => body.notices)).toMatchObject([
     { type: 'execution_ended' },
-    { type: 'trade_closed', message: expect.stringMatching(`^${cause} sold 3 contracts .* Closed .* after fees`) },
+    {
+      type: 'trade_closed',
+      message: expect.stringMatching(`^${BTC}: ${cause} closed the long of 0.03 BTC .* for -[\\d.]+ USDT\\.$`),
+    },
   ]);
 });

@@ -15,18 +15,27 @@ async function rig(bot = {}) {
   return { service, trades, problems };
 }
 
-test('a fill is one line, a close adds its profit, and stopping sends what is left', async () => {
+test('a trade is one line, a close has its profit, and stopping sends what is left', async () => {
   const { service, trades, problems } = await rig();
   await service.trade(service.universal('ENTER_LONG'));
-  await service.trade(service.universal('EXIT_LONG'));
-  await service.trade(service.universal('EXIT_LONG'));
+  await service.trade(service.universal('ENTER_SHORT'));
+  await service.trade(service.universal('EXIT_SHORT'));
+  await service.trade(service.universal('EXIT_SHORT'));
+  await service.trade(service.universal('ENTER_LONG'));
+  await service.admin('/api/v1/flatten', { all: true });
   await service.stop();
   expect(trades.all().split('\n')).toEqual([
-    expect.stringMatching(/^🔴 LIVE · trend · BTC-USDT-SWAP filled: bought 1/),
-    expect.stringMatching(/Closed BTC-USDT-SWAP .* USDT after fees/),
-    expect.stringMatching(/filled: sold 1/),
+    '🔴 LIVE · trend · BTC-USDT-SWAP: Opened a long of 0.01 BTC (500 USDT) at 50,000.',
+    '🔴 LIVE · trend · BTC-USDT-SWAP: Closed the long (-0.50 USDT) and opened a short of 0.01 BTC (500 USDT) at 50,000.',
+    '🔴 LIVE · trend · BTC-USDT-SWAP: Closed the short of 0.01 BTC (500 USDT) at 50,000 for -0.50 USDT.',
+    expect.stringMatching(/: Opened a long/),
+    expect.stringMatching(/Flattened trend: on BTC-USDT-SWAP closed the long .* for -0.50 USDT\.$/),
   ]);
-  expect(problems.requests).toEqual([]);
+  // A program that listens for closed trades still hears of each.
+  const [closed, ended] = ['trade_closed', 'execution_ended'];
+  const types = trades.requests.flatMap(({ body }) => body.notices.map(({ type }) => type));
+  expect(types).toEqual([ended, closed, ended, closed, ended, ended, closed, 'flatten_ended']);
+  expect(problems.all().split('\n')).toEqual([expect.stringContaining('Flattened trend')]);
 });
 
 test('a refusal, a risk limit, a stop-out and a flatten are problems', async () => {
@@ -36,13 +45,13 @@ test('a refusal, a risk limit, a stop-out and a flatten are problems', async () 
   await service.trade(service.universal('ENTER_LONG'));
   await service.until(() => service.standIn.account.openAlgos().length > 0, 'the stop');
   service.standIn.account.setPrice('BTC-USDT-SWAP', '48000');
-  await service.until(() => problems.all().includes('after fees'), 'the stop-out');
+  await service.until(() => problems.all().includes('The stop-loss'), 'the stop-out');
   await service.admin('/api/v1/flatten', { all: true });
   await service.stop();
-  for (const part of ['(stale)', '(risk_limit)', 'The stop-loss sold', 'Flattened trend']) {
+  for (const part of ['(stale)', '(risk_limit)', 'The stop-loss closed', 'Flattened trend']) {
     expect(problems.all()).toContain(part);
   }
-  expect(trades.all()).toContain('The stop-loss sold');
+  expect(trades.all()).toContain('The stop-loss closed');
   expect(trades.all() + problems.all()).not.toContain(SIGNAL_TOKEN);
 });
 

@@ -41,7 +41,9 @@ export function outsideFillRow(event: EventView, stretch: Stretch): Row | null {
     run.unshift(earlier);
   }
   const message = outsideFillText(run.map(outsideFillOf).reduce(sumOfFills));
-  return { kind: event.data.isAdding ? 'operator' : 'stop', message };
+  // An older event does not say whether it added to the position, but an addition realises nothing.
+  const { isAdding = event.data.cause === 'manual' && event.data.profit === '0' } = event.data;
+  return { kind: isAdding ? 'operator' : 'stop', message };
 }
 
 export function tradeRow(event: EventView, stretch: Stretch): Row | null {

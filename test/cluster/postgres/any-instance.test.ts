@@ -120,9 +120,9 @@ test('each notification is sent by one instance', async () => {
   expect(
     receiver
       .all()
-      .match(/filled: bought|\(stale\)/g)
+      .match(/Opened a long|\(stale\)/g)
       ?.sort(),
-  ).toEqual(['(stale)', 'filled: bought']);
+  ).toEqual(['(stale)', 'Opened a long']);
 });
 
 test('instances whose settings differ say so, until one leaves', async () => {
