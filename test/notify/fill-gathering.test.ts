@@ -169,11 +169,11 @@ test("a close is told alone when the rest of its alert's work is held up", () =>
 });
 
 test.each([
-  ['2027-01-04T09:00:00Z', 'at 03:12:05 UTC'],
-  ['2027-01-05T09:00:00Z', 'on 2027-01-04 at 03:12:05 UTC'],
+  ['2027-01-16T09:00:00Z', 'at 03:12:05 UTC'],
+  ['2027-01-17T09:00:00Z', 'on 2027-01-16 at 03:12:05 UTC'],
 ])('a stop that is learned of at %s is told, and logged, with its own time', (now, time) => {
   const { notices, events, open } = rig();
-  const at = Date.parse('2027-01-04T03:12:05Z');
+  const at = Date.parse('2027-01-16T03:12:05Z');
   open('entry buy 1 at 100').hear({ ...fill(2, 'stop sell 1 at 98'), at });
   const lines = notices.map((notice) => lineOf(notice, Date.parse(now)));
   expect(lines).toEqual([expect.stringContaining(` · ${time} · ${SOL}: The stop-loss closed`)]);
