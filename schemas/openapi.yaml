@@ -270,6 +270,57 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         default: { $ref: "#/components/responses/Other" }
 
+  /api/v1/trades/{id}:
+    get:
+      operationId: getTrade
+      summary: Read one trade, or an open position, with its fills, stops and alerts
+      parameters:
+        - name: id
+          in: path
+          required: true
+          description: The id of a closed trade or of an open position.
+          schema: { type: string }
+      responses:
+        "200":
+          description: Its lists are oldest first.
+          content: { application/json: { schema: { $ref: "#/components/schemas/TradeDetail" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
+  /api/v1/candles:
+    get:
+      operationId: getCandles
+      summary: Read OKX's candles
+      description: The finest size is chosen of which limit candles cover the period. Without since, that is one day.
+      parameters:
+        - name: instrument
+          in: query
+          required: true
+          description: An OKX id, or a spelling that stands for one instrument.
+          schema: { type: string }
+        - name: bot
+          in: query
+          description: The bot whose account is asked. Without it, the first account on OKX's prices.
+          schema: { type: string }
+        - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
+        - name: limit
+          in: query
+          description: At most this many candles.
+          schema: { type: integer, minimum: 1, maximum: 300, default: 300 }
+      responses:
+        "200":
+          description: Oldest first. The last may still be forming.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Candles" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
   /api/v1/performance:
     get:
       operationId: getPerformance
@@ -492,7 +543,7 @@ components:
               error:
                 properties: { code: { enum: [unauthorized] } }
     NotFound:
-      description: No alert has that id.
+      description: Nothing has that id.
       content:
         application/json:
           schema:
@@ -1070,8 +1121,7 @@ components:
         exitPrice: { $ref: "#/components/schemas/Decimal" }
         openedAt: { $ref: "#/components/schemas/Time" }
         closedAt: { $ref: "#/components/schemas/Time" }
-        closedBy:
-          { type: string, enum: [exit, stop_loss, take_profit, trailing_stop, flatten, liquidation, delivery, manual] }
+        closedBy: { $ref: "#/components/schemas/Closer" }
         currency: { type: string }
         fees:
           description: A liquidation's penalty is among them.
@@ -1088,6 +1138,154 @@ components:
         drawdown:
           description: The worst open profit seen; zero or less.
           $ref: "#/components/schemas/Decimal"
+    Closer:
+      type: string
+      enum: [exit, stop_loss, take_profit, trailing_stop, flatten, liquidation, delivery, manual]
+    TradeDetail:
+      description: A closed trade, or an open position as the trade that it will become. Its size is all that was entered.
+      type: object
+      additionalProperties: false
+      required:
+        [
+          id,
+          account,
+          bot,
+          mode,
+          instrument,
+          side,
+          size,
+          coins,
+          notional,
+          sizeUnit,
+          held,
+          entryPrice,
+          exitPrice,
+          openedAt,
+          closedAt,
+          closedBy,
+          currency,
+          fees,
+          funding,
+          profit,
+          runUp,
+          drawdown,
+          fills,
+          stops,
+          alerts,
+          isCutShort,
+        ]
+      properties:
+        id: { type: string }
+        account: { type: string }
+        bot: { type: string }
+        mode: { $ref: "#/components/schemas/Mode" }
+        instrument: { type: string }
+        side: { $ref: "#/components/schemas/Side" }
+        size: { $ref: "#/components/schemas/Decimal" }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        sizeUnit: { $ref: "#/components/schemas/SizeUnit" }
+        held:
+          description: What is still open. Null once it has closed.
+          oneOf: [{ $ref: "#/components/schemas/Held" }, { type: "null" }]
+        entryPrice: { $ref: "#/components/schemas/Decimal" }
+        exitPrice:
+          description: The average of its exits so far.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        openedAt: { $ref: "#/components/schemas/Time" }
+        closedAt: { oneOf: [{ $ref: "#/components/schemas/Time" }, { type: "null" }] }
+        closedBy: { oneOf: [{ $ref: "#/components/schemas/Closer" }, { type: "null" }] }
+        currency: { type: string }
+        fees: { $ref: "#/components/schemas/Decimal" }
+        funding: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        profit:
+          description: What it has booked, after fees and funding.
+          $ref: "#/components/schemas/Decimal"
+        runUp: { $ref: "#/components/schemas/Decimal" }
+        drawdown: { $ref: "#/components/schemas/Decimal" }
+        fills: { type: array, items: { $ref: "#/components/schemas/TradeFill" } }
+        stops: { type: array, items: { $ref: "#/components/schemas/TradeStop" } }
+        alerts: { type: array, items: { $ref: "#/components/schemas/TradeAlert" } }
+        isCutShort:
+          description: It has over 2,000 fills or 100 alerts, and the rest are added up or left out.
+          type: boolean
+    Held:
+      description: Coins and notional are at the entry price, and null where the size of the contract is not known.
+      type: object
+      additionalProperties: false
+      required: [size, coins, notional]
+      properties:
+        size: { $ref: "#/components/schemas/Decimal" }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+    TradeFill:
+      description: What one order traded of the position within a minute.
+      type: object
+      additionalProperties: false
+      required: [at, side, size, coins, notional, price, closedBy, alertId, isInferred]
+      properties:
+        at: { $ref: "#/components/schemas/Time" }
+        side: { type: string, enum: [buy, sell] }
+        size: { $ref: "#/components/schemas/Decimal" }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        price: { $ref: "#/components/schemas/Decimal" }
+        closedBy:
+          description: Null for a fill that opened the position or added to it.
+          oneOf: [{ $ref: "#/components/schemas/Closer" }, { type: "null" }]
+        alertId:
+          description: Null where no alert asked for it, as for the fill of a stop.
+          type: [string, "null"]
+        isInferred:
+          description: No fill is on record for it, so it was worked out from the position.
+          type: boolean
+    TradeStop:
+      description: A stop for as long as it had one price. A move ends one and begins another.
+      type: object
+      additionalProperties: false
+      required: [purpose, price, trailingPercent, since, until, isMovedByHand, hasFired]
+      properties:
+        purpose: { type: string, enum: [stop_loss, take_profit, trailing_stop] }
+        price:
+          description: For a trailing stop, where it starts to trail, or null where it does so at once.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        trailingPercent: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        since: { $ref: "#/components/schemas/Time" }
+        until:
+          description: Null while it rests.
+          oneOf: [{ $ref: "#/components/schemas/Time" }, { type: "null" }]
+        isMovedByHand: { type: boolean }
+        hasFired: { type: boolean }
+    TradeAlert:
+      description: An alert that traded some of the position.
+      type: object
+      additionalProperties: false
+      required: [id, receivedAt, action]
+      properties:
+        id: { type: string }
+        receivedAt: { $ref: "#/components/schemas/Time" }
+        action: { type: string, enum: [ENTER_LONG, ENTER_SHORT, EXIT_LONG, EXIT_SHORT, buy, sell] }
+    Candles:
+      description: An account on builtin prices has none, and then no bar.
+      type: object
+      additionalProperties: false
+      required: [instrument, marketData, bar, candles]
+      properties:
+        instrument: { type: string }
+        marketData: { type: string, enum: [okx, builtin] }
+        bar: { enum: [1m, 3m, 5m, 15m, 30m, 1h, 2h, 4h, 6h, 12h, 1d, 1w, null] }
+        candles: { type: array, items: { $ref: "#/components/schemas/Candle" } }
+    Candle:
+      description: Days begin at 00:00 UTC, and weeks on Monday.
+      type: object
+      additionalProperties: false
+      required: [at, open, high, low, close]
+      properties:
+        at: { $ref: "#/components/schemas/Time" }
+        open: { $ref: "#/components/schemas/Decimal" }
+        high: { $ref: "#/components/schemas/Decimal" }
+        low: { $ref: "#/components/schemas/Decimal" }
+        close: { $ref: "#/components/schemas/Decimal" }
     Performances:
       type: object
       additionalProperties: false

@@ -3,10 +3,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Clock, systemClock } from '../domain/clock.js';
 import type { Venue } from '../domain/exchange.js';
 import type { Log } from '../domain/log.js';
+import type { Market } from '../domain/market.js';
 import { createRedactor, type Redact, secretsOf } from '../domain/redaction.js';
 import type { Account, Settings } from '../domain/settings.js';
 import type { Store } from '../domain/store.js';
+import type { TradeDetail } from '../domain/trade-detail.js';
 import { createEngine, type Engine } from '../engine/engine.js';
+import { readTradeDetail } from '../engine/operator/trade-reader.js';
 import { createBuiltinMarket } from '../exchange/paper/builtin-market.js';
 import { createPaperVenue } from '../exchange/paper/venue.js';
 import type { Notifier } from '../notify/notifier.js';
@@ -21,6 +24,9 @@ export interface Parts {
   log: Log;
   store: Store;
   engine: Engine;
+  /** By account name. */
+  markets: ReadonlyMap<string, Market>;
+  readTrade(id: string): Promise<TradeDetail | null>;
   /** Null where nothing is sent. */
   notifier: Notifier | null;
   /** Closes the markets, the store and the notifier. An engine that was started must be stopped first. */
@@ -47,9 +53,11 @@ export async function wire(settings: Settings, { access, logLevel, logStream }: 
   if (notifier) store.onEvents(notifier.hear);
   const venues = await createVenues(settings, clock, log, redact);
   const engine = createEngine({ settings, store, venues, clock, log, redact });
+  const markets = new Map([...venues].map(([name, { market }]): [string, Market] => [name, market]));
+  const readTrade = (id: string): Promise<TradeDetail | null> => readTradeDetail(store, markets, id);
 
   async function close(): Promise<void> {
-    await Promise.allSettled([...venues.values()].map((venue): Promise<void> => venue.market.close()));
+    await Promise.allSettled([...markets.values()].map((market): Promise<void> => market.close()));
     try {
       await store.close();
     } finally {
@@ -58,7 +66,7 @@ export async function wire(settings: Settings, { access, logLevel, logStream }: 
     }
   }
 
-  return { settings, clock, redact, log, store, engine, notifier, close };
+  return { settings, clock, redact, log, store, engine, markets, readTrade, notifier, close };
 }
 
 /** By account name. Nothing is sent before the first request. */

@@ -1,6 +1,6 @@
 import type { DecimalText } from './decimal.js';
 import type { Execution } from './execution.js';
-import type { Booking, Fact } from './fact.js';
+import type { Fact, FinalBooking } from './fact.js';
 import type { SizeUnit } from './instrument.js';
 import type { Order, OrderSide, StopPurpose } from './order.js';
 import type { RecordKey } from './position-record.js';
@@ -81,7 +81,7 @@ export interface HeldSpan extends RecordKey {
 
 export interface BookedFact {
   fact: Fact;
-  booking: Booking;
+  booking: FinalBooking;
 }
 
 /** The prices that a stop took at one moment. A null price is one that did not change. */

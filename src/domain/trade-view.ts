@@ -30,7 +30,7 @@ export function createTradeViewer(positions: readonly StoredPosition[]): (trade:
 }
 
 /** A trade does not store its contract's size, which OKX may have changed since. Its profit tells, unless that is zero. */
-function impliedContractValue(trade: Trade, { kind }: InstrumentName): DecimalText | null {
+export function impliedContractValue(trade: Trade, { kind }: InstrumentName): DecimalText | null {
   const [size, entry, exit] = [decimal(trade.size), decimal(trade.entryPrice), decimal(trade.exitPrice)];
   const longGain = kind === 'inverse' ? size.div(entry).minus(size.div(exit)) : size.times(exit.minus(entry));
   const gross = decimal(trade.profit)

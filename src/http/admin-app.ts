@@ -10,6 +10,7 @@ import { messageOf } from '../domain/user-error.js';
 import { webhookUrl } from './addresses.js';
 import { createAdminRouter } from './admin-router.js';
 import { requireAdminToken } from './admin-token.js';
+import { addChartRoutes, type ChartDependencies } from './chart-routes.js';
 import { serveConsole } from './console.js';
 import { addHistoryRoutes } from './history-routes.js';
 import { createMetrics } from './metrics.js';
@@ -18,7 +19,7 @@ import { addSteeringRoutes } from './steering-routes.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
-export interface AdminDependencies {
+export interface AdminDependencies extends ChartDependencies {
   settings: Settings;
   bridge: Bridge;
   audit: AuditLog & Pick<Store, 'onEvents' | 'holdings'>;
@@ -27,7 +28,8 @@ export interface AdminDependencies {
   redact: Redact;
 }
 
-export function createAdminApp({ settings, bridge, audit, clock, log, redact }: AdminDependencies): Express {
+export function createAdminApp(dependencies: AdminDependencies): Express {
+  const { settings, bridge, audit, clock, log, redact } = dependencies;
   const metrics = createMetrics({ settings, bridge, store: audit });
   const api = createAdminRouter(clock, redact, settings.bots);
   const { get, post } = api;
@@ -58,6 +60,7 @@ export function createAdminApp({ settings, bridge, audit, clock, log, redact }: 
     else sendJson(response, 200, check);
   });
   addHistoryRoutes(api, { audit, clock, bots: settings.bots });
+  addChartRoutes(api, dependencies);
   addSteeringRoutes(api, { settings, bridge, redact });
 
   const app = express().disable('x-powered-by').disable('etag');

@@ -6,6 +6,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parse } from 'yaml';
 import { EVENT_LEVELS } from '../../src/domain/audit.js';
 import { EXECUTION_STATUSES } from '../../src/domain/execution.js';
+import { startForTest } from '../support/test-service.js';
 import { until } from '../support/until.js';
 import { ADMIN_TOKEN, alert, BTC, PAPER_SETTINGS } from './fixtures.js';
 import { startService } from './service.js';
@@ -63,9 +64,11 @@ async function startChecked() {
   await webhook.post('/webhook').send('not an alert');
   await until(async () => (await get('/positions')).body.positions[0].stops.length === 2, 'the stops');
 
+  const [{ id: tradeId }] = (await get('/trades')).body.trades;
+
   async function ask(operation: Operation, status: number, change: (request: Test) => Test = (request) => request) {
     const request = (operation.isWebhookPort ? webhook : anonymous)[operation.method](
-      operation.path.replace('{id}', id),
+      operation.path.replace('trades/{id}', `trades/${tradeId}`).replace('{id}', id),
     );
     const response = await change(request.auth(ADMIN_TOKEN, { type: 'bearer' }));
     expect(response.status, `${operation.path}: ${response.text}`).toBe(status);
@@ -111,6 +114,7 @@ describe('schemas/openapi.yaml', () => {
   it('describes what every route answers', async () => {
     const { ask, parts } = await startChecked();
     for (const operation of operations.filter(({ method }) => method === 'get')) {
+      if (operation === named('getCandles')) continue;
       const body = await ask(operation, 200);
       for (const value of Object.values(body)) expect(value, operation.path).not.toEqual([]);
     }
@@ -130,6 +134,21 @@ describe('schemas/openapi.yaml', () => {
     await ask(named('close'), 202, (request) => request.send(position));
     vi.spyOn(parts.engine, 'flatten').mockResolvedValue([report]);
     await ask(named('flatten'), 202, (request) => request.send({ bot: 'trend' }));
+  });
+
+  it('describes an open position, and candles from OKX and from builtin prices', async () => {
+    const { ask, get } = await startChecked();
+    const ofBitcoin = (request: Test) => request.query({ instrument: BTC });
+    expect(await ask(named('getCandles'), 200, ofBitcoin)).toMatchObject({ bar: null });
+    const [{ id }] = (await get('/positions')).body.positions;
+    expectDocumented(named('getTrade'), await get(`/trades/${id}`).expect(200));
+    expectDocumented(named('getTrade'), await get('/trades/no-such-id').expect(404));
+
+    const onOkx = await startForTest();
+    onOkx.exchange.setCandle(BTC, Date.now() - 120_000, '50000');
+    const { status, body } = await onOkx.admin<{ candles: object[] }>(`/api/v1/candles?instrument=${BTC}`);
+    expect(body.candles).toHaveLength(1);
+    expectDocumented(named('getCandles'), { status, body, type: 'application/json' } as Response);
   });
 
   it('describes every error and parameter', async () => {

@@ -1,7 +1,9 @@
+import { instrumentName } from '../../domain/instrument.js';
 import type { Market } from '../../domain/market.js';
 import type { RecordKey } from '../../domain/position-record.js';
 import type { Store } from '../../domain/store.js';
 import type { TradeDetail } from '../../domain/trade-detail.js';
+import { impliedContractValue } from '../../domain/trade-view.js';
 import { contractOf, openPositions, unitsOf } from '../../position/record.js';
 import { closedSubject, openSubject, recentFacts, tradeDetail } from '../../position/story/detail.js';
 
@@ -35,6 +37,8 @@ export async function readTradeDetail(
   const finalKeys = new Set(records.facts.map(({ fact }) => fact.key));
   const facts = [...records.facts, ...recent.filter(({ fact }) => !finalKeys.has(fact.key))];
   const instrument = markets.get(subject.account)?.knownInstrument(subject.instrument) ?? null;
-  const contract = stored?.record.contract ?? (instrument && contractOf(instrument));
+  const present = stored?.record.contract ?? (instrument && contractOf(instrument));
+  const value = trade && impliedContractValue(trade, instrumentName(trade.instrument));
+  const contract = value ? { dustSize: '0', ...present, value } : present;
   return tradeDetail(subject, { ...records, facts }, unitsOf({ instrument: subject.instrument, contract }));
 }

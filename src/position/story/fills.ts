@@ -1,6 +1,6 @@
 import { Decimal, type DecimalText, decimal, ZERO } from '../../domain/decimal.js';
 import { averagePrice, type InstrumentKind } from '../../domain/instrument.js';
-import { positionSideOf } from '../../domain/order.js';
+import { openingSide, positionSideOf } from '../../domain/order.js';
 import type { Side } from '../../domain/signal.js';
 import type { Closer } from '../../domain/trade.js';
 import type { BookedFact, HeldSpan, OrderHistory, TradeRecords } from '../../domain/trade-detail.js';
@@ -52,11 +52,12 @@ function fillsOfFacts(facts: readonly BookedFact[], side: Side, units: Units): S
     if (booking.price === null) continue;
     const lot = { size: decimal(booking.size), price: decimal(booking.price) };
     if (fact.kind === 'adjustment') {
-      const closedBy = held.lt(fact.size) ? null : 'manual';
+      const isEntry = booking.side ? booking.side === openingSide(side) : held.lt(fact.size);
+      const closedBy = isEntry ? null : 'manual';
       fills.push({ ...lot, at: fact.at, closedBy, orderId: null, alertId: null });
       held = decimal(fact.size);
     } else if (isTraded(fact)) {
-      const isEntry = (fact.side === 'buy') === (side === 'long');
+      const isEntry = fact.side === openingSide(side);
       const fee = decimal(fact.fee).times(lot.size).div(fact.size).toFixed();
       const size = sizeAfterFee(units, lot, fee, fact.feeCurrency);
       const alertId = fact.source.by === 'stop' ? null : fact.source.alertId;
