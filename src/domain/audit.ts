@@ -43,6 +43,8 @@ export const EVENT_LEVELS = {
   close_requested: 'warn',
   /** Also ends a close. */
   flatten_ended: 'warn',
+  cancel_requested: 'warn',
+  pot_reset: 'warn',
   abandoned: 'warn',
   problem: 'error',
   recovered: 'info',

@@ -230,8 +230,8 @@ export interface FlattenReport {
 export interface Bridge {
   /** Never rejects, and never waits for the exchange. */
   receive(delivery: Delivery): Promise<Receipt>;
-  /** Records a refusal that was decided before the body was read. */
-  noteRefusal(refusal: Refusal, source: string | null): void;
+  /** Records a refusal that did not depend on the body. That is not kept, and only tells whose alert it was. */
+  noteRefusal(refusal: Refusal, source: string | null, body?: Uint8Array): void;
   check(body: Uint8Array): Promise<Check>;
   /** Whether an alert could be stored just now. */
   isHealthy(): Promise<boolean>;
@@ -248,4 +248,7 @@ export interface Bridge {
   close(bot: string, instrument: string, by?: string): Promise<FlattenReport>;
   /** How far a flatten or a close has come. */
   flattenReport(id: string): Promise<FlattenReport | null>;
+  /** Of one resting entry or exit. Both answer within eight seconds, or say why there is nothing to do. */
+  cancel(clientOrderId: string, by?: string): Promise<CancelReport | { problem: string }>;
+  resetPot(bot: string, by?: string): Promise<PotReport | { problem: string }>;
 }

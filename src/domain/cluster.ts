@@ -1,6 +1,7 @@
 import type { AccountReport } from './bridge.js';
 import type { Execution } from './execution.js';
 import type { Flatten } from './flatten.js';
+import type { AccountRequest } from './request.js';
 
 /** The right to trade one account. `epoch` grows each time it is claimed, which fences off earlier holders. */
 export interface Lease {
@@ -35,6 +36,7 @@ export interface Inbox {
   executions: { sequence: number; execution: Execution }[];
   /** All that are not done. */
   flattens: Flatten[];
+  requests: AccountRequest[];
   pausedBots: string[];
 }
 
@@ -52,7 +54,7 @@ export interface Cluster {
   /** Gives the executions of alerts after `sequence` in the log. */
   inbox(sequence: number): Promise<Inbox>;
   /**
-   * Hears, soon after any instance's commit, of new alerts, flattens and pauses (`work`) and of releases (`leases`).
+   * Hears, soon after any instance's commit, of new alerts, flattens, requests and pauses (`work`) and of releases (`leases`).
    * News can be lost, so callers poll as well.
    */
   onNews(listener: (news: 'work' | 'leases') => void): () => void;

@@ -2,12 +2,13 @@ import type { DecimalText } from './decimal.js';
 import type { Owner } from './owner.js';
 import type { Reason } from './reason.js';
 import type { Side } from './signal.js';
+import type { Measures } from './size-text.js';
 
 export interface FlattenResult {
   instrument: string;
   canceledOrders: number;
-  /** `coins` is missing where the size of a contract was not known. */
-  closed: { side: Side; size: DecimalText; coins?: DecimalText } | null;
+  /** One that an earlier version stored has no coins or worth. */
+  closed: ({ side: Side; size: DecimalText } & Partial<Measures>) | null;
   /** Why something is still open, or may be. */
   failure: Reason | null;
 }

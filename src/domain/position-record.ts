@@ -136,6 +136,24 @@ export type PositionChange =
   /** `key` is that of the adjustment which ended it. It `isCertain` once no late fill is to be expected. */
   | { kind: 'vanished'; at: number; key: string; side: Side; size: DecimalText; isCertain: boolean };
 
+/** Why the exchange would not close a position. */
+export interface RejectedExit {
+  positionId: string;
+  reason: Reason;
+  at?: number;
+  /** Set where it was no alert's exit. */
+  askedBy?: 'flatten' | 'close';
+}
+
+/** The first refused alert that would have closed or reduced a position. */
+export interface MissedExit extends Pick<OpenPosition, 'side' | 'openedAt'> {
+  positionId: string;
+  reason: Reason;
+  at: number;
+  /** That alert's, while it is the only one: a resend of it that trades makes up for it. */
+  fingerprint: string | null;
+}
+
 /** One bot on one instrument. */
 export interface RecordKey extends Owner {
   instrument: string;
@@ -157,8 +175,10 @@ export interface PositionRecord extends RecordKey {
   stopLostAt?: number;
   /** The last stop of that position that the exchange found too large. */
   refusedStop?: { positionId: string; size: DecimalText };
-  /** Why the exchange would not close that position. */
-  rejectedExit?: { positionId: string; reason: Reason } | undefined;
+  rejectedExit?: RejectedExit | undefined;
+  missedExit?: MissedExit | undefined;
+  /** Why the exchange does not let this key or account enter here, and since when. */
+  refusedEntry?: { reason: Reason; at: number } | undefined;
   change?: PositionChange | undefined;
   memory: AlertMemory;
   /** The last execution to place an order, which stops are listed under. */

@@ -10,6 +10,7 @@ import type { Owner } from './owner.js';
 import type { Period } from './period.js';
 import type { FactChange, PositionRecord, StoredPosition } from './position-record.js';
 import type { Refusal } from './reason.js';
+import type { AccountRequest } from './request.js';
 import type { Mode } from './settings.js';
 import type { Trade } from './trade.js';
 import type { HeldSpan, TradeRecords } from './trade-detail.js';
@@ -48,6 +49,9 @@ export interface Changes {
   /** Ids of trades that will not change again, after `trades` are written. A later change or removal fails. */
   finalTrades?: readonly string[];
   flattens?: readonly Flatten[];
+  requests?: readonly AccountRequest[];
+  /** Each is removed, unless a later one has taken its place. */
+  doneRequests?: readonly AccountRequest[];
   pauses?: readonly { bot: string; isPaused: boolean }[];
   /** A null value removes the entry. */
   paper?: readonly { account: string; key: string; value: Json | null }[];
@@ -70,9 +74,10 @@ export interface OpenWork {
   /** Every record, with the facts that are not final. */
   positions: StoredPosition[];
   flattens: Flatten[];
+  requests: AccountRequest[];
 }
 
-export type Holdings = Pick<OpenWork, 'orders' | 'positions'>;
+export type Holdings = Pick<OpenWork, 'orders' | 'positions' | 'flattens'>;
 
 export interface PageQuery extends Period {
   bot?: string;
@@ -138,6 +143,8 @@ export interface Store extends AuditLog {
   paperEntries(account: string): Promise<Map<string, Json>>;
   order(clientOrderId: string): Promise<Order | null>;
   flatten(id: string): Promise<Flatten | null>;
+  /** Whether a request is still waiting to be taken up. */
+  hasRequest(id: string): Promise<boolean>;
   trade(id: string): Promise<Trade | null>;
   /** `alertIds` are known to be of that time: those of the facts that are not final, and of the open orders. */
   tradeRecords(span: HeldSpan, alertIds: readonly string[]): Promise<TradeRecords>;

@@ -1,7 +1,18 @@
 import { hostname } from 'node:os';
 import { judgeFreshness } from '../alert/freshness.js';
+import { createIntentReader } from '../alert/intent.js';
 import { createAlertReader, type Target } from '../alert/reader.js';
-import type { Bridge, Check, Delivery, FlattenReport, OtherPosition, PauseReport, Receipt } from '../domain/bridge.js';
+import type {
+  Bridge,
+  CancelReport,
+  Check,
+  Delivery,
+  FlattenReport,
+  OtherPosition,
+  PauseReport,
+  PotReport,
+  Receipt,
+} from '../domain/bridge.js';
 import type { Clock } from '../domain/clock.js';
 import type { Venue } from '../domain/exchange.js';
 import type { Log } from '../domain/log.js';
@@ -16,11 +27,13 @@ import { createSoloAssignment } from './cluster/solo.js';
 import { logEvent } from './event-log.js';
 import { newId } from './ids.js';
 import { createIntake, unavailable } from './intake/intake.js';
+import { createRefusalNotices } from './intake/refusal-notices.js';
 import { settleOrphans } from './operator/abandoning.js';
 import { otherPositionsOf } from './operator/bot-status.js';
 import { checkTarget } from './operator/check.js';
 import { close, flatten, flattenReport, setPaused } from './operator/controls.js';
 import { createOverview, reportOf } from './operator/overview.js';
+import { cancelOrder, resetPot } from './operator/requesting.js';
 import { within } from './wakeup.js';
 
 /** The health routes are open to anyone, so they share a write that is at most this old. */
@@ -60,8 +73,17 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     const otherNow = refusal && market.otherNow?.();
     return otherNow && !judgeFreshness(signal, bot, otherNow) ? null : refusal;
   };
+  const notices = createRefusalNotices({
+    store,
+    clock,
+    isListed: (bot, id) =>
+      Array.isArray(bot.instruments) || venueOf(bot.account.name).market.knownInstrument(id) !== null,
+    onStored: assignment.offer,
+  });
   const intake = createIntake({
     read,
+    readIntents: createIntentReader(settings.bots, redact),
+    notices,
     store,
     clock,
     log,
@@ -76,7 +98,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     store,
     clock,
     pausedBots,
-    onFlatten: assignment.offer,
+    offer: assignment.offer,
     async otherPositionsOf({ account, bot }: Owner): Promise<OtherPosition[]> {
       const positions = assignment.sessionOf(account)?.positions;
       if (positions?.hasBeenRead && !positions.isCurrent) await within(clock, POSITIONS_WAIT_MS, positions.refresh());
@@ -133,7 +155,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
 
     async stop(): Promise<void> {
       isRunning = false;
-      await assignment.stop();
+      await Promise.all([notices.close(), assignment.stop()]);
       await new Promise((resolve) => setImmediate(resolve));
       stopLogging();
     },
@@ -179,5 +201,9 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     close: (bot: string, instrument: string, by?: string): Promise<FlattenReport> =>
       close(controls, botNamed(bot), instrument, by),
     flattenReport: (id: string): Promise<FlattenReport | null> => flattenReport(controls, id),
+    cancel: (clientOrderId: string, by?: string): Promise<CancelReport | { problem: string }> =>
+      cancelOrder(controls, settings.bots, clientOrderId, by),
+    resetPot: (bot: string, by?: string): Promise<PotReport | { problem: string }> =>
+      resetPot(controls, botNamed(bot), by),
   };
 }

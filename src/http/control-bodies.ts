@@ -4,6 +4,9 @@ import { createListingFinder, isSpellingOf } from '../domain/ticker.js';
 
 const BOTS_ADVICE = 'send {"bot": "NAME"} or {"all": true}';
 const POSITION_ADVICE = 'send {"bot": "NAME", "instrument": "BTC-USDT-SWAP"}';
+const ONE_BOT_ADVICE = 'send {"bot": "NAME"}';
+const ORDER_ADVICE = 'send {"clientOrderId": "ID"}, with the id of a resting order';
+const ORDER_ID = /^[A-Za-z0-9]{1,32}$/;
 const MAX_LISTED = 10;
 const MAX_QUOTED_LENGTH = 60;
 
@@ -23,6 +26,22 @@ export function readBotChoice(
   if (all !== undefined) return { problem: `all is ${described(all, redact)}: ${BOTS_ADVICE}` };
   const found = findBot(bot, bots, BOTS_ADVICE, redact);
   return 'problem' in found ? found : { bots: [found.name] };
+}
+
+/** Reads the body of reset-pot. */
+export function readOneBot(body: Buffer, bots: readonly Bot[], redact: Redact): Bot | Problem {
+  const reading = readFields(body, ['bot'], ONE_BOT_ADVICE, redact);
+  return 'problem' in reading ? reading : findBot(reading.fields.bot, bots, ONE_BOT_ADVICE, redact);
+}
+
+/** Reads the body of cancel. */
+export function readOrderChoice(body: Buffer, redact: Redact): { clientOrderId: string } | Problem {
+  const reading = readFields(body, ['clientOrderId'], ORDER_ADVICE, redact);
+  if ('problem' in reading) return reading;
+  const { clientOrderId } = reading.fields;
+  if (clientOrderId === undefined) return { problem: `the body names no order: ${ORDER_ADVICE}` };
+  if (typeof clientOrderId === 'string' && ORDER_ID.test(clientOrderId)) return { clientOrderId };
+  return { problem: `clientOrderId is ${described(clientOrderId, redact)}, which is no order's id: ${ORDER_ADVICE}` };
 }
 
 /** Reads the body of close. The instrument is read as it would be in an alert for that bot. */

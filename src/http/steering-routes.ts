@@ -4,7 +4,7 @@ import type { Redact } from '../domain/redaction.js';
 import type { Settings } from '../domain/settings.js';
 import type { AdminRouter } from './admin-router.js';
 import { isStorable } from './audit-query.js';
-import { readBotChoice, readPositionChoice } from './control-bodies.js';
+import { readBotChoice, readOneBot, readOrderChoice, readPositionChoice } from './control-bodies.js';
 import { sendJson } from './replies.js';
 
 /** The routes that change what a running bridge does. */
@@ -24,6 +24,11 @@ export function addSteeringRoutes(
     sendJson(response, 200, { bots: await bridge.setPaused(bots, paused) });
   }
 
+  function sendOutcome(response: Response, outcome: { done: boolean } | { problem: string }): void {
+    if ('problem' in outcome) sendInvalid(response, outcome.problem);
+    else sendJson(response, outcome.done ? 200 : 202, outcome);
+  }
+
   control('/pause', (bots, response): Promise<void> => setPaused(bots, true, response));
   control('/resume', (bots, response): Promise<void> => setPaused(bots, false, response));
   control('/flatten', async (bots, response): Promise<void> => sendFlattens(response, await bridge.flatten(bots)));
@@ -31,6 +36,14 @@ export function addSteeringRoutes(
     const choice = readPositionChoice(body, settings.bots, redact);
     if ('problem' in choice) sendInvalid(response, choice.problem);
     else sendFlattens(response, [await bridge.close(choice.bot, choice.instrument)]);
+  });
+  post('/cancel', async (body, response): Promise<void> => {
+    const choice = readOrderChoice(body, redact);
+    sendOutcome(response, 'problem' in choice ? choice : await bridge.cancel(choice.clientOrderId));
+  });
+  post('/reset-pot', async (body, response): Promise<void> => {
+    const bot = readOneBot(body, settings.bots, redact);
+    sendOutcome(response, 'problem' in bot ? bot : await bridge.resetPot(bot.name));
   });
   get('/flattens/:id', [], async (_query, request): Promise<object | null> => {
     const id = String(request.params.id);

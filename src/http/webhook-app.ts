@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import express, { type Express, type Request, type RequestHandler, type Response } from 'express';
 import type { Bridge } from '../domain/bridge.js';
 import type { Log } from '../domain/log.js';
@@ -11,6 +12,8 @@ import { DEMO_PATH, OKX_PATH, WEBHOOK_PATH } from './webhook-paths.js';
 const CANNOT_STORE = 'alerts cannot be stored just now: the log says why';
 // This port faces the internet, so it names neither the account nor its problem.
 const CANNOT_TRADE = 'an account cannot trade just now: the status command says why';
+/** A sender that is not allowed is answered at once. Its body is then read only to tell whose alert was lost. */
+const REFUSED_BODY_WAIT_MS = 1000;
 
 export interface WebhookDependencies {
   bridge: Bridge;
@@ -28,8 +31,10 @@ export function createWebhookApp({ bridge, log, senders }: WebhookDependencies):
       const source = sourceOf(request);
       if (isAllowed && !isAllowed(source)) {
         const refusal = notAllowed(request, source);
-        bridge.noteRefusal(refusal, source);
+        const reading = readBody(request);
         sendRefusal(response, refusal);
+        const body = await Promise.race([reading, delay(REFUSED_BODY_WAIT_MS, 'gone', { ref: false })]);
+        bridge.noteRefusal(refusal, source, typeof body === 'string' ? undefined : body);
         return;
       }
       const body = await readBody(request);

@@ -1,4 +1,5 @@
 import { openOrders } from '../domain/order-lists.js';
+import { FLATTENED } from '../domain/request.js';
 import { closeAll } from './closing.js';
 import type { Snapshot } from './snapshot.js';
 import { cancelFailureOf, read, type Step, tryCanceling, tryReading, wait } from './step.js';
@@ -9,7 +10,7 @@ export function flatten(snapshot: Snapshot): Step {
   if (outage) return wait(outage);
   const orders = openOrders(snapshot.orders);
   const canceling = tryCanceling(attempts, orders, {
-    code: 'flattened',
+    code: FLATTENED,
     message: 'you closed its instrument or flattened the bot',
   });
   if (canceling) return canceling;

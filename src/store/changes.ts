@@ -35,6 +35,8 @@ export interface EncodedChanges {
 
 const PUT_FLATTEN = `INSERT INTO flattens (id, account, mode, is_open, record) VALUES (?, ?, ?, ?, ?)
   ON CONFLICT (id) DO UPDATE SET is_open = excluded.is_open, record = excluded.record`;
+// Requests share that table. One that has been replaced since it was read is not the one that is done.
+const REMOVE_REQUEST = 'DELETE FROM flattens WHERE id = ? AND record = ?';
 const PUT_PAPER = `INSERT INTO paper (account, name, record) VALUES (?, ?, ?)
   ON CONFLICT (account, name) DO UPDATE SET record = excluded.record`;
 const REMOVE_PAPER = 'DELETE FROM paper WHERE account = ? AND name = ?';
@@ -57,12 +59,20 @@ function openFactWrite({ account, mode, bot, instrument, key, fact, booking }: F
 }
 
 function plainWrites(changes: Changes): PlainWrite[] {
-  const { flattens = [], pauses = [], paper = [], facts = [] } = changes;
+  const { flattens = [], requests = [], doneRequests = [], pauses = [], paper = [], facts = [] } = changes;
   return [
     ...flattens.map((flatten) => {
       const { id, account, mode, isDone } = flatten;
       return keyed('flattens', PUT_FLATTEN, [id], account, mode, Number(!isDone), JSON.stringify(flatten));
     }),
+    ...requests.map((request) =>
+      keyed('flattens', PUT_FLATTEN, [request.id], request.account, request.mode, 1, JSON.stringify(request)),
+    ),
+    ...doneRequests.map((request) => ({
+      key: null,
+      statement: REMOVE_REQUEST,
+      values: [request.id, JSON.stringify(request)],
+    })),
     ...pauses.map(({ bot, isPaused }) => keyed('pauses', isPaused ? PUT_PAUSE : REMOVE_PAUSE, [bot])),
     ...paper.map(({ account, key, value }) =>
       value === null
@@ -74,7 +84,7 @@ function plainWrites(changes: Changes): PlainWrite[] {
 }
 
 export function encodeChanges(changes: Changes): EncodedChanges {
-  const { executions = [], orders = [], events = [], flattens = [], pauses = [] } = changes;
+  const { executions = [], orders = [], events = [], flattens = [], requests = [], pauses = [] } = changes;
   const { positions = [], facts = [], trades = [], removedTrades = [], finalTrades = [] } = changes;
   return {
     executions: executions.map(executionState),
@@ -84,6 +94,6 @@ export function encodeChanges(changes: Changes): EncodedChanges {
     trades: { removed: [...removedTrades], written: trades.map(tradeRow), final: [...finalTrades] },
     events: events.map(eventContent),
     writes: plainWrites(changes),
-    isNews: flattens.length > 0 || pauses.length > 0,
+    isNews: flattens.length > 0 || requests.length > 0 || pauses.length > 0,
   };
 }

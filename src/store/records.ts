@@ -3,12 +3,24 @@ import type { Flatten } from '../domain/flatten.js';
 import type { Json } from '../domain/json.js';
 import type { Order } from '../domain/order.js';
 import type { Owner } from '../domain/owner.js';
+import type { AccountRequest } from '../domain/request.js';
 import type { Holdings, OpenWork } from '../domain/store.js';
 import { readHead } from './chain.js';
 import type { Sql } from './database.js';
 import { executionOf, orderOf } from './formats/earlier-records.js';
 import type { PositionReader } from './positions.js';
 import { type RecordRow, recordOf } from './rows.js';
+
+const OPEN_FLATTENS = 'SELECT record FROM flattens WHERE is_open = 1 ORDER BY ordinal';
+
+/** The two share a table, in which only a request has a `kind`. */
+function flattensAndRequests(rows: readonly RecordRow[]): Pick<OpenWork, 'flattens' | 'requests'> {
+  const records = rows.map(recordOf<Flatten | AccountRequest>);
+  return {
+    flattens: records.flatMap((record) => ('kind' in record ? [] : record)),
+    requests: records.flatMap((record) => ('kind' in record ? record : [])),
+  };
+}
 
 export async function findFirstAlertId(sql: Sql, bot: string, fingerprint: string): Promise<string | null> {
   const statement = 'SELECT alert_id FROM executions WHERE bot = ? AND fingerprint = ?';
@@ -59,18 +71,19 @@ export async function readOpenWork(
     executions: executions.map(executionOf),
     orders: orders.map(orderOf),
     positions,
-    flattens: flattens.map(recordOf<Flatten>),
+    ...flattensAndRequests(flattens),
   };
 }
 
 export async function readHoldings(sql: Sql, readPositions: PositionReader): Promise<Holdings> {
-  const [orders, positions] = await Promise.all([
+  const [orders, positions, flattens] = await Promise.all([
     sql.all<RecordRow>(
       'SELECT record FROM orders WHERE ordinal IN (SELECT ordinal FROM orders WHERE is_open = 1) ORDER BY ordinal',
     ),
     readPositions(sql, undefined),
+    sql.all<RecordRow>(OPEN_FLATTENS),
   ]);
-  return { orders: orders.map(orderOf), positions };
+  return { orders: orders.map(orderOf), positions, flattens: flattensAndRequests(flattens).flattens };
 }
 
 export async function readInbox(sql: Sql, after: number): Promise<Inbox> {
@@ -81,13 +94,13 @@ export async function readInbox(sql: Sql, after: number): Promise<Inbox> {
         ORDER BY sequence, place`,
       [after],
     ),
-    sql.all<RecordRow>('SELECT record FROM flattens WHERE is_open = 1 ORDER BY ordinal'),
+    sql.all<RecordRow>(OPEN_FLATTENS),
     readPausedBots(sql),
   ]);
   return {
     sequence,
     executions: executions.map((row) => ({ sequence: row.sequence, execution: executionOf(row) })),
-    flattens: flattens.map(recordOf<Flatten>),
+    ...flattensAndRequests(flattens),
     pausedBots,
   };
 }
@@ -113,6 +126,13 @@ export async function readOrder(sql: Sql, id: string): Promise<Order | null> {
 }
 
 export async function readFlatten(sql: Sql, id: string): Promise<Flatten | null> {
-  const row = await sql.first<RecordRow>('SELECT record FROM flattens WHERE id = ?', [id]);
-  return row ? recordOf<Flatten>(row) : null;
+  return (await readFlattenRow(sql, id)).flattens[0] ?? null;
+}
+
+export async function hasRequest(sql: Sql, id: string): Promise<boolean> {
+  return (await readFlattenRow(sql, id)).requests.length > 0;
+}
+
+async function readFlattenRow(sql: Sql, id: string): Promise<Pick<OpenWork, 'flattens' | 'requests'>> {
+  return flattensAndRequests(await sql.all<RecordRow>('SELECT record FROM flattens WHERE id = ?', [id]));
 }

@@ -24,6 +24,7 @@ import { createProbe } from './probe.js';
 import {
   countWaiting,
   findDuplicate,
+  hasRequest,
   readFlatten,
   readHoldings,
   readOpenWork,
@@ -71,6 +72,7 @@ export function createStore(database: Database, format: number = FORMAT): Store 
     paperEntries: (account): Promise<Map<string, Json>> => read((sql) => readPaperEntries(sql, account)),
     order: (id): Promise<Order | null> => read((sql) => readOrder(sql, id)),
     flatten: (id): Promise<Flatten | null> => read((sql) => readFlatten(sql, id)),
+    hasRequest: (id): Promise<boolean> => read((sql) => hasRequest(sql, id)),
     trade: (id): Promise<Trade | null> => read((sql) => readTrade(sql, id)),
     tradeRecords: (span, alertIds): Promise<TradeRecords> => read((sql) => readTradeRecords(sql, span, alertIds)),
 

@@ -4,6 +4,7 @@ import type { Flatten } from '../../domain/flatten.js';
 import type { Json } from '../../domain/json.js';
 import type { Order } from '../../domain/order.js';
 import type { FactChange, PositionRecord } from '../../domain/position-record.js';
+import type { AccountRequest } from '../../domain/request.js';
 import type { Changes } from '../../domain/store.js';
 import type { Trade } from '../../domain/trade.js';
 
@@ -16,6 +17,7 @@ export interface Saved {
   trades: { id: string; trade: Trade | null };
   finalTrades: string;
   flattens: Flatten;
+  doneRequests: AccountRequest;
   paper: { account: string; key: string; value: Json | null };
   events: NewEvent;
 }
@@ -34,6 +36,7 @@ export class ChangeSet implements Saver {
     trades: new Set(),
     finalTrades: new Set(),
     flattens: new Set(),
+    doneRequests: new Set(),
     paper: new Set(),
     events: new Set(),
   };
@@ -54,6 +57,7 @@ export class ChangeSet implements Saver {
       removedTrades: trades.flatMap(([id, trade]) => (trade ? [] : id)),
       finalTrades: [...saved.finalTrades],
       flattens: [...saved.flattens],
+      doneRequests: [...saved.doneRequests],
       paper: [...saved.paper],
       events: [...saved.events],
     };

@@ -1,8 +1,10 @@
 import { instrumentName } from '../../domain/instrument.js';
 import type { Failure } from '../../domain/market.js';
+import type { Reason } from '../../domain/reason.js';
 import type { MarginMode } from '../../domain/settings.js';
 import { instrumentBlock, unlisted } from '../../planning/controls/entry-blocks.js';
 import { isActive } from '../lane/reconciling.js';
+import { leaveKeyToAccount } from '../lane/stored-problems.js';
 import { holdFunds } from '../orders/sending.js';
 import { isUnsettled } from '../orders/settling.js';
 import { backoffMs } from '../wakeup.js';
@@ -19,6 +21,12 @@ const RETRY_MOST_MS = 5000;
 
 const ACCOUNT_MODE: Subject = { topic: 'account_mode', bot: null, instrument: null };
 
+const NOT_OFFERED: Reason = {
+  code: 'not_permitted',
+  message:
+    "OKX does not offer it to this account, so its entries will be refused: take it out of the bot's instruments, or trade one that your region offers",
+};
+
 /** Reaches the exchange, then keeps checking that the account can trade, and says what is wrong when it cannot. */
 export async function watchHealth(session: AccountSession, subscribe: () => void): Promise<void> {
   const isOpen = (): boolean => session.link.phase === 'opening' || session.link.phase === 'trading';
@@ -28,6 +36,7 @@ export async function watchHealth(session: AccountSession, subscribe: () => void
     if (!isOpen()) return;
     if (failure) session.problems.raise(CONNECTION, outageProblem(failure, session.bots[0]?.account.mode));
     else session.problems.clear(CONNECTION, 'OKX is answering, and the account can trade again.');
+    if (failure?.kind === 'key') for (const lane of session.lanes.all) leaveKeyToAccount(lane);
     if (session.link.phase === 'opening') setPhase(session, 'trading');
     if (failures > 0 && !failure) session.link.wakeup.fire();
     for (const lane of session.lanes.all) lane.wake();
@@ -114,6 +123,7 @@ function checkInstruments(session: Pick<AccountSession, 'lanes' | 'exchange' | '
       : unlisted(lane.name.id, market.now());
     const subject: Subject = { topic: 'settings', bot: lane.bot.name, instrument: lane.name.id };
     if (block) session.problems.raise(subject, block.reason);
+    else if (session.exchange.terms(lane.name.id).isOffered === false) session.problems.raise(subject, NOT_OFFERED);
     else session.problems.clear(subject, 'it can be traded now.');
   }
 }

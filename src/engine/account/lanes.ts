@@ -30,6 +30,11 @@ export class Lanes {
     return [...(this.#lanes.get(bot)?.values() ?? [])];
   }
 
+  /** Also of instruments that have been taken out of its settings. */
+  keepersOf(bot: string): RecordKeeper[] {
+    return [...(this.#keepers.get(bot)?.values() ?? [])];
+  }
+
   onInstrument(instrument: string): Lane[] {
     return [...this.#lanes.values()].flatMap((lanes) => lanes.get(instrument) ?? []);
   }
@@ -52,8 +57,7 @@ export class Lanes {
     return createLane(this.#parts, bot, keeper, {
       lanes: () => this.ofBot(bot.name).filter(({ name }) => name.id !== instrument),
       onAccount: () => this.all,
-      keepers: () =>
-        [...(this.#keepers.get(bot.name)?.values() ?? [])].filter((other) => other.key.instrument !== instrument),
+      keepers: () => this.keepersOf(bot.name).filter((other) => other.key.instrument !== instrument),
     });
   }
 

@@ -18,6 +18,9 @@ export interface Subject {
     | 'unreadable'
     | 'stop_failed'
     | 'rejected_exit'
+    | 'missed_exit'
+    | 'not_allowed'
+    | 'cancel_pending'
     | 'position_changed'
     | 'history_behind';
   bot: string | null;
@@ -75,16 +78,21 @@ export class Problems {
   }
 
   /** Puts a problem in the status, where the user has been told of it in another way. */
-  list(subject: Subject, { code, message }: Reason): void {
+  list(subject: Subject, { code, message }: Reason, startedAt: number = this.#clock.now()): void {
     const { bot, instrument } = subject;
-    const since = this.#open.get(keyOf(subject))?.since ?? new Date(this.#clock.now()).toISOString();
+    const since = this.#open.get(keyOf(subject))?.since ?? new Date(startedAt).toISOString();
     this.#open.set(keyOf(subject), { code, message, bot, instrument, since });
   }
 
-  raise(subject: Subject, { code, message }: Reason, alertId: string | null = null): void {
+  /** Takes a problem out of the status without a word, where another stands for it. */
+  unlist(subject: Subject): void {
+    this.#open.delete(keyOf(subject));
+  }
+
+  raise(subject: Subject, { code, message }: Reason, alertId: string | null = null, startedAt?: number): void {
     const { bot, instrument, topic } = subject;
     const isNews = this.#open.get(keyOf(subject))?.code !== code;
-    this.list(subject, { code, message });
+    this.list(subject, { code, message }, startedAt);
     if (!isNews) return;
     const data = { account: this.#account, instrument, topic, code };
     this.#recorder.note({ type: 'problem', alertId, bot, message: `${this.#name(subject)}: ${message}`, data });

@@ -1,8 +1,10 @@
 import type { AccountReport } from '../../domain/bridge.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Flatten } from '../../domain/flatten.js';
+import type { AccountRequest } from '../../domain/request.js';
 import { messageOf } from '../../domain/user-error.js';
 import { spreadFlatten } from '../lane/flattening.js';
+import { listStoredProblems } from '../lane/stored-problems.js';
 import { backoffMs, Wakeup, within } from '../wakeup.js';
 import { balancesOf, figuresOf } from './figures.js';
 import { watchHealth } from './health.js';
@@ -10,6 +12,7 @@ import { otherPositions } from './other-positions.js';
 import { poll } from './poller.js';
 import { CONNECTION, LISTS_UNREAD, UNATTENDED } from './problems.js';
 import { applyPush } from './pushes.js';
+import { Requests } from './requests.js';
 import {
   type AccountSession,
   createSession,
@@ -24,7 +27,7 @@ const REOPEN_MOST_MS = 2000;
 /** Leaves time to close the store and exit within ten seconds of SIGTERM. */
 const DRAIN_MS = 7200;
 
-type Work = Execution | Flatten;
+export type Work = Execution | Flatten | AccountRequest;
 type SupervisorStatus = Omit<AccountReport, 'tradedBy'>;
 
 /** The status of an account that has no session. */
@@ -55,6 +58,7 @@ export class AccountSupervisor {
   #loadedSequence = 0;
   /** The flattens that the present session has been given. */
   readonly #flattenIds = new Set<string>();
+  #requests: Requests | null = null;
   #storeProblem: string | null = null;
   #isStopping = false;
   #running: Promise<void> = Promise.resolve();
@@ -153,6 +157,8 @@ export class AccountSupervisor {
   #assign(session: AccountSession, work: Work): void {
     if ('signal' in work) {
       session.lanes.enqueue(work);
+    } else if ('kind' in work) {
+      this.#requests?.take(work);
     } else if (!this.#flattenIds.has(work.id)) {
       this.#flattenIds.add(work.id);
       spreadFlatten(session, session.lanes.ofBot(work.bot), work);
@@ -184,9 +190,12 @@ export class AccountSupervisor {
     this.#session = session;
     this.#loadedSequence = stored.work.sequence;
     this.#flattenIds.clear();
+    this.#requests = new Requests(session);
+    for (const lane of session.lanes.all) listStoredProblems(lane);
     const loaded = new Set(stored.work.executions.map(({ id }) => id));
     for (const flatten of stored.work.flattens) this.offer(flatten);
     for (const { work, sequence } of missed) if (!loaded.has(work.id)) this.offer(work, sequence);
+    for (const request of stored.work.requests) this.offer(request);
     if (this.#storeProblem) log.info(`Account ${account.name}: the database is working again, and trading resumes.`);
     this.#storeProblem = null;
     return session;

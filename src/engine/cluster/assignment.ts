@@ -1,11 +1,11 @@
 import type { AccountReport, InstanceStatus } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
 import type { Execution } from '../../domain/execution.js';
-import type { Flatten } from '../../domain/flatten.js';
 import type { Log } from '../../domain/log.js';
 import type { Account, Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import type { AccountSession, SessionDependencies } from '../account/session.js';
+import type { Work } from '../account/supervisor.js';
 
 export interface AssignmentDependencies {
   self: Pick<InstanceStatus, 'id' | 'host' | 'startedAt'>;
@@ -24,7 +24,7 @@ export interface AccountAssignment {
   /** Null where this process is not trading the account just now. */
   sessionOf(account: string): AccountSession | null;
   /** This process has stored the work, or has queued its write. */
-  offer(work: Execution | Flatten): void;
+  offer(work: Work): void;
   /** The write of an execution that was offered has failed. */
   retract(execution: Execution, error: unknown): void;
   /** Whether every account can trade. Anyone may ask, so it is far cheaper than the status. */

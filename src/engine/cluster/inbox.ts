@@ -33,6 +33,8 @@ export function createInbox(
     for (const flatten of inbox.flattens) held.get(leaseNameOf(flatten))?.supervisor.offer(flatten);
     for (const entry of inbox.executions)
       held.get(leaseNameOf(entry.execution))?.supervisor.offer(entry.execution, entry.sequence);
+    // Last, as a refused alert is judged after those that came before it.
+    for (const request of inbox.requests) held.get(leaseNameOf(request))?.supervisor.offer(request);
   }
 
   async function fetchAll(): Promise<void> {

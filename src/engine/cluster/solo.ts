@@ -1,7 +1,6 @@
 import type { Execution } from '../../domain/execution.js';
-import type { Flatten } from '../../domain/flatten.js';
 import type { AccountSession } from '../account/session.js';
-import { AccountSupervisor } from '../account/supervisor.js';
+import { AccountSupervisor, type Work } from '../account/supervisor.js';
 import type { AccountAssignment, AssignmentDependencies } from './assignment.js';
 
 /** The only process on its database trades every account, and hands work over in memory. */
@@ -17,7 +16,7 @@ export function createSoloAssignment({ self, settings, dependenciesOf }: Assignm
       await Promise.all([...supervisors.values()].map((supervisor) => supervisor.stop()));
     },
     sessionOf: (account: string): AccountSession | null => supervisors.get(account)?.session ?? null,
-    offer: (work: Execution | Flatten): void => supervisors.get(work.account)?.offer(work),
+    offer: (work: Work): void => supervisors.get(work.account)?.offer(work),
     retract: (execution: Execution, error: unknown): void => supervisors.get(execution.account)?.reload(error),
     isReady: (): boolean => [...supervisors.values()].every(({ problem }) => problem === null),
     status: (): ReturnType<AccountAssignment['status']> => ({

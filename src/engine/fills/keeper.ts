@@ -23,7 +23,16 @@ import type { Note } from '../note.js';
 import { announceMoney, announceSideLeftOpen, announceTrade } from './announcements.js';
 
 /** The fields of a record that do not follow from its facts. */
-type NotFolded = 'memory' | 'lastExecution' | 'marginMode' | 'stopLostAt' | 'refusedStop' | 'rejectedExit' | 'change';
+type NotFolded =
+  | 'memory'
+  | 'lastExecution'
+  | 'marginMode'
+  | 'stopLostAt'
+  | 'refusedStop'
+  | 'rejectedExit'
+  | 'missedExit'
+  | 'refusedEntry'
+  | 'change';
 
 export interface RecordChange {
   before: PositionState;
@@ -195,6 +204,16 @@ export class RecordKeeper {
     if (this.#facts.size === 0 && !this.state.position && openOrders.length === 0) this.#stopFollowing();
     if (this.#isUnsaved) this.#saver.save('positions', this.#record);
     this.#isUnsaved = false;
+  }
+
+  /** What has been booked so far no longer counts toward the pot. */
+  resetPot(id: string, now: number): void {
+    const record = this.#record;
+    if (!record.isFollowed && this.state.totals.day === null) return;
+    this.takeIn({ kind: 'pot_reset', key: `pot_reset ${id}`, at: this.timeAfterAll(now) });
+    // Nothing else would move the checkpoint of a record that is not followed. Its time stays, so no fill is passed over.
+    if (!record.isFollowed) this.#advance(this.#folded.steps.length, record.checkpoint.at, []);
+    this.#saver.save('positions', record);
   }
 
   /** Makes all of it final, as no bot looks after it any more. A position is left to the user. */

@@ -1,19 +1,26 @@
+import type { BotIntent } from '../../alert/intent.js';
 import type { Reading, Target } from '../../alert/reader.js';
 import type { Delivery, Receipt } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
 import type { Execution } from '../../domain/execution.js';
 import type { Log } from '../../domain/log.js';
 import type { Refusal } from '../../domain/reason.js';
+import { moveOf } from '../../domain/signal.js';
 import type { NewAlert, Store } from '../../domain/store.js';
 import { messageOf } from '../../domain/user-error.js';
 import { newAlertId } from './alert-id.js';
 import { createAllowance } from './allowance.js';
 import { createBacklog, MAX_WAITING } from './backlog.js';
 import { createRefusalLog } from './refusal-log.js';
+import type { RefusalNotices } from './refusal-notices.js';
 import { createTwinReporter } from './twins.js';
+
+const NOT_STORED: Refusal = { code: 'unavailable', message: 'the database was failing when it came' };
 
 export interface IntakeDependencies {
   read: (body: Uint8Array) => Reading;
+  readIntents: (text: string, bots: readonly string[]) => BotIntent[];
+  notices: RefusalNotices;
   store: Store;
   clock: Clock;
   log: Log;
@@ -27,7 +34,7 @@ export interface IntakeDependencies {
 
 export interface Intake {
   receive(delivery: Delivery): Promise<Receipt>;
-  noteRefusal(refusal: Refusal, source: string | null): void;
+  noteRefusal(refusal: Refusal, source: string | null, body?: Uint8Array): void;
 }
 
 export function unavailable(why: string): Receipt {
@@ -36,7 +43,7 @@ export function unavailable(why: string): Receipt {
 
 /** Decides what the webhook answers. An alert is acknowledged only once it is on disk. */
 export function createIntake(dependencies: IntakeDependencies): Intake {
-  const { read, store, clock, log, maxAlertsPerMinute } = dependencies;
+  const { read, readIntents, notices, store, clock, log, maxAlertsPerMinute } = dependencies;
   const refusals = createRefusalLog(store, clock);
   const reportTwin = createTwinReporter(clock);
   const backlog = createBacklog(store, clock);
@@ -56,18 +63,29 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
     return { code: 'rate_limited', message };
   }
 
-  async function refuse(alert: NewAlert, refusal: Refusal, targets: readonly Target[]): Promise<Receipt> {
+  async function refuse(alert: NewAlert, refusal: Refusal, reading: Reading & { kind: 'read' }): Promise<Receipt> {
+    const { targets } = reading;
     const firstAlertId = await store.findDuplicate(
       targets.map(({ bot, fingerprint }) => ({ bot: bot.name, fingerprint })),
     );
     if (firstAlertId && refusal.code !== 'live_bot_on_demo_path') return duplicate(firstAlertId, alert, targets);
-    await refusals.refusal({
-      ...alert,
-      refusal,
-      bots: targets.map(({ bot }) => bot.name),
-      instrument: targets[0]?.instrument ?? null,
-    });
+    return turnAway(alert, refusal, reading);
+  }
+
+  /** Records the refusal under the bots whose token it carried, and has it judged against their positions. */
+  async function turnAway(alert: NewAlert, refusal: Refusal, reading: Reading | null): Promise<Receipt> {
+    const { bots, instrument, intents } = addresseesOf(reading);
+    const isRecorded = await refusals.refusal({ ...alert, refusal, bots, instrument });
+    notices.add(intents, refusal, isRecorded ? alert.id : null);
     return { status: 'refused', refusal };
+  }
+
+  function addresseesOf(reading: Reading | null): { bots: string[]; instrument: string | null; intents: BotIntent[] } {
+    if (!reading) return { bots: [], instrument: null, intents: [] };
+    const isRead = reading.kind === 'read';
+    const intents = isRead ? reading.targets.map(intentOf) : readIntents(reading.text, reading.bots);
+    const bots = isRead ? intents.map(({ bot }) => bot.name) : reading.bots;
+    return { bots, instrument: (!isRead && reading.instrument) || (intents[0]?.instrument ?? null), intents };
   }
 
   function duplicate(id: string, copy: NewAlert, targets: readonly Target[]): Receipt {
@@ -83,34 +101,33 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
         staged = admitted.filter(({ status }) => status === 'queued');
         for (const execution of staged) dependencies.onStaged(execution);
       });
-      return admission.kind === 'accepted'
-        ? { status: 'accepted', id: alert.id }
-        : duplicate(admission.firstAlertId, alert, targets);
+      if (admission.kind === 'duplicate') return duplicate(admission.firstAlertId, alert, targets);
+      for (const { bot, status, reason } of admission.executions) {
+        const late = status === 'expired' && targets.find((target) => target.bot.name === bot);
+        // It is stored for that bot, so by its fingerprint it would pass for a duplicate.
+        if (late && reason) notices.add([{ ...intentOf(late), fingerprint: null }], reason, alert.id);
+      }
+      return { status: 'accepted', id: alert.id };
     } catch (error) {
       for (const execution of staged) dependencies.onLost(execution, error);
       throw error;
     }
   }
 
-  async function decide({ body, isDemoPath, source }: Delivery): Promise<Receipt> {
-    const reading = read(body);
+  async function decide({ isDemoPath, source }: Delivery, reading: Reading): Promise<Receipt> {
     const alert = newAlert(reading.text, source, rotatingTokenIndex(reading));
-    if (reading.kind === 'refused') {
-      const { refusal, bots, instrument } = reading;
-      await refusals.refusal({ ...alert, refusal, bots, instrument });
-      return { status: 'refused', refusal };
-    }
+    if (reading.kind === 'refused') return turnAway(alert, reading.refusal, reading);
     const { targets } = reading;
     const lateness = targets.map(dependencies.lateness);
     const refusal =
       (isDemoPath ? demoPathRefusal(targets) : null) ??
       (lateness.every(Boolean) ? lateness[0] : null) ??
       rateRefusal(reading.tokenIndex);
-    if (refusal) return refuse(alert, refusal, targets);
+    if (refusal) return refuse(alert, refusal, reading);
     const room = backlog.hasRoom();
     if (room !== true && !(await room)) {
       const message = `${MAX_WAITING.toLocaleString('en-US')} alerts are waiting to be traded: send the alert again`;
-      return refuse(alert, { code: 'unavailable', message }, targets);
+      return refuse(alert, { code: 'unavailable', message }, reading);
     }
     return admit(
       alert,
@@ -120,16 +137,23 @@ export function createIntake(dependencies: IntakeDependencies): Intake {
   }
 
   return {
-    receive: (delivery: Delivery): Promise<Receipt> =>
-      decide(delivery).catch((error: unknown) => {
+    async receive(delivery: Delivery): Promise<Receipt> {
+      const reading = read(delivery.body);
+      return decide(delivery, reading).catch((error: unknown) => {
         if (mayLogFailure())
           log.error(`An alert could not be stored, so its sender is asked to resend it: ${messageOf(error)}`);
+        notices.add(addresseesOf(reading).intents, NOT_STORED, null);
         return unavailable('the alert could not be stored');
-      }),
-    noteRefusal(refusal: Refusal, source: string | null): void {
-      void refusals.refusal({ ...newAlert('', source, null), refusal, bots: [], instrument: null });
+      });
+    },
+    noteRefusal(refusal: Refusal, source: string | null, body?: Uint8Array): void {
+      void turnAway(newAlert('', source, null), refusal, body ? read(body) : null);
     },
   };
+}
+
+function intentOf({ bot, instrument, signal, fingerprint }: Target): BotIntent {
+  return { bot, instrument, move: moveOf(signal), stampedAt: signal.stampedAt, fingerprint };
 }
 
 /** Null unless the alert could also come under another token. */

@@ -12,8 +12,8 @@ const LIMITS = {
 } as const;
 
 export interface RefusalLog {
-  /** Never rejects: a refusal stands whether or not it could be recorded. */
-  refusal(alert: RefusedAlert): Promise<void>;
+  /** Says whether it was recorded. Never rejects: a refusal stands either way. */
+  refusal(alert: RefusedAlert): Promise<boolean>;
   /** `reports` have a bound of their own, so a flood of resends does not crowd them out. */
   duplicate(firstAlertId: string, reports: readonly NewEvent[]): void;
 }
@@ -51,16 +51,19 @@ export function createRefusalLog(store: Store, clock: Clock): RefusalLog {
   }
 
   return {
-    async refusal(alert: RefusedAlert): Promise<void> {
+    async refusal(alert: RefusedAlert): Promise<boolean> {
       const kind = alert.bots.length > 0 ? 'known' : 'stranger';
-      if (!isAllowed(kind)) return;
+      if (!isAllowed(kind)) return false;
       const { bodyLength } = LIMITS[kind];
       // The cut must not split a surrogate pair.
       const body =
         alert.body.length > bodyLength
           ? `${alert.body.slice(0, bodyLength).replace(/[\ud800-\udbff]$/, '')}…`
           : alert.body;
-      await store.refuse({ ...alert, body }).catch(() => {});
+      return store.refuse({ ...alert, body }).then(
+        () => true,
+        () => false,
+      );
     },
     duplicate(firstAlertId: string, reports: readonly NewEvent[]): void {
       const message = 'The same alert came again, and was not traded again.';

@@ -9,7 +9,8 @@ import { type GiveWayAt, TOO_SLOW, unlessGivingWay, whenAlertWaits } from './giv
 import type { Lane } from './lane.js';
 import { runTask } from './perform.js';
 import { catchUp, type ReadParts } from './reads.js';
-import { endChange, reviewProblems, subjectOf } from './standing-problems.js';
+import { endChange, reviewProblems } from './standing-problems.js';
+import { subjectOf } from './stored-problems.js';
 
 /** Failures in a row, about two seconds' worth, before a position without its stop is reported. */
 const TELL_USER_AFTER_FAILURES = 3;

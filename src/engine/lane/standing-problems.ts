@@ -1,31 +1,23 @@
 import { expiryDayOf } from '../../domain/instrument.js';
+import { openOrders } from '../../domain/order-lists.js';
 import type { Reason } from '../../domain/reason.js';
+import { CANCELED_BY_OPERATOR, FLATTENED } from '../../domain/request.js';
 import { isBeyondDoubt, isExplained } from '../../position/vanishing.js';
 import { unheldPositions } from '../account/other-positions.js';
-import { ODD_ROW, type Subject } from '../account/problems.js';
+import { ODD_ROW } from '../account/problems.js';
 import { changeText } from '../wording.js';
 import type { Lane } from './lane.js';
-
-const CLOSED = 'the position is closed.';
+import { CLOSED, listStoredProblems, subjectOf } from './stored-problems.js';
 
 type ChangeParts = Pick<Lane, 'keeper' | 'positions' | 'siblings' | 'exchange'>;
 export type ProblemParts = ChangeParts & Pick<Lane, 'problems' | 'holdings' | 'fills'>;
 
-export function subjectOf({ keeper }: Pick<Lane, 'keeper'>, topic: Subject['topic']): Subject {
-  return { topic, bot: keeper.key.bot, instrument: keeper.key.instrument };
-}
-
-/** Has the problems of a position follow its record, in which they outlive a restart. */
-export function reviewProblems(parts: ProblemParts): void {
+/** Has the problems of a position follow its record and its orders. */
+export function reviewProblems(parts: ProblemParts & Pick<Lane, 'orders' | 'flattens'>): void {
   const { keeper, problems, holdings } = parts;
   const { position } = keeper.state;
-  const { rejectedExit } = keeper.record;
-  if (rejectedExit && rejectedExit.positionId === position?.id) {
-    const message = `an exit did not get through, and the position is still open: ${rejectedExit.reason.message}`;
-    problems.list(subjectOf(parts, 'rejected_exit'), { code: 'exit_rejected', message });
-  } else {
-    problems.clear(subjectOf(parts, 'rejected_exit'), CLOSED);
-  }
+  listStoredProblems(parts);
+  reviewCancels(parts);
 
   const failure = position && holdings.view().failure;
   const message = `OKX's report of the position cannot be read. Exits and stops go by the bridge's own record: ${failure?.message}`;
@@ -35,6 +27,21 @@ export function reviewProblems(parts: ProblemParts): void {
     for (const topic of ['unprotected', 'coins', 'stop_failed'] as const)
       problems.clear(subjectOf(parts, topic), CLOSED);
   reviewChange(parts);
+}
+
+/** While a flatten is pending, that is the one problem to list. */
+function reviewCancels(parts: Pick<Lane, 'keeper' | 'problems' | 'orders' | 'flattens'>): void {
+  const { problems, orders, flattens } = parts;
+  const subject = subjectOf(parts, 'cancel_pending');
+  const order = openOrders(orders.all).find(({ cancellation }) =>
+    [CANCELED_BY_OPERATOR, FLATTENED].includes(cancellation?.code ?? ''),
+  );
+  if (!order) {
+    problems.clear(subject, 'the order no longer rests.');
+  } else if (flattens.length === 0) {
+    const message = `OKX has not canceled the resting ${order.purpose} yet, so it can still fill. The bridge keeps trying, and you can cancel it on OKX`;
+    problems.raise(subject, { code: 'cancel_pending', message });
+  }
 }
 
 /** Call it on each change of the record, before the checkpoint can move past a late fill. */

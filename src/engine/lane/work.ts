@@ -14,7 +14,7 @@ import type { Lane } from './lane.js';
 import { endExecution, restExecution } from './outcomes.js';
 import { runTask } from './perform.js';
 import { reconcileLane } from './reconciling.js';
-import { reviewProblems } from './standing-problems.js';
+import { afterExecution, listStoredProblems } from './stored-problems.js';
 
 const RETRY_FIRST_MS = 100;
 const RETRY_MOST_MS = 4000;
@@ -102,8 +102,9 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   lane.watchMarket();
   if (step?.kind === 'wait') return step.reason;
   if (step?.kind === 'finish') endExecution(lane, execution, step);
-  if (step?.kind === 'finish' && step.endedAs === 'rejected') reviewProblems(lane);
   if (step?.kind === 'rest') restExecution(lane, execution, step.order);
+  if (step?.kind === 'finish' || step?.kind === 'rest') afterExecution(lane, execution, step);
+  if (step?.kind === 'finish' && step.endedAs === 'rejected') listStoredProblems(lane);
   return null;
 }
 

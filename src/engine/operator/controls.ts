@@ -1,6 +1,8 @@
 import type { FlattenReport, OtherPosition, PauseReport, PendingClose } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
 import { covers, type Flatten } from '../../domain/flatten.js';
+import type { Owner } from '../../domain/owner.js';
+import type { AccountRequest } from '../../domain/request.js';
 import type { Bot } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import { newId } from '../ids.js';
@@ -8,15 +10,16 @@ import { Wakeup } from '../wakeup.js';
 import { operatorEvent } from './operator-event.js';
 import type { Overview } from './overview.js';
 
-const FLATTEN_WAIT_MS = 7000;
-const FLATTEN_POLL_MS = 50;
+const OUTCOME_WAIT_MS = 7000;
+const OUTCOME_POLL_MS = 50;
 
 export interface ControlDependencies {
   store: Store;
   overview: Overview;
   clock: Clock;
   pausedBots: Set<string>;
-  onFlatten: (flatten: Flatten) => void;
+  /** Hands stored work to the account's supervisor, where this process has it. */
+  offer: (work: Flatten | AccountRequest) => void;
   otherPositionsOf: (flatten: Flatten) => Promise<OtherPosition[]>;
 }
 
@@ -96,22 +99,34 @@ export async function flattenReport(dependencies: ControlDependencies, id: strin
   return stored && reportOf(dependencies, stored);
 }
 
-function newFlatten({ name, account }: Bot, requestedAt: number): Flatten {
-  const owner = { account: account.name, mode: account.mode, bot: name };
-  return { id: newId(requestedAt), ...owner, requestedAt, isDone: false, results: [] };
+export function newRequest({ name, account }: Bot, requestedAt: number): Owner & { id: string; requestedAt: number } {
+  return { id: newId(requestedAt), account: account.name, mode: account.mode, bot: name, requestedAt };
 }
 
-/** Hands stored requests over, and reports how far they have come when they are done or the wait is up. */
-async function carryOut(dependencies: ControlDependencies, flattens: readonly Flatten[]): Promise<FlattenReport[]> {
-  const { store, clock, onFlatten } = dependencies;
-  for (const each of flattens) onFlatten(each);
-  const endMs = clock.elapsedMs() + FLATTEN_WAIT_MS;
+function newFlatten(bot: Bot, requestedAt: number): Flatten {
+  return { ...newRequest(bot, requestedAt), isDone: false, results: [] };
+}
+
+/** Reads the store, since another instance may be doing the work, until that is over or the wait is up. */
+export async function awaitOutcome<T>(clock: Clock, read: () => Promise<T>, isOver: (state: T) => boolean): Promise<T> {
+  const endMs = clock.elapsedMs() + OUTCOME_WAIT_MS;
   for (;;) {
-    await new Wakeup(clock).wait(FLATTEN_POLL_MS);
-    const states = await Promise.all(flattens.map(async (each) => (await store.flatten(each.id)) ?? each));
-    if (!states.every(({ isDone }) => isDone) && clock.elapsedMs() < endMs) continue;
-    return Promise.all(states.map((each) => reportOf(dependencies, each)));
+    await new Wakeup(clock).wait(OUTCOME_POLL_MS);
+    const state = await read();
+    if (isOver(state) || clock.elapsedMs() >= endMs) return state;
   }
+}
+
+/** Hands stored flattens over, and reports how far they have come. */
+async function carryOut(dependencies: ControlDependencies, flattens: readonly Flatten[]): Promise<FlattenReport[]> {
+  const { store, clock, offer } = dependencies;
+  for (const each of flattens) offer(each);
+  const states = await awaitOutcome(
+    clock,
+    () => Promise.all(flattens.map(async (each) => (await store.flatten(each.id)) ?? each)),
+    (all) => all.every(({ isDone }) => isDone),
+  );
+  return Promise.all(states.map((each) => reportOf(dependencies, each)));
 }
 
 async function reportOf({ otherPositionsOf }: ControlDependencies, flatten: Flatten): Promise<FlattenReport> {

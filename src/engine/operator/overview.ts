@@ -2,11 +2,12 @@ import type { AccountReport, Bridge, PositionView, RestingOrderView, Status } fr
 import type { Clock } from '../../domain/clock.js';
 import type { Venue } from '../../domain/exchange.js';
 import type { Bot } from '../../domain/settings.js';
-import type { OpenWork, Store } from '../../domain/store.js';
+import type { Holdings, Store } from '../../domain/store.js';
 import { openPositions } from '../../position/record.js';
 import type { AccountAssignment } from '../cluster/assignment.js';
 import { within } from '../wakeup.js';
 import { botStatus } from './bot-status.js';
+import { pendingCloseProblems } from './pending-closes.js';
 import { positionView } from './position-view.js';
 import { restingOrderViews } from './resting-order-view.js';
 
@@ -27,12 +28,12 @@ export type Overview = Pick<Bridge, 'status' | 'positions' | 'restingOrders'>;
 
 /** Joins what is stored with what the instance that trades each account reports, so that any instance can answer. */
 export function createOverview({ bots, store, venues, assignment, clock, pausedBots }: OverviewDependencies): Overview {
-  let lastRead: Pick<OpenWork, 'positions' | 'orders' | 'flattens'> = { positions: [], orders: [], flattens: [] };
+  let lastRead: Holdings = { positions: [], orders: [], flattens: [] };
 
   return {
     async status(): Promise<Status> {
       // While the database is away the status is needed most, so what was last read stands in.
-      lastRead = await store.openWork().catch(() => lastRead);
+      lastRead = await store.holdings().catch(() => lastRead);
       const { accounts, instances } = assignment.status();
       const statuses = bots.flatMap((bot) => {
         const market = venues.get(bot.account.name)?.market;
@@ -42,6 +43,7 @@ export function createOverview({ bots, store, venues, assignment, clock, pausedB
       return {
         accounts: accounts.map(({ otherPositions: _, figures: __, balances = [], ...account }) => ({
           ...account,
+          problems: [...account.problems, ...pendingCloseProblems(account, statuses)],
           balances,
         })),
         bots: statuses,

@@ -1,0 +1,105 @@
+import type { Execution } from '../../domain/execution.js';
+import type { MissedExit, OpenPosition, RejectedExit } from '../../domain/position-record.js';
+import type { Reason } from '../../domain/reason.js';
+import type { RefusalNotice } from '../../domain/request.js';
+import { moveOf } from '../../domain/signal.js';
+import { isStillOpen } from '../../planning/controls/missed-exit.js';
+import type { Finish, Rest } from '../../planning/step.js';
+import type { Subject } from '../account/problems.js';
+import type { Lane } from './lane.js';
+
+// The problems that are kept in a position record, and so outlive a restart and a change of instance.
+
+export const CLOSED = 'the position is closed.';
+
+/** OKX takes the key for reading, and will refuse every entry like this one until the user has seen to it. */
+const NOT_ALLOWED_TO_TRADE: readonly string[] = ['not_permitted', 'account_restricted', 'key_refused'];
+
+type Parts = Pick<Lane, 'keeper' | 'problems'>;
+
+export function subjectOf({ keeper }: Pick<Lane, 'keeper'>, topic: Subject['topic']): Subject {
+  return { topic, bot: keeper.key.bot, instrument: keeper.key.instrument };
+}
+
+/** Has the status follow the record. It needs nothing from the exchange. */
+export function listStoredProblems(parts: Parts): void {
+  const { keeper, problems } = parts;
+  const { position } = keeper.state;
+  const { rejectedExit, missedExit, refusedEntry } = keeper.record;
+  if (rejectedExit && rejectedExit.positionId === position?.id)
+    problems.list(subjectOf(parts, 'rejected_exit'), rejectedExitProblem(rejectedExit), rejectedExit.at);
+  else problems.clear(subjectOf(parts, 'rejected_exit'), CLOSED);
+
+  if (missedExit && isStillOpen(missedExit, position))
+    problems.list(subjectOf(parts, 'missed_exit'), missedExitProblem(parts, missedExit), missedExit.at);
+  else problems.clear(subjectOf(parts, 'missed_exit'), CLOSED);
+
+  if (refusedEntry)
+    problems.list(subjectOf(parts, 'not_allowed'), refusedEntryProblem(parts, refusedEntry.reason), refusedEntry.at);
+}
+
+/** The user is told once for each position, however many of its exits are refused. */
+export function noteMissedExit(parts: Parts, { id, side, openedAt }: OpenPosition, notice: RefusalNotice): void {
+  const { keeper, problems } = parts;
+  const known = keeper.record.missedExit;
+  if (known && isStillOpen(known, keeper.state.position)) {
+    if (known.fingerprint !== null && known.fingerprint !== notice.fingerprint)
+      keeper.update({ missedExit: { ...known, fingerprint: null } });
+    return;
+  }
+  listStoredProblems(parts);
+  const { reason, fingerprint, requestedAt: at } = notice;
+  const missedExit = { positionId: id, side, openedAt, reason, fingerprint, at };
+  keeper.update({ missedExit });
+  problems.raise(subjectOf(parts, 'missed_exit'), missedExitProblem(parts, missedExit), notice.alertId, at);
+}
+
+/** Call it once an execution has ended, or its order has come to rest. */
+export function afterExecution(
+  parts: Parts & Pick<Lane, 'clock'>,
+  { signal, fingerprint }: Execution,
+  step: Finish | Rest,
+): void {
+  const { keeper, problems, clock } = parts;
+  const { missedExit, refusedEntry } = keeper.record;
+  const hasTraded = step.kind === 'rest' || step.status === 'filled';
+  if (hasTraded && missedExit?.fingerprint === fingerprint) {
+    keeper.update({ missedExit: undefined });
+    problems.clear(subjectOf(parts, 'missed_exit'), 'the alert was sent again, and has been traded.');
+  }
+  if (moveOf(signal).kind !== 'enter') return;
+  if (hasTraded) endRefusedEntry(parts, 'OKX takes its entries again.');
+  else if (step.endedAs === 'rejected' && step.reason && NOT_ALLOWED_TO_TRADE.includes(step.reason.code))
+    keeper.update({ refusedEntry: { reason: step.reason, at: refusedEntry?.at ?? clock.now() } });
+}
+
+export function endRefusedEntry(parts: Parts, why: string): void {
+  if (!parts.keeper.record.refusedEntry) return;
+  parts.keeper.update({ refusedEntry: undefined });
+  parts.problems.clear(subjectOf(parts, 'not_allowed'), why);
+}
+
+/** A key that OKX refuses outright is a problem of the whole account, which is seen to end without any order. */
+export function leaveKeyToAccount(parts: Parts): void {
+  if (parts.keeper.record.refusedEntry?.reason.code !== 'key_refused') return;
+  parts.keeper.update({ refusedEntry: undefined });
+  parts.problems.unlist(subjectOf(parts, 'not_allowed'));
+}
+
+function rejectedExitProblem({ askedBy, reason }: RejectedExit): Reason {
+  const message = `${askedBy ? `a ${askedBy}` : 'an exit'} did not get through, and the position is still open: ${reason.message}`;
+  return { code: 'exit_rejected', message };
+}
+
+function missedExitProblem({ keeper: { key } }: Parts, { side, reason }: MissedExit): Reason {
+  const advice = `To close it, run "close ${key.bot} ${key.instrument}"`;
+  const message = `an alert to close or reduce the ${side} was refused, and the position is still open. ${advice}. Why it was refused: ${reason.message}`;
+  return { code: 'missed_exit', message };
+}
+
+function refusedEntryProblem({ keeper: { key, state } }: Parts, { code, message }: Reason): Reason {
+  // With a position open, that command would close it.
+  const sooner = state.position ? '' : `, or when you run "close ${key.bot} ${key.instrument}"`;
+  const ending = `This warning ends with the next entry that OKX takes${sooner}`;
+  return { code, message: `OKX does not let the bot trade it: ${message}. ${ending}` };
+}
