@@ -1,6 +1,9 @@
 import type { FlattenReport } from '../domain/bridge.js';
+import { counted } from '../domain/figures.js';
 import type { FlattenResult } from '../domain/flatten.js';
-import { describeOtherPosition, describeReason } from './wording.js';
+import { sizeInWords } from '../domain/size-text.js';
+import { describeOtherPosition } from './position-words.js';
+import { describeReason } from './wording.js';
 
 /** Positions that are not the bot's do not count: it is never meant to close them. */
 export function isFlat(report: FlattenReport): boolean {
@@ -28,8 +31,8 @@ function detailLines({ bot, done, results, otherPositions = [] }: FlattenReport)
 
 function describeResult({ instrument, canceledOrders, closed, failure }: FlattenResult): string {
   const steps = [
-    ...(canceledOrders > 0 ? [`canceled ${canceledOrders} order${canceledOrders === 1 ? '' : 's'}`] : []),
-    ...(closed ? [`closed ${closed.side} ${closed.size}`] : []),
+    ...(canceledOrders > 0 ? [`canceled ${counted(canceledOrders, 'resting order')}`] : []),
+    ...(closed ? [`closed ${closed.side} ${sizeInWords(instrument, closed)}`] : []),
     ...(failure ? [`may still be open: ${describeReason(failure)}`] : []),
   ];
   return `  ${instrument}: ${steps.join(', ') || 'nothing was open'}`;

@@ -195,6 +195,28 @@ export function createProgram(run: (task: Task, settingsPath: string | undefined
     },
   );
 
+  define<{ clientOrderId?: string; json?: boolean }>(
+    program
+      .command('cancel [order]')
+      .description('cancel one resting entry or exit, by the id that status lists')
+      .option('--client-order-id <id>', 'the same as the argument')
+      .option('--json', JSON_HELP),
+    async (context, options, order): Promise<number> => {
+      const clientOrderId = oneOf('client-order-id', order, options.clientOrderId);
+      return (await import('./commands/controls.js')).cancel(context, { ...options, clientOrderId });
+    },
+  );
+
+  define<{ bot?: string; json?: boolean }>(
+    program
+      .command('reset-pot [bot]')
+      .description("count a bot's pot afresh from its investment; its history stays")
+      .option('--bot <name>', 'the same as the argument')
+      .option('--json', JSON_HELP),
+    async (context, options, bot): Promise<number> =>
+      (await import('./commands/controls.js')).resetPot(context, withBot(options, bot)),
+  );
+
   define<{ json?: boolean; notify?: boolean; trade?: boolean; account?: string }>(
     program
       .command('doctor')

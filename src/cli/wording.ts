@@ -1,5 +1,5 @@
 import type { ExecutionView, OrderView } from '../domain/audit.js';
-import type { CheckedOrder, OtherPosition } from '../domain/bridge.js';
+import type { CheckedOrder } from '../domain/bridge.js';
 import { decimal, shown } from '../domain/decimal.js';
 import type { Reason, Warning } from '../domain/reason.js';
 import type { Mode } from '../domain/settings.js';
@@ -14,11 +14,6 @@ export function describeReason(reason: Reason): string {
 
 export function describeWarning(warning: Warning): string {
   return `${warning.isProblem ? 'PROBLEM' : 'warning'}: ${describeReason(warning)}`;
-}
-
-export function describeOtherPosition(bot: string, position: OtherPosition): string {
-  const { instrument, side, size, sizeUnit, marginMode } = position;
-  return `Also open on OKX: ${instrument}, ${side} ${size} ${sizeUnit} in ${marginMode} margin. Bot ${bot} does not count it as its own, and neither protects nor closes it.`;
 }
 
 export function describeIntent(order: CheckedOrder): string {

@@ -200,6 +200,8 @@ export interface PauseReport {
   restingEntries: RestingOrderView[];
   /** That a flatten or a close is pending, which a resume does not call off. */
   note: string | null;
+  /** A bot that is resumed may still be held by its schedule, or by the day's loss. */
+  blocked: BotStatus['blocked'];
 }
 
 export interface CancelReport {
@@ -215,6 +217,7 @@ export interface PotReport {
   /** False where no instance has taken the request up yet. It is stored, and one will. */
   done: boolean;
   pot: DecimalText | null;
+  potCurrency: string;
 }
 
 export interface FlattenReport {

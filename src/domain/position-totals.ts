@@ -46,7 +46,7 @@ export function totalsOf(positions: readonly PositionView[]): PositionTotals[] {
         openProfit: sum(priced.flatMap(({ openProfit }) => openProfit ?? [])).toFixed(),
         profitAtStops: sum(of.flatMap(({ profitAtStop }) => profitAtStop ?? [])).toFixed(),
         unpriced: of.length - priced.length,
-        withoutStop: of.filter(({ profitAtStop }) => profitAtStop === null).length,
+        withoutStop: of.filter(({ profitAtStop }) => !profitAtStop).length,
       };
     });
 }

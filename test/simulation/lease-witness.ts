@@ -20,7 +20,7 @@ export interface LeasedWrite {
 export type LeaseWitness = ReturnType<typeof createLeaseWitness>;
 
 /** Any instance may write these. Every other kind of record needs the account's lease. */
-const WITHOUT_LEASE: readonly string[] = ['events', 'pauses', 'flattens'] satisfies (keyof Changes)[];
+const WITHOUT_LEASE: readonly string[] = ['events', 'pauses', 'flattens', 'requests'] satisfies (keyof Changes)[];
 
 function isTrading(changes: Changes): boolean {
   return Object.entries(changes).some(([kind, records]) => !WITHOUT_LEASE.includes(kind) && records?.length > 0);

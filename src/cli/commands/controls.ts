@@ -1,8 +1,10 @@
 import { createInterface } from 'node:readline';
-import type { FlattenReport, Status } from '../../domain/bridge.js';
+import type { CancelReport, FlattenReport, PauseReport, PotReport, Status } from '../../domain/bridge.js';
+import { money } from '../../domain/figures.js';
 import { UserError } from '../../domain/user-error.js';
 import type { Context } from '../context.js';
 import { closeLines, flattenLines, isFlat } from '../flatten-report.js';
+import { describeRestingOrder } from '../position-words.js';
 import { createServiceClient, type ServiceClient } from '../service-client.js';
 import { hint, print, printable, printJson, withProgress } from '../terminal.js';
 
@@ -24,10 +26,58 @@ export async function setPaused(
 ): Promise<number> {
   const choice = choiceOf(options);
   const client = createServiceClient(context, context.adminAccess());
-  const answer = await client.ask<{ bots: { bot: string }[] }>(`/${command}`, choice);
-  const state = command === 'pause' ? 'is paused: entries are denied, and exits still trade' : 'takes entries again';
-  await (options.json ? printJson(answer) : print(answer.bots.map(({ bot }): string => `${bot} ${state}.`)));
+  const answer = await client.ask<{ bots: PauseReport[] }>(`/${command}`, choice);
+  await (options.json ? printJson(answer) : print(answer.bots.flatMap((each): string[] => pauseLines(each, context))));
   return 0;
+}
+
+/** A service that was started before an upgrade reports only `bot` and `paused`. */
+export function pauseLines(
+  { bot, paused, restingEntries = [], note, blocked }: PauseReport,
+  context: Pick<Context, 'spell'>,
+): string[] {
+  if (!paused) {
+    const state = blocked ? `is resumed, but takes no entries yet: ${blocked.message}` : 'takes entries again';
+    return [`${bot} ${state}.`, ...(note ? [`  ${note}`] : [])];
+  }
+  return [
+    `${bot} is paused: it takes no new entries, and exits still trade.`,
+    ...restingEntries.flatMap((order): string[] => [
+      `  ${order.instrument}: the resting ${describeRestingOrder(order)} can still fill.`,
+      `    To cancel it: ${context.spell('cancel', order.clientOrderId)}`,
+    ]),
+  ];
+}
+
+export async function cancel(
+  context: Context,
+  { clientOrderId, json }: { clientOrderId?: string; json?: boolean },
+): Promise<number> {
+  if (clientOrderId === undefined)
+    throw new UserError(`name the order by its id, which is listed by: ${context.spell('status')}`);
+  const client = createServiceClient(context, context.adminAccess());
+  const report = await withProgress('Canceling', client.ask<CancelReport>('/cancel', { clientOrderId }));
+  await (json ? printJson(report) : print([cancelLine(report)]));
+  return report.done && report.state !== 'filled' ? 0 : 1;
+}
+
+function cancelLine({ clientOrderId, done, state }: CancelReport): string {
+  if (!done) return `Order ${clientOrderId} is NOT CANCELED yet, and can still fill. The bridge keeps at it.`;
+  if (state === 'filled') return `Order ${clientOrderId} FILLED before it could be canceled.`;
+  return `Order ${clientOrderId} ${state === 'canceled' ? 'is canceled' : 'does not rest'}.`;
+}
+
+export async function resetPot(context: Context, { bot, json }: Pick<ControlOptions, 'bot' | 'json'>): Promise<number> {
+  if (bot === undefined) throw new UserError(`name the bot, as in: ${context.spell('reset-pot', 'trend')}`);
+  const client = createServiceClient(context, context.adminAccess());
+  const report = await client.ask<PotReport>('/reset-pot', { bot });
+  await (json ? printJson(report) : print([potLine(report)]));
+  return report.done ? 0 : 1;
+}
+
+function potLine({ bot, done, pot, potCurrency }: PotReport): string {
+  if (!done) return `The pot of ${bot} is not reset yet. It will be as soon as the bridge trades its account again.`;
+  return `The pot of ${bot} counts afresh.${pot === null ? '' : ` Pot left: ${money(pot, potCurrency)}.`}`;
 }
 
 export async function flatten(context: Context, options: ControlOptions): Promise<number> {

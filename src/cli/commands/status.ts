@@ -1,4 +1,3 @@
-import type { OrderView } from '../../domain/audit.js';
 import type {
   AccountStatus,
   BotStatus,
@@ -7,12 +6,14 @@ import type {
   RestingOrderView,
   Status,
 } from '../../domain/bridge.js';
-import { shown } from '../../domain/decimal.js';
+import { money, signedMoney } from '../../domain/figures.js';
+import { totalsOf } from '../../domain/position-totals.js';
 import type { Context } from '../context.js';
+import { describeOtherPosition, describeRestingOrder, describeTotals, positionLines } from '../position-words.js';
 import { createServiceClient } from '../service-client.js';
 import { table } from '../table.js';
 import { print, printJson } from '../terminal.js';
-import { describeOrder, describeOtherPosition, modeLabel } from '../wording.js';
+import { modeLabel } from '../wording.js';
 
 export interface Overview extends Status {
   positions: PositionView[];
@@ -32,26 +33,31 @@ export async function status(context: Context, options: { json?: boolean }): Pro
 }
 
 export function statusLines({ accounts, bots, instances, positions, orders }: Overview): string[] {
-  // A service that was started before an upgrade reports none.
+  // A service that was started before an upgrade reports neither of these.
   const others = bots.flatMap(({ name, otherPositions = [] }): string[] =>
     otherPositions.map((position): string => describeOtherPosition(name, position)),
   );
+  const balances = accounts.flatMap(({ name, balances = [] }): string[][] =>
+    balances.map(({ currency, equity, available }) => [name, money(equity, currency), money(available, currency)]),
+  );
   const sections = [
     instances.filter(({ sameSettings }): boolean => !sameSettings).map(settingsWarning),
-    table([['ACCOUNT', 'MODE', 'PRICES', 'STATE', 'WAITING', 'UNKNOWN ORDERS'], ...accounts.map(accountRow)]),
     accounts.flatMap(problemLines),
+    positions.length === 0
+      ? [others.length === 0 ? 'No open positions.' : 'The bots have no open positions of their own.']
+      : totalsOf(positions).map(describeTotals),
+    positions.flatMap(positionLines),
+    others,
+    orders.length === 0
+      ? []
+      : table([['BOT', 'INSTRUMENT', 'ORDER', 'PLACED (UTC)', 'RESTING'], ...orders.map(orderRow)]),
+    table([['BOT', 'ACCOUNT', 'MODE', 'STATE', 'REALISED TODAY', 'REALISED PROFIT', 'POT LEFT'], ...bots.map(botRow)]),
+    bots.flatMap(({ name, blocked }): string[] => (blocked ? [`${name} takes no entries: ${blocked.message}.`] : [])),
+    table([['ACCOUNT', 'MODE', 'PRICES', 'STATE', 'WAITING', 'UNKNOWN ORDERS'], ...accounts.map(accountRow)]),
+    balances.length === 0 ? [] : table([['ACCOUNT', 'EQUITY', 'AVAILABLE'], ...balances]),
     instances.length < 2
       ? []
       : table([['INSTANCE', 'HOST', 'STARTED', 'TRADES', 'SETTINGS'], ...instances.map(instanceRow)]),
-    table([['BOT', 'ACCOUNT', 'MODE', 'STATE', 'PROFIT TODAY', 'PROFIT IN ALL'], ...bots.map(botRow)]),
-    positions.length === 0
-      ? [others.length === 0 ? 'No open positions.' : 'The bots have no open positions of their own.']
-      : table([
-          ['BOT', 'INSTRUMENT', 'POSITION', 'ENTRY', 'LAST', 'OPEN PROFIT', 'STOPS'],
-          ...positions.map(positionRow),
-        ]),
-    others,
-    orders.length === 0 ? [] : table([['BOT', 'INSTRUMENT', 'PLACED', 'RESTING ORDER'], ...orders.map(orderRow)]),
   ];
   return sections.flatMap((lines): string[] => (lines.length === 0 ? [] : ['', ...lines])).slice(1);
 }
@@ -64,7 +70,7 @@ function settingsWarning({ id, host }: InstanceStatus): string {
 }
 
 function accountRow(account: AccountStatus): string[] {
-  const state = account.ready ? 'ready' : 'NOT READY';
+  const state = !account.ready ? 'NOT READY' : account.problems.length > 0 ? 'ready, with PROBLEMS' : 'ready';
   const counts = [account.waitingExecutions, account.unknownOrders].map(String);
   return [account.name, modeLabel(account.mode), account.marketData, state, ...counts];
 }
@@ -91,31 +97,14 @@ function instanceRow(instance: InstanceStatus): string[] {
 
 function botRow(bot: BotStatus): string[] {
   const profit = (span: 'today' | 'total'): string =>
-    bot.profits.map((entry): string => `${shown(entry[span])} ${entry.currency}`).join(', ') || '0';
-  const state = bot.paused ? 'PAUSED' : 'active';
-  return [bot.name, bot.account, modeLabel(bot.mode), state, profit('today'), profit('total')];
-}
-
-function positionRow(position: PositionView): string[] {
-  return [
-    position.bot,
-    position.instrument,
-    `${position.side} ${position.size} ${position.sizeUnit}`,
-    shown(position.entryPrice),
-    position.lastPrice === null ? '-' : shown(position.lastPrice),
-    position.openProfit === null ? '-' : `${shown(position.openProfit)} ${position.currency}`,
-    position.stops.map(describeStop).join(', ') || 'none',
-  ];
+    bot.profits.map((entry): string => signedMoney(entry[span], entry.currency)).join(', ') || '0';
+  const state = bot.paused ? 'PAUSED' : bot.blocked ? 'NO ENTRIES' : 'active';
+  const pot = bot.pot && bot.potCurrency ? money(bot.pot, bot.potCurrency) : '-';
+  return [bot.name, bot.account, modeLabel(bot.mode), state, profit('today'), profit('total'), pot];
 }
 
 function orderRow(order: RestingOrderView): string[] {
-  return [order.bot, order.instrument, timeOf(order.placedAt), describeOrder(order)];
-}
-
-function describeStop({ purpose, price }: OrderView): string {
-  const name = purpose.replace('_', ' ');
-  if (price === null) return name;
-  return `${name} ${purpose === 'trailing_stop' ? 'from' : 'at'} ${shown(price)}`;
+  return [order.bot, order.instrument, order.clientOrderId, timeOf(order.placedAt), describeRestingOrder(order)];
 }
 
 function timeOf(iso: string): string {

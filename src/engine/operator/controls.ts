@@ -45,12 +45,15 @@ export async function setPaused(
   for (const { name } of bots) pausedBots[isPaused ? 'add' : 'delete'](name);
 
   const [status, orders] = await Promise.all([overview.status(), overview.restingOrders()]);
-  return bots.map(({ name }) => ({
-    bot: name,
-    paused: isPaused,
-    restingEntries: orders.filter(({ bot, purpose }) => bot === name && purpose === 'entry'),
-    note: isPaused ? null : pendingNote(status.bots.find((bot) => bot.name === name)?.closing ?? []),
-  }));
+  return status.bots
+    .filter(({ name }) => bots.some((bot) => bot.name === name))
+    .map(({ name, closing, blocked }) => ({
+      bot: name,
+      paused: isPaused,
+      restingEntries: orders.filter(({ bot, purpose }) => bot === name && purpose === 'entry'),
+      note: isPaused ? null : pendingNote(closing),
+      blocked,
+    }));
 }
 
 function pendingNote(closing: readonly PendingClose[]): string | null {

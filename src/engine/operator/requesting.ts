@@ -73,7 +73,7 @@ export async function resetPot(dependencies: ControlDependencies, bot: Bot, by?:
     () => store.hasRequest(request.id),
     (isStored) => !isStored,
   );
-  return { bot: name, done: !isPending, pot: (await statusOf())?.pot ?? null };
+  return { bot: name, done: !isPending, pot: (await statusOf())?.pot ?? null, potCurrency: currency };
 }
 
 async function submit({ store, offer }: ControlDependencies, request: AccountRequest, event: NewEvent): Promise<void> {
