@@ -75,3 +75,5 @@ bots:
 # notifications:
 #   - { type: discord, url: "${DISCORD_URL}", events: [problems] }
 #   - { type: telegram, botToken: "${TELEGRAM_TOKEN}", chatId: "-1001234567890" }
+#   # With commands, these users can send /status, /pause, /close and more in the chat: see docs/telegram.md.
+#   - { type: telegram, botToken: "${TELEGRAM_TOKEN}", chatId: 123456789, commands: { userIds: [123456789] } }

@@ -2,6 +2,7 @@ import type { Settings } from '../domain/settings.js';
 import { createAdminApp } from '../http/admin-app.js';
 import { type Listener, listen } from '../http/listener.js';
 import { createWebhookApp } from '../http/webhook-app.js';
+import type { CommandListener } from '../notify/telegram/listener.js';
 import type { Parts } from './wiring.js';
 
 /** The bridge behind its two ports, which answer 503 until it is started. */
@@ -17,11 +18,16 @@ export interface Service {
 export async function openService(parts: Parts): Promise<Service> {
   const { engine, log, settings } = parts;
   const listeners: Listener[] = [];
+  let chats: CommandListener[] = [];
   let isStarted = false;
 
   async function close(): Promise<void> {
     try {
-      await Promise.all([...listeners.map((listener): Promise<void> => listener.close()), isStarted && engine.stop()]);
+      await Promise.all([
+        ...listeners.map((listener): Promise<void> => listener.close()),
+        ...chats.map((chat): Promise<void> => chat.stop()),
+        isStarted && engine.stop(),
+      ]);
     } finally {
       await parts.close();
     }
@@ -44,6 +50,7 @@ export async function openService(parts: Parts): Promise<Service> {
       isStarted = true;
       admin.serve(createAdminApp({ ...parts, settings: bound, bridge: engine, audit: parts.store }));
       webhook.serve(webhookApp);
+      chats = await listenToTelegram(parts);
     }
 
     return { settings: bound, start, close };
@@ -51,4 +58,16 @@ export async function openService(parts: Parts): Promise<Service> {
     await close();
     throw error;
   }
+}
+
+async function listenToTelegram(parts: Parts): Promise<CommandListener[]> {
+  const { settings, engine, notifier } = parts;
+  const entries = settings.notifications.flatMap((telegram, index) =>
+    notifier && telegram.type === 'telegram' && telegram.commands
+      ? { telegram, index, turns: notifier.turnsOf(index) }
+      : [],
+  );
+  if (entries.length === 0) return [];
+  const { listenForCommands } = await import('../notify/telegram/listener.js');
+  return entries.map((entry) => listenForCommands({ ...parts, ...entry, bots: settings.bots, bridge: engine }));
 }

@@ -128,7 +128,8 @@ function buildNotification(written: WrittenNotification): Notification {
   const events = [...new Set(written.events ?? (['trades', 'problems'] as const))];
   if (type !== 'telegram') return { type, events, url: checked(written.url) };
   const apiUrl = baseUrl(written.apiUrl ?? 'https://api.telegram.org');
-  return { type, events, botToken: checked(written.botToken), chatId: checked(written.chatId), apiUrl };
+  const commands = written.commands && { commands: { userIds: [...new Set(written.commands.userIds.map(Number))] } };
+  return { type, events, botToken: checked(written.botToken), chatId: checked(written.chatId), apiUrl, ...commands };
 }
 
 function buildServer({ server = {} }: Written, { directory, environment }: Surroundings): ServerSettings {

@@ -80,7 +80,7 @@ function* notificationFaults(path: Path, notification: WrittenNotification): Gen
   const { type } = notification;
   if (type === undefined) return;
   const needed = type === 'telegram' ? (['botToken', 'chatId'] as const) : (['url'] as const);
-  const foreign = type === 'telegram' ? (['url'] as const) : (['botToken', 'chatId', 'apiUrl'] as const);
+  const foreign = type === 'telegram' ? (['url'] as const) : (['botToken', 'chatId', 'apiUrl', 'commands'] as const);
   for (const key of needed) {
     if (notification[key] === undefined) yield { path: [...path, key], message: `is required for ${type}; add it` };
   }
@@ -89,6 +89,24 @@ function* notificationFaults(path: Path, notification: WrittenNotification): Gen
   }
   yield* urlFaults([...path, 'url'], notification.url, false);
   yield* urlFaults([...path, 'apiUrl'], notification.apiUrl, true);
+}
+
+function* commandFaults(notifications: readonly WrittenNotification[]): Generator<Fault> {
+  const firstByToken = new Map<string, number>();
+  for (const [index, { type, commands, chatId, botToken }] of notifications.entries()) {
+    if (type !== 'telegram' || commands === undefined) continue;
+    if (chatId !== undefined && !/^-?[1-9]\d{0,15}$/.test(chatId)) {
+      const message =
+        'must be a number to take commands, since Telegram names no chat otherwise; write the id of a private chat or a group, such as 123456789 or "-1001234567890"';
+      yield { path: ['notifications', index, 'chatId'], message };
+    }
+    if (botToken === undefined) continue;
+    const first = firstByToken.get(botToken) ?? index;
+    firstByToken.set(botToken, first);
+    if (first === index) continue;
+    const message = `notifications[${first}] takes commands with the same botToken, and Telegram hands a bot's messages to one reader only; remove commands from one of them, or make a second bot with BotFather`;
+    yield { path: ['notifications', index, 'commands'], message };
+  }
 }
 
 /** `trustProxy` as a number of proxies, where it is written as one. */
@@ -104,4 +122,5 @@ export function* serviceFaults(written: Written): Generator<Fault> {
   for (const [index, entry] of (written.notifications ?? []).entries()) {
     yield* notificationFaults(['notifications', index], entry);
   }
+  yield* commandFaults(written.notifications ?? []);
 }

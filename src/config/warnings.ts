@@ -1,7 +1,7 @@
 import { looksLikePostgres } from './database-address.js';
 import { type Fault, under } from './fault.js';
 import { zoneWarning } from './time-zones.js';
-import { tokensOf, type Written, type WrittenBot } from './written.js';
+import { tokensOf, type Written, type WrittenBot, type WrittenNotification } from './written.js';
 
 const MIN_TOKEN_LENGTH = 16;
 
@@ -20,6 +20,13 @@ function* botWarnings(bot: WrittenBot): Generator<Fault> {
   if (message) yield { path: ['schedule', 'timezone'], message };
 }
 
+/** A private chat has the id of the one user who can write in it. */
+function* notificationWarnings({ commands, chatId }: WrittenNotification): Generator<Fault> {
+  if (!commands || Number(chatId) < 0 || commands.userIds.map(Number).includes(Number(chatId))) return;
+  const message = `leaves out ${chatId}, the only user in that private chat, so no command will be taken; add that id`;
+  yield { path: ['commands', 'userIds'], message };
+}
+
 /** What is allowed, and probably not what was meant, in settings with no fault. */
 export function* settingsWarnings(written: Written): Generator<Fault> {
   if (looksLikePostgres(written.database ?? '')) {
@@ -28,4 +35,7 @@ export function* settingsWarnings(written: Written): Generator<Fault> {
     yield { path: ['database'], message };
   }
   for (const [name, bot] of Object.entries(written.bots ?? {})) yield* under(['bots', name], botWarnings(bot));
+  for (const [index, entry] of (written.notifications ?? []).entries()) {
+    yield* under(['notifications', index], notificationWarnings(entry));
+  }
 }

@@ -68,6 +68,7 @@ export interface WrittenNotification {
   botToken?: string;
   chatId?: string;
   apiUrl?: string;
+  commands?: { userIds: string[] };
   events?: Topic[];
 }
 

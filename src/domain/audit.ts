@@ -37,6 +37,8 @@ export const EVENT_LEVELS = {
   payment: 'info',
   position_adjusted: 'warn',
   trade_closed: 'info',
+  /** A command or a button from Telegram; `data.by` says whose. */
+  command_received: 'info',
   paused: 'warn',
   resumed: 'info',
   flatten_requested: 'warn',
