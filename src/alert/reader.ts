@@ -3,7 +3,7 @@ import type { Refusal, RefusalCode, Warning } from '../domain/reason.js';
 import { REDACTED, type Redact } from '../domain/redaction.js';
 import type { Bot } from '../domain/settings.js';
 import type { PositionFields, Signal } from '../domain/signal.js';
-import { createListingFinder } from '../domain/ticker.js';
+import { createListingFinder, instrumentsSpelled } from '../domain/ticker.js';
 import { decodeBody } from './decode.js';
 import { createEcho, storable } from './echo.js';
 import { collectFields, nameOf, textOf } from './fields.js';
@@ -35,7 +35,7 @@ export type Reading = {
       refusal: Refusal;
       /** The bots whose token the body holds, even if it could not be parsed. */
       bots: string[];
-      /** OKX's id, when one of those bots trades what the alert names. */
+      /** OKX's id for what the alert names, where that could be read, even if none of those bots trades it. */
       instrument: string | null;
     }
 );
@@ -51,6 +51,11 @@ export function createAlertReader(bots: readonly Bot[], redact: Redact): (body: 
   const echo = createEcho((text) => redact(hideLabelledSecrets(text)));
   const finders = new Map(bots.map((bot) => [bot, createListingFinder(bot, redact)]));
 
+  /** The id is stored, so a secret pasted in place of the ticker must not become one. */
+  function untradedInstrument(ticker: string): string | undefined {
+    return redact(ticker) === ticker ? instrumentsSpelled(ticker)[0] : undefined;
+  }
+
   function readFields(members: Member[], token: KnownToken, text: string): Reading {
     const { fields, conflict } = collectFields(members);
     const ticker = textOf(fields, 'instrument') ?? '';
@@ -64,7 +69,7 @@ export function createAlertReader(bots: readonly Bot[], redact: Redact): (body: 
         code,
         message,
         token.bots.map((bot) => bot.name),
-        listed[0]?.listing.instrument,
+        listed[0]?.listing.instrument ?? untradedInstrument(ticker),
       );
 
     if (conflict) return refuse('invalid_alert', explainConflict(conflict, echo));

@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { openStore } from '../../src/store/open.js';
 import { alert, TOKEN } from '../http/fixtures.js';
+import { alertOf, BTC, executionOf, refusedOf } from '../store/fixtures.js';
 import { ANSWERS, loadFormat1 } from '../store/format-1/load.js';
 import { until } from '../support/until.js';
 import { createInstallation, jsonLines } from './fixtures.js';
@@ -26,6 +27,8 @@ it('the commands that only read work on a database that is not upgraded yet, and
   await loadFormat1(bridge.folder.file('data/bridge.db'));
   expect((await bridge.run('audit')).out).toMatch(/trend +LIVE +ETH-USDT-SWAP +resting/);
   expect(JSON.parse((await bridge.run('report', '--json')).out).trades).toMatchObject(ANSWERS.trades);
+  const fills = (await bridge.run('report', 'paper', '--fills', '--until', '2100-01-01')).out;
+  expect(fills).toContain('paper,dry-run,BTC-USDT-SWAP,fill,sell,0.03,41000,0.615,USDT,29.385,USDT\r\n');
   expect((await bridge.run('backup', 'copy.db')).out).toContain('Wrote');
   expect((await bridge.run('doctor')).out).toMatch(/WARNING +store +format +.*the next start upgrades/);
   expect(JSON.parse((await bridge.run('audit', 'verify', '--json')).out)).toEqual(ANSWERS.verified);
@@ -48,6 +51,23 @@ describe('audit', () => {
     expect(jsonLines((await bridge.run('audit', sent.id, '--json')).out)).toEqual([sent]);
     expect((await bridge.run('audit', '--csv')).out).toMatch(
       /,entry,buy,market,0.2,contracts,,false,filled,0.2,50000,/,
+    );
+  });
+
+  it("finds what did not trade by a chart's ticker, and lists only the bot that was asked for", async () => {
+    const bridge = await createInstallation();
+    const store = await openStore(bridge.folder.file('data/bridge.db'));
+    const executions = ['trend', 'swing'].map((bot) => executionOf('shared', { bot, status: 'denied' }));
+    await store.admit(alertOf('shared'), executions, () => {});
+    await store.refuse(refusedOf('late', { bots: ['trend', 'swing'], instrument: BTC }));
+    await store.refuse(refusedOf('stranger'));
+    await store.close();
+    const search = ['audit', '--bot', 'trend', '--status', 'not_traded', '--instrument', 'okx:btcusdt.p'];
+    const { out, err } = await bridge.run(...search, '--until', '2100-01-01');
+    expect(out).toMatch(/\n.* late +trend +- +BTC-USDT-SWAP +refused .*\n.* shared +trend +demo .* denied\n$/);
+    expect(err).toContain('Not listed: refused alerts whose bot or instrument could not be read');
+    expect((await bridge.run(...search, '--excel')).out).toMatch(
+      /^\uFEFFalertId.*\r\nlate,.*,trend,.*\r\nshared,.*,trend,.*\r\n$/,
     );
   });
 

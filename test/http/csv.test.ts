@@ -44,6 +44,21 @@ it('spells out control and direction characters', () => {
   expect(written('a\t\r\u001b\u0085\u202e\u2066\u2028')).toBe('a\\u0009\\u000d\\u001b\\u0085\\u202e\\u2066\\u2028');
 });
 
+it('makes a formula for Excel of nothing but an id of digits', () => {
+  const ids = ['3000000000000000001', '12e5', '007', '42', '1"&cmd|"2', '=1234567890123', '1234567890123\n'];
+  expect(ids.map((id) => csvLine([{ id }], true).slice(0, -2))).toEqual([
+    '"=""3000000000000000001"""',
+    '"=""12e5"""',
+    '"=""007"""',
+    '42',
+    '"1""&cmd|""2"',
+    "'=1234567890123",
+    '"1234567890123\n"',
+  ]);
+  expect(csvLine([{ id: ids[0] }])).toBe(`${ids[0]}\r\n`);
+  expect(csvLine(['1000000000000', '=1'], true)).toBe("1000000000000,'=1\r\n");
+});
+
 it('lets no cell start a formula, whatever the text and the separator', () => {
   const text = fc.string({ unit: fc.constantFrom(...'=+-@,;\t\r\n" \u00a0\u200b\'x'), maxLength: 8 });
   fc.assert(

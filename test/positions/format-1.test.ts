@@ -1,5 +1,7 @@
 /** The service starts on what the first release left when it was killed. The fixture's README tells what that is. */
 import { expect, test } from 'vitest';
+import { sum } from '../../src/domain/decimal.js';
+import { fillRows } from '../history/rows.js';
 import { BOTS, loadFormat1, PAPER_ACCOUNT, replayExchange } from '../store/format-1/load.js';
 import { BTC, ETH } from '../support/alerts.js';
 import { outcomeOf } from '../support/summaries.js';
@@ -49,6 +51,11 @@ test('open positions, a resting order and an unanswered one carry on, and nothin
   // Bitcoin gained 12, less fees of 0.504, 0.255 and 0.765. Ether paid 0.198 and 0.495.
   expect(profits).toEqual(['3.498', '10.476', '-0.693']);
   expect([await service.profit(), exchange.balance('USDT')]).toEqual(['13.281', '10013.281']);
+  // The limit entry filled one contract under the first release, and three under this one.
+  const fills = await fillRows(service.parts().store, { bot: 'trend' });
+  const coins = ['buy 0.01', 'sell 0.01', 'buy 0.02', 'buy 0.1', 'buy 0.01', 'buy 0.3', 'sell 0.03', 'sell 0.4'];
+  expect(fills.map((row) => `${row.side} ${row.coins}`)).toEqual(coins);
+  expect(sum(fills.map(({ profit }) => profit)).toFixed()).toBe('13.281');
   expect((await service.status()).bots[1]).toMatchObject({ paused: true, profits: [{ total: '28.365' }] });
   expect([await service.eventsOf('position_adjusted'), await service.problems()]).toEqual([[], []]);
   expect(await service.parts().store.verify({})).toMatchObject({ isIntact: true });

@@ -1,10 +1,12 @@
 import type { AlertView, EventView } from '../../src/domain/audit.js';
 import type { PositionView, Status } from '../../src/domain/bridge.js';
 import type { Decimal } from '../../src/domain/decimal.js';
+import type { FillRow } from '../../src/domain/fill-history.js';
 import type { Order as StoredOrder } from '../../src/domain/order.js';
 import type { Store } from '../../src/domain/store.js';
 import type { Trade } from '../../src/domain/trade.js';
 import { createStore } from '../../src/store/store.js';
+import { fillRows } from '../history/rows.js';
 import type { Algo, Order } from '../stand-in/records.js';
 import type { Host } from './host.js';
 import type { BadDay } from './mix.js';
@@ -52,6 +54,8 @@ export interface Evidence extends World, Pick<Sender, 'receipts'> {
   placed: Placed[];
   /** The closed ones, oldest first. */
   trades: Trade[];
+  /** The rows of the export for a tax return. */
+  exported: FillRow[];
   /** Only for the look that follows one. */
   relisting?: Relisting;
 }
@@ -85,7 +89,18 @@ export async function gatherEvidence(
   }
   const events = await store.eventsAfter(0, 100_000);
   const trades = (await store.trades({ limit: 500 })).items.toReversed();
-  return { ...world, ...given, trades, statuses, positions, store, logged, placed, events };
+  return {
+    ...world,
+    ...given,
+    trades,
+    statuses,
+    positions,
+    store,
+    logged,
+    placed,
+    events,
+    exported: await fillRows(store),
+  };
 }
 
 export function positionOf({ positions }: Evidence, instrument: string): PositionView | undefined {

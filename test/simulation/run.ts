@@ -2,6 +2,7 @@ import { startBadSpells } from './bad-spells.js';
 import { ALERT_CHECKS } from './checks/alerts.js';
 import { BAD_DAY_CHECKS } from './checks/bad-days.js';
 import { CONTROL_CHECKS } from './checks/controls.js';
+import { FILL_EXPORT_CHECKS } from './checks/fill-export.js';
 import { LEASE_CHECKS } from './checks/leases.js';
 import { PROTECTION_CHECKS } from './checks/protection.js';
 import { RECORD_CHECKS } from './checks/records.js';
@@ -27,6 +28,7 @@ export const CHECKS = {
   ...RECORD_CHECKS,
   ...PROTECTION_CHECKS,
   ...TRADE_CHECKS,
+  ...FILL_EXPORT_CHECKS,
   ...RESTING_CHECKS,
   ...STOP_CHANGE_CHECKS,
   ...CONTROL_CHECKS,
@@ -37,7 +39,7 @@ export const CHECKS = {
 
 /** The witnesses do not follow an instrument through a relisting, so only these apply after one, to the others. */
 const AFTER_RELISTING = [
-  ...Object.keys({ ...RELISTING_CHECKS, ...PROTECTION_CHECKS }),
+  ...Object.keys({ ...RELISTING_CHECKS, ...PROTECTION_CHECKS, ...FILL_EXPORT_CHECKS }),
   "the bot's position is the exchange's",
   'the bridge recovers by itself',
   'no internal error is logged',

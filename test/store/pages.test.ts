@@ -3,7 +3,18 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Page } from '../../src/domain/store.js';
 import { UserError } from '../../src/domain/user-error.js';
-import { admit, alertOf, eventOf, executionOf, open, orderOf, refusedOf, START, tradeOf } from './fixtures.js';
+import {
+  admit,
+  alertOf,
+  eventOf,
+  executionOf,
+  open,
+  openObserved,
+  orderOf,
+  refusedOf,
+  START,
+  tradeOf,
+} from './fixtures.js';
 import { BOTS, FILTERS, INSTRUMENTS, STATUSES } from './queries.js';
 
 async function allPages<T>(read: (cursor?: string) => Promise<Page<T>>) {
@@ -40,8 +51,15 @@ test('every filter pages through exactly the alerts that match, newest first, ev
     const expected = alerts
       .filter((alert) => !filter.bot || alert.bots.includes(filter.bot))
       .filter((alert) => !filter.instrument || alert.instrument === filter.instrument)
-      .filter((alert) => !filter.status || alert.status === filter.status)
-      .filter((alert) => alert.receivedAt >= (filter.since ?? 0))
+      .filter(
+        (alert) =>
+          !filter.status ||
+          (filter.status === 'not_traded' ? ['denied', 'refused'] : [filter.status]).includes(alert.status),
+      )
+      .filter(
+        (alert) =>
+          alert.receivedAt >= (filter.since ?? 0) && alert.receivedAt < (filter.until ?? Number.POSITIVE_INFINITY),
+      )
       .map((alert) => alert.id)
       .reverse();
     const found = await allPages((cursor) => store.alerts({ ...filter, limit: 3, cursor }));
@@ -53,6 +71,66 @@ test('every filter pages through exactly the alerts that match, newest first, ev
     const events = await allPages((cursor) => store.events({ ...filter, limit: 3, cursor }));
     expect(events.map((event) => event.alertId)).toEqual(expected);
   }
+});
+
+test("what did not trade is told by each bot's own fills, and only once it is over", async () => {
+  const store = await open();
+  const filled = { state: 'filled', filledSize: '1', averagePrice: '100' } as const;
+  const cases = [
+    ['abandoned with none', 'abandoned', {}],
+    ['abandoned after an entry', 'abandoned', filled],
+    ['canceled after an exit', 'canceled', { ...filled, purpose: 'exit', filledSize: '0.5' }],
+    ['rejected, with a stop listed under it', 'rejected', { ...filled, purpose: 'stop_loss' }],
+    ['still open', 'resting', {}],
+  ] as const;
+  for (const [id, status, order] of cases) {
+    const [own, other] = [executionOf(id), executionOf(id, { bot: 'swing' })];
+    await store.admit(alertOf(id), [own, other], () => {});
+    await store.openJournal().write({
+      executions: [
+        { ...own, status },
+        { ...other, status: 'filled' },
+      ],
+      orders: [orderOf(`own ${id}`, own, order), orderOf(`other ${id}`, other, filled)],
+    });
+  }
+  const found = async (bot?: string) =>
+    (await store.alerts({ bot, status: 'not_traded', limit: 9 })).items.map(({ id }) => id);
+  const untraded = ['rejected, with a stop listed under it', 'abandoned with none'];
+  expect([await found(), await found('trend'), await found('swing')]).toEqual([untraded, untraded, []]);
+});
+
+test('until starts its search near its time, and still sees past a clock that ran ahead or was set back', async () => {
+  const { store, seen } = await openObserved();
+  const MINUTE = 60_000;
+  const minutes = Array.from({ length: 2000 }, (_, index) => index);
+  minutes.fill(9_000_000, 499, 520);
+  minutes[1050] = 995;
+  await store
+    .openJournal()
+    .write({ events: minutes.map((minute) => eventOf(`${minute}`, { at: START + minute * MINUTE })) });
+  const { items } = await store.events({ until: START + 1000 * MINUTE, limit: 3 });
+  expect(items.map(({ message }) => message)).toEqual(['995', '999', '998']);
+  expect(seen.statements.at(-1)?.values).toContain(1061);
+});
+
+test('a list says how many refusals were not recorded, and whether its filters hide any', async () => {
+  const store = await open();
+  const drop = (at: number, count: number) => eventOf('', { at, type: 'refusals_dropped', data: { count } });
+  await store.openJournal().write({ events: [drop(START, 3), ...Array.from({ length: 5100 }, () => eventOf(''))] });
+  expect(await store.unlistedAlerts({})).toEqual({ leftOut: 3, unattributed: false });
+  await store.openJournal().write({ events: [drop(START + 5, 40)] });
+  const leftOut = async (query: object) => (await store.unlistedAlerts(query)).leftOut;
+  const queries = [{ status: 'not_traded' }, { since: START + 5 }, { until: START + 5 }, { status: 'filled' }];
+  expect(await Promise.all(queries.map(leftOut))).toEqual([43, 40, 3, 0]);
+
+  const hides = async (query: object) => (await store.unlistedAlerts(query)).unattributed;
+  const filters = [{}, { bot: 'trend' }, { instrument: INSTRUMENTS }, { bot: 'swing', instrument: INSTRUMENTS }];
+  await store.refuse(refusedOf('no instrument', { bots: ['trend'] }));
+  expect(await Promise.all(filters.map(hides))).toEqual([false, false, true, false]);
+  await store.refuse(refusedOf('no bot'));
+  expect(await Promise.all(filters.map(hides))).toEqual([false, true, true, true]);
+  expect(await hides({ bot: 'trend', since: START + 1 })).toBe(false);
 });
 
 test('an alert shows its events, and its orders in the order first written', async () => {
@@ -103,6 +181,7 @@ test('trades are paged by closing time', async () => {
   expect(await ids({ mode: 'demo' })).toEqual(['late', 'b', 'a']);
   expect(await ids({ bot: 'swing' })).toEqual(['paper']);
   expect(await ids({ since: START + 1 })).toEqual(['late']);
+  expect(await ids({ until: START + 9 })).toEqual(['paper', 'b', 'a']);
 });
 
 test.each(['', 'x', '-1', '1e3', '1-2-3', '9'.repeat(30)])('the cursor "%s" is refused', async (cursor) => {

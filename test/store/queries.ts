@@ -5,10 +5,12 @@ export const BOTS = ['trend', 'swing'];
 export const INSTRUMENTS = [BTC, 'ETH-USDT-SWAP'];
 export const STATUSES = ['queued', 'resting', 'filled', 'denied', 'refused'] as const;
 
+const PERIODS = [{}, { since: START + 5 }, { until: START + 5 }, { since: START + 2, until: START + 8 }];
+
 export const FILTERS: Omit<AlertQuery, 'limit'>[] = [undefined, ...BOTS].flatMap((bot) =>
   [undefined, ...INSTRUMENTS].flatMap((instrument) =>
-    [undefined, ...STATUSES].flatMap((status) =>
-      [undefined, START + 5].map((since) => ({ bot, instrument, status, since })),
+    [undefined, ...STATUSES, 'not_traded' as const].flatMap((status) =>
+      PERIODS.map((period) => ({ bot, instrument, status, ...period })),
     ),
   ),
 );
@@ -28,7 +30,9 @@ export async function everyQuery({ store, seen }: Awaited<ReturnType<typeof open
     store.tradeRecords({ ...OWNER, instrument: BTC, openedAt: START, closedAt: START + 5 }, ['a']),
     store.cluster?.inbox(0),
   ]);
-  for (const filter of FILTERS) {
+  for (const { until, ...rest } of FILTERS) {
+    // A search starts an hour past its `until`, and no history here is that long.
+    const filter = { ...rest, until: until && START * 2 };
     for (const cursor of [undefined, '9']) {
       await store.alerts({ ...filter, cursor, limit: 5 });
       await store.events({ ...filter, cursor, limit: 5 });

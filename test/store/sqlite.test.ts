@@ -91,7 +91,8 @@ test('no query reads or sorts the history', async () => {
     // A filter that is not part of an index search would go through every row when nothing matches.
     for (const [, column] of text.matchAll(/(\w+) = \?/g))
       expect.soft(plan, context).toContain(`${column === 'sequence' ? 'rowid' : column}=?`);
-    if (text.includes('||')) expect.soft(plan, context).toContain('<expr>=?');
+    // Joining nothing to a column is meant to keep the planner off its index.
+    if (text.replaceAll("|| ''", '').includes('||')) expect.soft(plan, context).toContain('<expr>=?');
     if (/(sequence|closed_at) >= \?/.test(text)) expect.soft(plan, context).toMatch(/(sequence|rowid|closed_at)>\?/);
   }
 });
