@@ -5,5 +5,9 @@ import './styles/base.css';
 import './styles/frame.css';
 import './styles/parts.css';
 import './styles/pages.css';
+import './styles/overview.css';
+import './styles/first-screen.css';
+import './styles/dialog.css';
+import './styles/activity.css';
 
 render(<App />, document.body);

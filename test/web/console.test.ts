@@ -18,7 +18,10 @@ describe.skipIf(!isFound)('the console', async () => {
   beforeAll(launchBrowser);
   afterAll(closeBrowser);
   await import('./pages/frame.js');
+  await import('./pages/first-screen.js');
   await import('./pages/overview.js');
+  await import('./pages/dialogs.js');
+  await import('./pages/activity.js');
   await import('./pages/alerts.js');
   await import('./pages/performance.js');
   await import('./pages/setup.js');

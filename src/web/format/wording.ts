@@ -37,6 +37,11 @@ export function forConsole(message: string): string {
   );
 }
 
+/** The first command that a reason advises, such as `close`. */
+export function commandIn(message: string): string | null {
+  return [...message.matchAll(COMMAND)][0]?.[2] ?? null;
+}
+
 /** A reason as a sentence. One that may open with a field's or a setting's name keeps its letter case. */
 export function sentence(reason: string): string {
   const text = forConsole(reason);

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { ActivityPage } from '../activity/activity-page.js';
 import { AlertPage } from '../alerts/alert-page.js';
 import { AlertsPage } from '../alerts/alerts-page.js';
 import { LogPage } from '../alerts/log-page.js';
@@ -17,8 +18,9 @@ interface Props {
   statusRead: Polled<ServiceStatus>;
 }
 
-export function Page({ route: { page, id, query }, status }: Props): JSX.Element {
-  if (page === 'overview') return <OverviewPage status={status} />;
+export function Page({ route: { page, id, query }, status, statusRead }: Props): JSX.Element {
+  if (page === 'overview') return <OverviewPage status={status} statusRead={statusRead} />;
+  if (page === 'activity') return <ActivityPage query={query} status={status} />;
   if (page === 'alerts') return id ? <AlertPage id={id} query={query} /> : <AlertsPage query={query} status={status} />;
   if (page === 'log') return <LogPage query={query} status={status} />;
   if (page === 'performance') return <PerformancePage query={query} />;

@@ -4,6 +4,7 @@ import { hrefOf } from '../state/route.js';
 
 export const TABS: ReadonlyMap<string, string> = new Map([
   ['overview', 'Overview'],
+  ['activity', 'Activity'],
   ['alerts', 'Alerts'],
   ['performance', 'Performance'],
   ['setup', 'Set-up'],

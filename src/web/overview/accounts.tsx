@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import type { AccountStatus, InstanceStatus } from '../../domain/bridge.js';
-import { counted } from '../../domain/figures.js';
+import { counted, money } from '../../domain/figures.js';
 import type { Mode } from '../../domain/settings.js';
+import { signOf } from '../format/amount.js';
 import { duration } from '../format/time.js';
-import { Badge } from '../parts/badge.js';
+import { Badge, type Tone } from '../parts/badge.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Section } from '../parts/section.js';
 
@@ -17,24 +18,47 @@ const MEANINGS: Record<Mode, string> = {
 interface Props {
   accounts: readonly AccountStatus[];
   instances: readonly InstanceStatus[];
+  isStale: boolean;
 }
 
-export function Accounts({ accounts, instances }: Props): JSX.Element {
+export function Accounts({ accounts, instances, isStale }: Props): JSX.Element {
   return (
     <Section title="Accounts">
       <ul class="card flush rows">
         {accounts.map((account) => (
           <li key={account.name} class="account">
-            <span class="line">
-              <strong>{account.name}</strong> <ModeBadge mode={account.mode} />
-            </span>
+            <div class="heading">
+              <span class="line">
+                <strong>{account.name}</strong> <ModeBadge mode={account.mode} />
+              </span>
+              <Badge tone={toneOf(account, isStale)}>{labelOf(account)}</Badge>
+            </div>
             <p class="note">{factsOf(account, instances).join(' ')}</p>
-            <Badge tone={account.ready ? 'good' : 'bad'}>{account.ready ? 'Ready' : 'Cannot trade'}</Badge>
+            <ul class="balances" aria-label="Balances">
+              {account.balances
+                .filter(({ equity }) => signOf(equity) !== 'zero')
+                .map(({ currency, equity, available }) => (
+                  <li key={currency}>
+                    <span>{money(equity, currency)}</span>{' '}
+                    <span class="note">{money(available, currency)} available</span>
+                  </li>
+                ))}
+            </ul>
           </li>
         ))}
       </ul>
     </Section>
   );
+}
+
+function labelOf({ ready, problems }: AccountStatus): string {
+  if (!ready) return 'Cannot trade';
+  return problems.length > 0 ? 'Needs attention' : 'Ready';
+}
+
+function toneOf({ ready, problems }: AccountStatus, isStale: boolean): Tone {
+  if (!ready || problems.length > 0) return 'bad';
+  return isStale ? 'plain' : 'good';
 }
 
 function factsOf(account: AccountStatus, instances: readonly InstanceStatus[]): string[] {

@@ -1,58 +1,77 @@
 import type { JSX } from 'preact';
-import type { BotStatus } from '../../domain/bridge.js';
-import { rounded } from '../../domain/figures.js';
+import type { AccountStatus, BotStatus, PositionView, RestingOrderView } from '../../domain/bridge.js';
+import type { DecimalText } from '../../domain/decimal.js';
+import { counted, money, rounded } from '../../domain/figures.js';
+import { totalsOf } from '../../domain/position-totals.js';
 import { Badge } from '../parts/badge.js';
 import { Figure } from '../parts/figure.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
-import type { Command } from './control-dialog.js';
-import { Controls } from './controls.js';
-import { OtherPositions } from './other-positions.js';
+import { blockText, botState } from './bot-state.js';
+import type { OnCommand } from './command.js';
+import { CommandButton, Controls } from './controls.js';
 
 interface Props {
   bot: BotStatus;
-  /** Whether its account can trade. */
-  isReady: boolean;
-  onCommand(command: Command): void;
+  account: AccountStatus | undefined;
+  /** The bot's own. Null while they are not known. */
+  positions: readonly PositionView[] | null;
+  orders: readonly RestingOrderView[];
+  isStale: boolean;
+  onCommand: OnCommand;
 }
 
-export function BotCard({ bot, isReady, onCommand }: Props): JSX.Element {
-  const { name, mode, paused, account, instruments, profits } = bot;
-  const profitOver = (span: 'today' | 'total'): JSX.Element[] | string =>
+export function BotCard({ bot, account, positions, orders, isStale, onCommand }: Props): JSX.Element {
+  const { name, mode, instruments, profits, blocked } = bot;
+  const { tone, label } = botState(bot, account);
+  const entries = orders.filter(({ purpose }) => purpose === 'entry').length;
+  const realised = (span: 'today' | 'total'): JSX.Element[] | string =>
     profits.length > 0 ? profits.map((each) => <Profit amount={each[span]} currency={each.currency} />) : '–';
   return (
-    <article class={`card stack bot ${mode}`} aria-label={name}>
+    <article class="card bot" aria-label={name}>
       <div>
         <div class="heading">
           <span class="line">
             <h3>{name}</h3> <ModeBadge mode={mode} />
           </span>
-          {paused ? (
-            <Badge tone="warn">Paused</Badge>
-          ) : (
-            <Badge tone={isReady ? 'good' : 'bad'}>{isReady ? 'Running' : 'Waiting for its account'}</Badge>
-          )}
+          <Badge tone={isStale && tone === 'good' ? 'plain' : tone}>{label}</Badge>
         </div>
         <p class="note">
-          {instruments === 'all-usdt-swaps' ? 'Every USDT perpetual' : instruments.join(', ')} on {account}
+          {instruments === 'all-usdt-swaps' ? 'Every USDT perpetual' : instruments.join(', ')} on {bot.account}
         </p>
       </div>
-      <dl class="figures">
-        <Figure label="Profit after fees">{profitOver('total')}</Figure>
-        <Figure label="Today (UTC)">{profitOver('today')}</Figure>
+      {blocked && (
+        <p class="blocked">
+          {blockText(blocked)}
+          {entries > 0 && <strong> {counted(entries, 'resting order')} can still open a position.</strong>}
+        </p>
+      )}
+      <dl class="facts">
+        <Figure label="Realised profit">{realised('total')}</Figure>
+        <Figure label="Realised today">{realised('today')}</Figure>
+        <Figure label="Open profit">{openProfitOf(positions)}</Figure>
+        <Figure label="Pot left">
+          {bot.pot === null ? 'Whole account' : potText(bot, bot.pot)}{' '}
+          {bot.investment !== 'account' && <span class="unit">of {rounded(bot.investment, 8)}</span>}
+        </Figure>
       </dl>
-      <OtherPositions bot={name} positions={bot.otherPositions} />
-      <div class="heading">
-        <span class="note">Pot: {potOf(bot)}</span>
+      <div class="buttons">
         <Controls bots={[bot]} onCommand={onCommand} />
+        {bot.investment !== 'account' && (
+          <CommandButton command={{ action: 'reset-pot', bot: name }} onCommand={onCommand} />
+        )}
       </div>
     </article>
   );
 }
 
-function potOf({ investment, instruments, profits }: BotStatus): string {
-  if (investment === 'account') return 'whole account';
-  // A pot has one currency, but before the first fill only a USDT instrument's name is sure to tell it.
-  const isUsdt = instruments === 'all-usdt-swaps' || instruments[0]?.split('-')[1] === 'USDT';
-  return `${rounded(investment, 8)} ${isUsdt ? 'USDT' : (profits[0]?.currency ?? '')}`;
+export function potText({ potCurrency }: BotStatus, amount: DecimalText): string {
+  return potCurrency === null ? rounded(amount, 8) : money(amount, potCurrency);
+}
+
+function openProfitOf(positions: readonly PositionView[] | null): JSX.Element[] | string {
+  if (positions === null) return 'Not known';
+  if (positions.length === 0) return 'No position';
+  if (positions.some(({ openProfit }) => openProfit === null)) return 'No price';
+  return totalsOf(positions).map(({ openProfit, currency }) => <Profit amount={openProfit} currency={currency} />);
 }

@@ -1,30 +1,29 @@
 import type { JSX } from 'preact';
 import type { BotStatus } from '../../domain/bridge.js';
-import { capitalised } from '../format/wording.js';
-import type { Command } from './control-dialog.js';
+import { BUTTON_LABELS, botsOf, type Command, type OnCommand } from './command.js';
 
-interface Props {
-  /** One bot, or all of them. */
-  bots: readonly BotStatus[];
-  onCommand(command: Command): void;
+const RISKY: readonly Command['action'][] = ['flatten', 'close'];
+
+export function CommandButton({ command, onCommand }: { command: Command; onCommand: OnCommand }): JSX.Element {
+  return (
+    <button type="button" class={RISKY.includes(command.action) ? 'risky' : ''} onClick={() => onCommand(command)}>
+      {BUTTON_LABELS[command.action]}
+      {botsOf(command).length > 1 && ' all'}
+    </button>
+  );
 }
 
-export function Controls({ bots, onCommand }: Props): JSX.Element {
-  const actions: Command['action'][] = ['flatten'];
+/** Pause or Resume, and Flatten, for one bot or all of them. */
+export function Controls({ bots, onCommand }: { bots: readonly BotStatus[]; onCommand: OnCommand }): JSX.Element {
+  const actions: ('pause' | 'resume' | 'flatten')[] = ['flatten'];
   if (bots.some(({ paused }) => paused)) actions.unshift('resume');
   if (bots.some(({ paused }) => !paused)) actions.unshift('pause');
+  const names = bots.map(({ name }) => name);
   return (
-    <div class="buttons">
+    <>
       {actions.map((action) => (
-        <button
-          type="button"
-          class={`${bots.length > 1 ? 'subtle' : ''} ${action === 'flatten' ? 'risky' : ''}`}
-          onClick={() => onCommand({ action, bots })}
-        >
-          {capitalised(action)}
-          {bots.length > 1 && ' all'}
-        </button>
+        <CommandButton command={{ action, bots: names }} onCommand={onCommand} />
       ))}
-    </div>
+    </>
   );
 }

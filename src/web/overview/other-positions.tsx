@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { OtherPosition } from '../../domain/bridge.js';
-import { quantity } from '../../domain/figures.js';
+import { sizeInWords } from '../../domain/size-text.js';
 import { Notice } from '../parts/notice.js';
 
 interface Props {
@@ -14,13 +14,14 @@ export function OtherPositions({ bot, positions }: Props): JSX.Element | null {
   const them = positions.length > 1 ? 'them' : 'it';
   return (
     <Notice tone="warn" title={`Open on OKX, but not ${bot}'s`}>
-      {positions.map(({ instrument, side, size, sizeUnit, marginMode }) => (
+      {positions.map((position) => (
         <p>
-          {instrument}: {side} {quantity(size, sizeUnit)}, in {marginMode} margin
+          {position.instrument}: {position.side} {sizeInWords(position.instrument, position)}, in {position.marginMode}{' '}
+          margin
         </p>
       ))}
       <p>
-        Flatten leaves {them} open, and the bot's stops do not protect {them}.
+        Close and Flatten leave {them} open, and the bot's stops do not protect {them}.
       </p>
     </Notice>
   );

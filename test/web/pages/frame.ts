@@ -27,12 +27,12 @@ describe('every page', () => {
     const { service, page, main, signIn, nextPoll, section } = await openConsole();
     await service.trade(service.universal('ENTER_LONG'));
     await signIn();
-    await shows(section('Open positions'), 'Long 1 contract');
+    await shows(section('Open positions'), 'Long 0.01 BTC');
 
     await service.stop();
     await nextPoll();
     await shows(page.locator('body'), 'Disconnected.', 'check that it is running');
-    await shows(section('Open positions'), 'Not updated since', 'Long 1 contract');
+    await shows(section('Open positions'), 'Not updated since', 'Long 0.01 BTC');
 
     await service.start();
     await nextPoll();

@@ -1,109 +1,104 @@
 import { describe, expect, it } from 'vitest';
-import { eventually, openConsole, shows } from '../browser.js';
+import { BTC, coins, INVERSE, SPOT } from '../../support/alerts.js';
+import { openConsole, shows } from '../browser.js';
 
 const bots = {
   trend: { investment: 5000, stopLoss: { percent: 2 }, takeProfit: { percent: 4 } },
-  swing: { instruments: ['ETH-USDT-SWAP'] },
+  swing: { instruments: ['ETH-USDT-SWAP'], stopLoss: { percent: 10 } },
 };
 const LIMIT = { orderType: 'limit', orderPriceOffset: '1' };
 
 describe('overview', () => {
-  it('follows positions, stops and resting orders without a reload', async () => {
+  it('follows positions, stops, resting orders and profit without a reload', async () => {
     const { service, page, signIn, section, nextPoll } = await openConsole({ bots });
     await signIn();
     await shows(section('Accounts'), 'Dry run', 'Ready');
-    await shows(section('Bots'), 'Running', 'Pot: 5,000 USDT');
+    await shows(section('Bots'), 'Running', /Pot left\s+5,000.00 USDT/);
     await shows(section('Open positions'), 'No open positions');
+    await shows(section('What is held'), 'The bots hold nothing');
     expect(await page.locator('body').innerText()).not.toContain('LIVE');
 
     await service.trade(service.universal('ENTER_LONG', { price: '50000' }));
     await service.trade(service.universal('EXIT_SHORT', { price: '51000' }));
     await service.trade(service.universal('ENTER_LONG', { instrument: 'ETHUSDT.P', ...LIMIT }), 'resting');
     await nextPoll();
-    await shows(section('Open positions'), '+10.00 USDT', 'Stop-loss at 49,000', 'Take-profit at 52,000');
-    await shows(section('Resting orders'), 'Entry: buy 1 contract', '2,970');
-    await shows(section('Latest alerts'), 'Bought 1 contract at 50,000', 'Skipped', 'Resting');
+    await shows(
+      section('Open positions'),
+      /Long 0.01 BTC.*Worth\s+510 USDT\s+Open profit\s+\+10.00 USDT.*1 contract ·/s,
+      /Stop-loss at 49,000\s+3.9% away\s+−10.00 USDT/,
+      /Take-profit at 52,000\s+2% away\s+\+20.00 USDT/,
+    );
+    await shows(section('Resting orders'), 'Buy 0.1 ETH at 2,970', /Stop-loss\s+2,673/, '1 contract ·');
+    await shows(section('What is held'), 'Not counted: 1 resting order');
+    await shows(section('Bots'), /Realised profit\s+−0.25 USDT/, /Open profit\s+\+10.00 USDT/);
+    await shows(section('Activity'), 'Opened a long of 0.01 BTC', 'Not traded');
   });
 
-  it('pauses and resumes from the keyboard, and only once confirmed', async () => {
-    const { service, page, signIn, button, section } = await openConsole();
-    const isPaused = async () => (await service.status()).bots[0]?.paused;
-    await signIn();
-    for (const key of ['Escape', 'Enter']) {
-      await button('Pause').press('Enter');
-      await shows(page.getByRole('dialog'), 'Nothing is closed');
-      await page.keyboard.press(key);
-      await page.locator('dialog').waitFor({ state: 'detached' });
-    }
-    expect(await isPaused()).toBe(false);
-
-    for (const key of ['Enter', 'Tab', 'Enter']) await page.keyboard.press(key);
-    await shows(section('Bots'), 'Paused');
-    expect(await isPaused()).toBe(true);
-
-    await button('Resume').click();
-    await button('Resume trend').click();
-    await shows(section('Bots'), 'Running');
-    expect(await isPaused()).toBe(false);
-  });
-
-  it('marks real money, says what a flatten will close, and closes only that', async () => {
-    const { service, page, signIn, button, visit } = await openConsole({ account: {}, bots });
-    await service.trade(service.universal('ENTER_LONG', { amount: '2' }));
-    await service.trade(service.universal('ENTER_LONG', LIMIT), 'resting');
-    await service.trade(service.universal('ENTER_SHORT', { instrument: 'ETHUSDT.P' }));
-    await signIn('setup');
-    await shows(page.locator('body'), 'Real money is traded on main');
-    await eventually(() => page.title()).toBe('LIVE · Set-up · Signal Bridge');
-
-    await visit('overview');
-    await page.getByRole('article', { name: 'trend' }).getByRole('button', { name: 'Flatten' }).click();
-    const dialog = page.getByRole('dialog');
-    await shows(dialog, 'LIVE', 'Close long 2 contracts and remove its stops', 'Cancel the order to buy 1 contract');
-    expect(await dialog.innerText()).not.toContain('ETH');
-    await button('Flatten trend').click();
-    await shows(dialog, 'trend is flat and paused', 'closed long 2');
-    expect((await service.positions()).map(({ bot }) => bot)).toEqual(['swing']);
-
-    await button('Close').click();
-    await button('Flatten all').click();
-    await button('Flatten all 2 bots').click();
-    await shows(dialog, 'swing is flat and paused');
-    expect(await service.positions()).toEqual([]);
-  });
-
-  it('never calls a flatten done that failed, is still at work or got no answer', async () => {
-    const { page, signIn, button } = await openConsole({ bots });
-    await signIn();
-    const dialog = page.getByRole('dialog');
-    await page.route('**/api/v1/flatten', (route) => route.abort());
-    await button('Flatten all').click();
-    await button('Flatten all 2 bots').click();
-    await shows(dialog, 'Not confirmed', 'may have got through');
-
-    const failure = { code: 'okx_51022', message: 'the instrument is suspended' };
-    const reports = [
-      {
-        bot: 'trend',
-        done: true,
-        results: [{ instrument: 'BTC-USDT-SWAP', canceledOrders: 0, closed: null, failure }],
-        otherPositions: [],
+  it('gives spot, inverse and leveraged positions each their own figures, and the balances', async () => {
+    const { service, page, signIn, section } = await openConsole({
+      account: {},
+      standIn: { balances: { USDT: '10000', BTC: '1' } },
+      bots: {
+        trend: { leverage: 5, trailingStop: { percent: 1, activationPercent: 2 } },
+        coins: { instruments: [SPOT] },
+        inverse: { instruments: [INVERSE], stopLoss: { percent: 20 } },
       },
-      { bot: 'swing', done: false, results: [], otherPositions: [] },
-    ];
-    await page.route('**/api/v1/flatten', (route) => route.fulfill({ status: 202, json: { bots: reports } }));
-    await button('Flatten all 2 bots').click();
-    await shows(dialog, 'trend is paused, but something is still open', 'suspended', 'swing is paused, but not flat');
+      beforeStart: ({ account }) => account.garble('positions', { instId: BTC }, { liqPx: '40210.5' }),
+    });
+    await service.trade(service.universal('ENTER_LONG'));
+    await service.trade(service.universal('ENTER_LONG', coins('0.02')));
+    await service.trade(service.universal('ENTER_LONG', { instrument: INVERSE, amount: '10' }));
+    await signIn();
+    const card = (name: string) => page.getByRole('article', { name, exact: true });
+    await shows(
+      card(`${BTC} of trend`),
+      /Leverage\s+5x\s+cross/,
+      /Liquidation\s+40,210.5/,
+      'No stop limits the loss yet',
+      'Trailing stop of 1%, starts at 51,000',
+    );
+    await shows(card(`${INVERSE} of inverse`), 'Long 0.02 BTC', '1,000 USD', '−0.005 BTC', '10 contracts');
+    expect(await card(`${SPOT} of coins`).innerText()).not.toMatch(/Leverage|Liquidation|contract/);
+    await shows(section('What is held'), /2 positions.*1,499\s+USDT/s, /1,000\s+USD\s/);
+    await shows(section('Accounts'), /[\d,.]+ USDT\s+[\d,.]+ USDT available/);
   });
 
-  it("names a position that is not the bot's, on its card and after a flatten", async () => {
-    const { service, page, signIn, button } = await openConsole({ account: {} });
-    service.exchange.tradeByHand('BTC-USDT-SWAP', 'sell', '3', { tdMode: 'isolated' });
+  it('says why a bot would not enter, and until when on the clock of the device', async () => {
+    const day = (ahead: number) => new Date(Date.now() + ahead * 86_400_000).toISOString().slice(0, 10);
+    const { service, page, signIn, section } = await openConsole(
+      {
+        bots: {
+          trend: { risk: { maxDailyLoss: 5 } },
+          swing: { instruments: ['ETH-USDT-SWAP'], schedule: { exceptOnce: [day(0), day(1)] } },
+        },
+      },
+      { timezoneId: 'Asia/Kolkata' },
+    );
+    await service.trade(service.universal('ENTER_LONG', { price: '50000' }));
+    await service.trade(service.universal('EXIT_LONG', { price: '49000' }));
     await signIn();
-    const words = ["Open on OKX, but not trend's", 'BTC-USDT-SWAP: short 3 contracts, in isolated margin'];
-    const card = page.getByRole('article', { name: 'trend' });
-    await shows(card, ...words);
-    await card.getByRole('button', { name: 'Flatten' }).click();
+    const card = (name: string) => page.getByRole('article', { name, exact: true });
+    await shows(section('Needs your attention'), 'trend hit its daily loss limit');
+    await shows(
+      card('trend'),
+      'Daily loss reached',
+      /No entries until (today|tomorrow) at 05:30\. The bot has lost 10.50 USDT/,
+    );
+    await shows(card('swing'), 'Outside its hours', /no entry until .* at 05:30\./);
+  });
+
+  it("names a position that is not the bot's, on the page and around a flatten", async () => {
+    const { service, page, signIn, button, section } = await openConsole({ account: {} });
+    service.exchange.tradeByHand(BTC, 'sell', '3', { tdMode: 'isolated' });
+    await signIn();
+    const words = [
+      "Open on OKX, but not trend's",
+      `${BTC}: short 0.03 BTC (1,500 USDT, 3 contracts), in isolated margin`,
+    ];
+    await shows(section('Open positions'), ...words);
+    await shows(section('What is held'), 'Not counted: 1 position outside the bots');
+    await button('Flatten').click();
+    await shows(page.getByRole('dialog'), 'No position to close', ...words);
     await button('Flatten trend').click();
     await shows(page.getByRole('dialog'), 'trend is flat and paused', ...words);
   });

@@ -1,0 +1,39 @@
+import type { JSX } from 'preact';
+import type { Activity } from '../../domain/activity.js';
+import type { Status } from '../../domain/bridge.js';
+import { Loaded } from '../parts/loaded.js';
+import { Pager } from '../parts/pager.js';
+import { SelectField } from '../parts/select-field.js';
+import { withQuery } from '../state/api.js';
+import { go, type Query, trailOf } from '../state/route.js';
+import { usePolled } from '../state/use-polled.js';
+import { ActivityList } from './activity-list.js';
+
+const ROWS_PER_PAGE = '50';
+
+export function ActivityPage({ query, status }: { query: Query; status: Status }): JSX.Element {
+  const polled = usePolled<{ activity: Activity[]; next: string | null }>(
+    withQuery('activity', { bot: query.bot, limit: ROWS_PER_PAGE, cursor: trailOf(query).at(-1) }),
+  );
+  return (
+    <section class="activity" aria-label="Activity">
+      <div class="heading period">
+        <h1>Activity</h1>
+        <SelectField
+          label="Bot"
+          value={query.bot ?? ''}
+          options={[['', 'All bots'], ...status.bots.map(({ name }) => [name, name] as const)]}
+          onChange={(bot) => go('activity', { bot })}
+        />
+      </div>
+      <Loaded polled={polled} what="the activity">
+        {({ activity, next }) => (
+          <>
+            <ActivityList activity={activity} />
+            <Pager path="activity" query={query} next={next} />
+          </>
+        )}
+      </Loaded>
+    </section>
+  );
+}
