@@ -94,7 +94,7 @@ describe.concurrent.each(['live', 'dry-run'])('with usdCurrency, %s', (mode) => 
     await service.expectTrades('exit -1.999');
     expect(await service.closedTrades()).toMatchObject([{ currency: 'USD' }]);
     const tooMuch = await service.check(service.universal('ENTER_LONG', coins('1', PAIR)));
-    expect(tooMuch.reason?.message).toMatch(/has 9,?000 USDC/);
+    expect(tooMuch.reason?.message).toMatch(/has 9,000.00 USDC/);
   });
 
   test('a pair of one dollar is paid in its own', async (context) => {
