@@ -1,5 +1,4 @@
 import { render } from 'preact';
-import 'uplot/dist/uPlot.min.css';
 import { App } from './frame/app.js';
 import './styles/base.css';
 import './styles/frame.css';

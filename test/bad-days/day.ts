@@ -143,6 +143,7 @@ export async function startDay({
     ...{ whileDown, restart: () => whileDown(() => {}), now: timeline.now, inject: planned.inject },
     /** The feed, oldest first. */
     activity: async () => (await store.activity({ limit: 500 })).items.toReversed(),
+    store,
     delayPushes: planned.delayPushes,
     alert: async (id: string) => (await store.alert(id)) ?? expect.unreachable(`there is no alert ${id}`),
     /** Sends an alert, lets `forMs` pass, and says how it stands. */

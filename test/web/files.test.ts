@@ -25,7 +25,7 @@ describe("the console's files", () => {
 
   it('carry the notices of the libraries in them', async () => {
     const { text } = await client.get('/licenses.txt').expect(200);
-    expect(text).toMatch(/preact.*Copyright.*uplot.*Copyright/s);
+    expect(text).toMatch(/lightweight-charts.*Copyright.*TradingView.*preact.*Copyright/s);
   });
 
   it('leave every other request to the token check', async () => {

@@ -9,7 +9,9 @@ import { isTraded, type TradedFact } from '../sequence.js';
 
 /** An order's fills within this time are shown as one. */
 const TOGETHER_MS = 60_000;
-const RESTATED_RATIO = '1.5';
+/** Ratios. Coins too few to sell keep a spot trade's entries a little above its size. */
+const LEAST_RESTATEMENT = '1.5';
+const SIZE_TOLERANCE = '1.01';
 
 /** What a trade or an open position says of itself, which its fills must add up to. */
 export interface Outline extends HeldSpan {
@@ -146,12 +148,16 @@ function withoutCrossing(fills: readonly StoryFill[], { entered }: Outline, unit
   return isCrossing ? [{ ...first, size: first.size.minus(excess) }, ...rest] : [...fills];
 }
 
-/** OKX can restate a contract in other units. The position's entry price is then far from that of each earlier entry. */
-function isInOtherUnits(fills: readonly StoryFill[], { entered }: Outline): boolean {
-  const prices = fills.filter(({ closedBy }) => !closedBy).map(({ price }) => price);
-  const isFar = (price: Decimal): boolean =>
-    Decimal.max(price, entered.price).gte(Decimal.min(price, entered.price).times(RESTATED_RATIO));
-  return prices.length > 0 && prices.every(isFar);
+/** OKX can restate a contract in other units, after which its earlier fills fit neither its size nor its price. */
+function inPresentUnits(fills: readonly StoryFill[], { entered }: Outline, { kind }: Units): StoryFill[] {
+  const ratio = (one: Decimal, other: Decimal): Decimal => Decimal.max(one, other).div(Decimal.min(one, other));
+  const entries = fills.filter(({ closedBy }) => !closedBy);
+  const [first] = entries;
+  const isRestated =
+    first &&
+    ratio(first.price, entered.price).gte(LEAST_RESTATEMENT) &&
+    ratio(combined(kind, entries).size, entered.size).gt(SIZE_TOLERANCE);
+  return fills.filter(({ price }) => !isRestated || ratio(price, entered.price).lt(ratio(price, first.price)));
 }
 
 function joined(fills: readonly StoryFill[], kind: InstrumentKind): StoryFill[] {
@@ -168,8 +174,8 @@ function joined(fills: readonly StoryFill[], kind: InstrumentKind): StoryFill[] 
 /** A trade's fills, oldest first. What none on record accounts for, such as a position taken over, is inferred. */
 export function fillsOf(outline: Outline, records: TradeRecords, units: Units): StoryFill[] {
   const { openedAt, closedAt, entered, exited, closedBy } = outline;
-  const found = withoutCrossing(untilClosed(fillsFromOpening(outline, records, units), outline), outline, units);
-  const fills = joined(isInOtherUnits(found, outline) ? [] : found, units.kind);
+  const found = untilClosed(fillsFromOpening(outline, records, units), outline);
+  const fills = joined(withoutCrossing(inPresentUnits(found, outline, units), outline, units), units.kind);
   const entries = fills.filter((fill) => !fill.closedBy);
   const exits = fills.filter((fill) => fill.closedBy);
   const [entry, exit] = [remainder(units, entered, entries), exited && remainder(units, exited, exits)];

@@ -10,6 +10,7 @@ import { SetupPage } from '../setup/setup-page.js';
 import { hrefOf, type Route } from '../state/route.js';
 import type { ServiceStatus } from '../state/session.js';
 import type { Polled } from '../state/use-polled.js';
+import { TradePage } from '../trade/trade-page.js';
 
 interface Props {
   route: Route;
@@ -24,6 +25,7 @@ export function Page({ route: { page, id, query }, status, statusRead }: Props):
   if (page === 'alerts') return id ? <AlertPage id={id} query={query} /> : <AlertsPage query={query} status={status} />;
   if (page === 'log') return <LogPage query={query} status={status} />;
   if (page === 'performance') return <PerformancePage query={query} />;
+  if (page === 'trade' && id) return <TradePage id={id} status={status} />;
   if (page === 'setup') return <SetupPage status={status} />;
   return (
     <Empty title="There is no such page">

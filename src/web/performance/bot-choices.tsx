@@ -1,32 +1,37 @@
 import type { JSX } from 'preact';
-import type { Performance } from '../../domain/performance.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
-import { hrefOf } from '../state/route.js';
+import { hrefOf, type Query } from '../state/route.js';
+import { type Figures, nameOf } from './choice.js';
 
 interface Props {
-  all: readonly Performance[];
-  chosen: readonly Performance[];
-  since: string;
+  all: readonly Figures[];
+  chosen: readonly Figures[];
+  period: Query;
 }
 
 /** One choice for each bot in each mode, since paper and real profit are never added up. */
-export function BotChoices({ all, chosen, since }: Props): JSX.Element {
+export function BotChoices({ all, chosen, period }: Props): JSX.Element {
+  const firsts = all.filter((each) => each === all.find(({ bot, mode }) => bot === each.bot && mode === each.mode));
   return (
     <nav class="choices" aria-label="Bots">
-      {all.map((each) => {
-        const { bot, mode, profit, currency } = each;
+      {firsts.map((first) => {
+        const { bot, mode } = first;
         return (
           <a
-            key={`${bot} ${mode} ${currency}`}
+            key={`${bot} ${mode}`}
             class="card"
-            href={hrefOf('performance', { bot, mode, since })}
-            aria-current={chosen.includes(each)}
+            href={hrefOf('performance', { bot, mode, ...period })}
+            aria-current={chosen.includes(first)}
           >
             <span class="line">
-              <strong>{bot}</strong> <ModeBadge mode={mode} />
+              <strong>{nameOf(first)}</strong> <ModeBadge mode={mode} />
             </span>
-            <Profit amount={profit} currency={currency} />
+            {all
+              .filter((each) => each.bot === bot && each.mode === mode)
+              .map(({ profit, currency }) => (
+                <Profit key={currency} amount={profit} currency={currency} />
+              ))}
           </a>
         );
       })}

@@ -1,11 +1,11 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { money, price, quantity } from '../../domain/figures.js';
+import { price } from '../../domain/figures.js';
 import type { TradeView } from '../../domain/performance.js';
-import type { Closer } from '../../domain/trade.js';
+import { sizeInWords } from '../../domain/size-text.js';
 import { signed } from '../format/amount.js';
 import { duration } from '../format/time.js';
-import { capitalised, PURPOSES } from '../format/wording.js';
+import { capitalised } from '../format/wording.js';
 import { Loaded } from '../parts/loaded.js';
 import { Moment } from '../parts/moment.js';
 import { Pager } from '../parts/pager.js';
@@ -13,49 +13,45 @@ import { Profit } from '../parts/profit.js';
 import { Section } from '../parts/section.js';
 import { type Column, Table } from '../parts/table.js';
 import { withQuery } from '../state/api.js';
-import { type Query, trailOf } from '../state/route.js';
+import { hrefOf, type Query, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
+import { CLOSERS } from '../trade/wording.js';
 
 const PAGE_SIZE = '20';
-const CLOSERS: Record<Closer, string> = {
-  ...PURPOSES,
-  exit: 'Alert',
-  flatten: 'Flatten',
-  liquidation: 'Liquidation',
-  delivery: 'Delivery',
-  manual: 'Outside the bridge',
-};
 
-const COLUMNS: readonly Column<TradeView>[] = [
-  {
-    label: 'Trade',
-    cell: ({ instrument, side, size, sizeUnit, closedAt, openedAt }) => (
-      <>
-        <strong>{instrument}</strong> {capitalised(side)} {quantity(size, sizeUnit)}
-        <p class="note">
-          Closed <Moment at={closedAt} /> after {duration(Date.parse(closedAt) - Date.parse(openedAt))}
-        </p>
-      </>
-    ),
-  },
+function TradeCell({ trade, hasBot }: { trade: TradeView; hasBot: boolean }): JSX.Element {
+  const { id, bot, instrument, side, closedAt, openedAt } = trade;
+  return (
+    <>
+      <a href={hrefOf(`trade/${encodeURIComponent(id)}`)}>
+        <strong>{instrument}</strong>
+      </a>{' '}
+      {hasBot && <span class="quiet">{bot}</span>}
+      <p>
+        {capitalised(side)} {sizeInWords(instrument, trade)}
+      </p>
+      <p class="note">
+        Closed <Moment at={closedAt} /> after {duration(Date.parse(closedAt) - Date.parse(openedAt))}
+      </p>
+    </>
+  );
+}
+
+const FIGURES: readonly Column<TradeView>[] = [
   { label: 'Entry', kind: 'figure', cell: ({ entryPrice }) => price(entryPrice) },
   { label: 'Exit', kind: 'figure', cell: ({ exitPrice }) => price(exitPrice) },
   { label: 'Profit', kind: 'figure', cell: ({ profit, currency }) => <Profit amount={profit} currency={currency} /> },
   { label: 'Run-up', kind: 'figure', cell: ({ runUp, currency }) => signed(runUp, currency) },
   { label: 'Drawdown', kind: 'figure', cell: ({ drawdown, currency }) => signed(drawdown, currency) },
-  {
-    label: 'Funding paid',
-    kind: 'figure',
-    cell: ({ funding, currency }) => (funding === null ? 'Not known' : money(funding, currency)),
-  },
   { label: 'Closed by', cell: ({ closedBy }) => CLOSERS[closedBy] },
 ];
 
 export function ClosedTrades({ query }: { query: Query }): JSX.Element {
-  const { bot, mode, since } = query;
+  const { bot, mode, since, until } = query;
   const polled = usePolled<{ trades: TradeView[]; next: string | null }>(
-    withQuery('trades', { bot, mode, since, limit: PAGE_SIZE, cursor: trailOf(query).at(-1) }),
+    withQuery('trades', { bot, mode, since, until, limit: PAGE_SIZE, cursor: trailOf(query).at(-1) }),
   );
+  const first: Column<TradeView> = { label: 'Trade', cell: (trade) => <TradeCell trade={trade} hasBot={!bot} /> };
   const top = useRef<HTMLParagraphElement>(null);
   const lastPages = useRef(query.pages);
 
@@ -68,13 +64,13 @@ export function ClosedTrades({ query }: { query: Query }): JSX.Element {
   return (
     <Section title="Closed trades">
       <p class="note" ref={top} tabIndex={-1}>
-        Profit is after fees, and after funding where that is known. Negative funding was received. Run-up and drawdown
-        are the best and worst open profit, among the prices the bridge saw.
+        Open a trade for its chart. Profit is after fees, and after funding where that is known. Run-up and drawdown are
+        the best and worst open profit, among the prices the bridge saw.
       </p>
       <Loaded polled={polled} what="the trades">
         {({ trades, next }) => (
           <div class="stack trades">
-            <Table columns={COLUMNS} rows={trades} />
+            <Table columns={[first, ...FIGURES]} rows={trades} />
             <Pager path="performance" query={query} next={next} />
           </div>
         )}

@@ -1,31 +1,26 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { Performance } from '../../domain/performance.js';
-import { drawCurve } from './draw-curve.js';
+import { ChartFrame } from '../chart/chart-frame.js';
+import { Moment } from '../parts/moment.js';
+import { Profit } from '../parts/profit.js';
 
 export function ProfitChart({ curve, currency }: Pick<Performance, 'curve' | 'currency'>): JSX.Element {
-  const holder = useRef<HTMLDivElement>(null);
-  // Each poll brings a new array, and drawing again would take the cursor from under the reader's finger.
-  const content = JSON.stringify(curve);
-
-  useEffect(() => {
-    const element = holder.current;
-    if (!element) return undefined;
-    let chart = drawCurve(element, curve, currency);
-    const redraw = (): void => {
-      chart.destroy();
-      chart = drawCurve(element, curve, currency);
-    };
-    const scheme = matchMedia('(prefers-color-scheme: dark)');
-    const resizes = new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height: chart.height }));
-    scheme.addEventListener('change', redraw);
-    resizes.observe(element);
-    return (): void => {
-      scheme.removeEventListener('change', redraw);
-      resizes.disconnect();
-      chart.destroy();
-    };
-  }, [content, currency]);
-
-  return <div ref={holder} class="chart" role="img" aria-label={`Chart of the running profit in ${currency}`} />;
+  const [index, setIndex] = useState<number | null>(null);
+  const point = curve.at(index ?? -1);
+  return (
+    <div>
+      {point && (
+        <p class="chart-readout">
+          As of <Moment at={point.at} />: <Profit amount={point.profit} currency={currency} />
+        </p>
+      )}
+      <ChartFrame
+        label={`Chart of the closed-trade profit in ${currency}, trade by trade`}
+        content={curve}
+        load={async () => (await import('./draw-curve.js')).drawCurve}
+        onPoint={setIndex}
+      />
+    </div>
+  );
 }

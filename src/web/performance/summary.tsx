@@ -1,24 +1,27 @@
 import type { JSX } from 'preact';
 import { money, rounded } from '../../domain/figures.js';
-import type { Performance } from '../../domain/performance.js';
+import { ChartCredit } from '../chart/chart-frame.js';
 import { Figure } from '../parts/figure.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
+import { type Figures, nameOf } from './choice.js';
 import { ProfitChart } from './profit-chart.js';
+import { returnText } from './return-text.js';
 
-export function Summary({ performance }: { performance: Performance }): JSX.Element {
-  const { bot, mode, currency, profit, trades, wins, winRate, profitFactor, maxDrawdown, fees, curve } = performance;
-  const { funding, includesFunding } = performance;
+export function Summary({ figures }: { figures: Figures }): JSX.Element {
+  const { mode, currency, profit, trades, wins, winRate, profitFactor, maxDrawdown, fees, curve } = figures;
+  const { funding, includesFunding, returnPercent } = figures;
   return (
-    <section class="card stack" aria-label={`${bot} in ${currency}`}>
+    <section class="card stack" aria-label={`${nameOf(figures)} in ${currency}`}>
       <span class="line">
-        <h2>{bot}</h2> <ModeBadge mode={mode} />
+        <h2>{nameOf(figures)}</h2> <ModeBadge mode={mode} />
         <span class="note">{mode === 'live' ? 'Real money' : 'Not real money'}</span>
       </span>
       <dl class="figures">
-        <Figure label="Profit after fees">
+        <Figure label="Closed-trade profit">
           <Profit amount={profit} currency={currency} />
         </Figure>
+        {returnPercent !== null && <Figure label="Return on the pot">{returnText(returnPercent)}</Figure>}
         <Figure label="Win rate">
           {rounded(winRate, 1)}% <span class="unit">{`${wins} of ${trades}`}</span>
         </Figure>
@@ -31,10 +34,11 @@ export function Summary({ performance }: { performance: Performance }): JSX.Elem
       </dl>
       <ProfitChart curve={curve} currency={currency} />
       <p class="note">
-        Closed trades only, after fees and funding.
+        Closed trades only, after fees and funding, one step a trade.
         {includesFunding ? '' : ' Funding is not included in trades that an older version closed.'} Profit factor is
         gains over losses, and drawdown is the deepest fall of this line from a peak.
       </p>
+      <ChartCredit />
     </section>
   );
 }
