@@ -1,5 +1,6 @@
 import type { AlertView, EventView } from './audit.js';
 import { type TimedEvent, timed } from './event-time.js';
+import { signedMoney } from './figures.js';
 import type { TradeView } from './performance.js';
 import { fateText, tradeResultText } from './position-fate.js';
 
@@ -13,16 +14,27 @@ export interface TimelineStep extends Omit<TimedEvent, 'event'> {
   offsetMs: number | null;
   /** A step is one of the alert's events, or else the close of its position, which was logged elsewhere. */
   event: EventView | null;
+  /** The trade whose close it tells of. */
   trade: TradeView | null;
 }
 
 /** What followed from an alert, in the order in which it happened. */
 export function timelineOf({ receivedAt, events, executions }: AlertView): TimelineStep[] {
   const sinceAlert = (time: string): number => Date.parse(time) - Date.parse(receivedAt);
+  const trades = executions.flatMap(({ positions }) => positions.flatMap(({ trade }) => trade ?? []));
   const recorded = timed(events).map(({ event, at, learnedAt }): TimelineStep => {
     // The exchange's clock is not the host's, so an offset is only ever taken on the host's.
     const offsetMs = sinceAlert(event.at) < FIRST_MOMENTS_MS ? sinceAlert(event.at) : null;
-    return { at, learnedAt, offsetMs, bot: event.bot, message: event.message, event, trade: null };
+    const trade = (event.type === 'trade_closed' && trades.find(({ id }) => id === event.data.id)) || null;
+    return {
+      at,
+      learnedAt,
+      offsetMs,
+      bot: event.bot,
+      message: event.message + correctionOf(event, trade),
+      event,
+      trade,
+    };
   });
   const closes = executions.flatMap(({ bot, positions }) =>
     positions.flatMap((fate): TimelineStep[] => {
@@ -44,4 +56,13 @@ export function timelineOf({ receivedAt, events, executions }: AlertView): Timel
     ordered.splice(place < 0 ? ordered.length : place, 0, step);
   }
   return ordered;
+}
+
+/** An event keeps the profit that it announced. */
+function correctionOf({ data: { profit } }: EventView, trade: TradeView | null): string {
+  if (!trade || typeof profit !== 'string') return '';
+  const now = signedMoney(trade.profit, trade.currency);
+  return now === signedMoney(profit, trade.currency)
+    ? ''
+    : ` With what OKX reported later, such as funding, it came to ${now}.`;
 }

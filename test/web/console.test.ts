@@ -23,6 +23,9 @@ describe.skipIf(!isFound)('the console', async () => {
   await import('./pages/dialogs.js');
   await import('./pages/activity.js');
   await import('./pages/alerts.js');
+  await import('./pages/alert-filters.js');
+  await import('./pages/alert-outcomes.js');
+  await import('./pages/back.js');
   await import('./pages/performance.js');
   await import('./pages/setup.js');
 });

@@ -1,12 +1,17 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { BotStatus } from '../../domain/bridge.js';
-import { PERIODS } from '../format/time.js';
-import { capitalised } from '../format/wording.js';
+import { PeriodFilter } from '../parts/period-filter.js';
 import { SelectField } from '../parts/select-field.js';
 import { TextField } from '../parts/text-field.js';
 import type { Query } from '../state/route.js';
 import { STATUSES } from './statuses.js';
+
+const OUTCOMES: readonly (readonly [string, string])[] = [
+  ['', 'Any outcome'],
+  ['not_traded', 'Did not trade'],
+  ...Object.entries(STATUSES).map(([status, { label }]) => [status, label] as const),
+];
 
 interface Props {
   filters: Query;
@@ -17,33 +22,30 @@ interface Props {
 export function AlertFilters({ filters, bots, onChange }: Props): JSX.Element {
   const [typed, setTyped] = useState('');
   useLayoutEffect(() => setTyped(filters.instrument ?? ''), [filters.instrument]);
+  // Whatever is changed, the list follows all that the fields show, a typed instrument included.
+  const change = (changed: Query): void => onChange({ ...filters, instrument: typed.trim(), ...changed });
   return (
     <div class="fields">
       <SelectField
         label="Bot"
         value={filters.bot ?? ''}
         options={[['', 'All bots'], ...bots.map(({ name }) => [name, name] as const)]}
-        onChange={(bot) => onChange({ ...filters, bot })}
+        onChange={(bot) => change({ bot })}
       />
       <SelectField
         label="Outcome"
         value={filters.status ?? ''}
-        options={[['', 'Any outcome'], ...Object.keys(STATUSES).map((each) => [each, capitalised(each)] as const)]}
-        onChange={(status) => onChange({ ...filters, status })}
+        options={OUTCOMES}
+        onChange={(status) => change({ status })}
       />
       <TextField
         label="Instrument"
         value={typed}
-        placeholder="Any OKX id"
+        placeholder="e.g. BTCUSDT.P"
         onInput={setTyped}
-        onCommit={(instrument) => onChange({ ...filters, instrument: instrument.trim().toUpperCase() })}
+        onCommit={(instrument) => change({ instrument: instrument.trim() })}
       />
-      <SelectField
-        label="Period"
-        value={filters.since ?? ''}
-        options={Object.entries(PERIODS)}
-        onChange={(since) => onChange({ ...filters, since })}
-      />
+      <PeriodFilter query={filters} onChange={(period) => change({ ...period })} />
     </div>
   );
 }

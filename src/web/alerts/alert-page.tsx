@@ -1,14 +1,17 @@
 import type { JSX } from 'preact';
 import type { AlertView } from '../../domain/audit.js';
+import { sentence } from '../format/wording.js';
+import { BackLink } from '../parts/back-link.js';
 import { Empty } from '../parts/empty.js';
 import { Loaded } from '../parts/loaded.js';
 import { Moment } from '../parts/moment.js';
-import { Reasons } from '../parts/reasons.js';
 import { Section } from '../parts/section.js';
 import { hrefOf, type Query } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
+import { Codes } from './codes.js';
 import { ExecutionCard } from './execution-card.js';
 import { headlineOf } from './headline.js';
+import { MeantFor } from './meant-for.js';
 import { MessageText } from './message-text.js';
 import { StatusBadge } from './status-badge.js';
 import { STATUSES } from './statuses.js';
@@ -28,28 +31,28 @@ export function AlertPage({ id, query }: { id: string; query: Query }): JSX.Elem
       {(alert) => (
         <>
           <div>
-            <a class="back" href={hrefOf('alerts', query)}>
-              ← Back to alerts
-            </a>
+            <BackLink fallback={hrefOf('alerts', query)} />
             <h1>{headlineOf(alert.body)}</h1>
             <p class="note">
-              Received <Moment at={alert.receivedAt} /> · <code>{alert.id}</code>
+              Received <Moment at={alert.receivedAt} />
             </p>
           </div>
           <Section title="Outcome">
             {alert.refusal && (
               <div class="card stack">
                 <div class="heading">
-                  <strong>{STATUSES.refused.meaning}</strong> <StatusBadge status="refused" />
+                  <MeantFor {...alert} /> <StatusBadge status="refused" />
                 </div>
-                <Reasons reason={alert.refusal} warnings={[]} />
+                <p class="told">{sentence(alert.refusal.message)}</p>
                 <p class="note">
-                  Try a corrected message on the <a href={hrefOf('setup')}>Set-up page</a> before it fires again.
+                  {STATUSES.refused.meaning} Try a corrected message on the <a href={hrefOf('setup')}>Set-up page</a>{' '}
+                  before it fires again.
                 </p>
+                <Codes alertId={alert.id} reasons={[alert.refusal]} orders={[]} />
               </div>
             )}
             {alert.executions.map((execution) => (
-              <ExecutionCard execution={execution} events={alert.events} />
+              <ExecutionCard alert={alert} execution={execution} />
             ))}
           </Section>
           <div class="story">

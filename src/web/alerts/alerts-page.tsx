@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { AlertView } from '../../domain/audit.js';
+import type { AlertView, UnlistedAlerts } from '../../domain/audit.js';
 import type { Status } from '../../domain/bridge.js';
 import { Empty } from '../parts/empty.js';
 import { ExportButton } from '../parts/export-button.js';
@@ -10,13 +10,20 @@ import { go, hrefOf, type Query, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
 import { AlertFilters } from './alert-filters.js';
 import { AlertList } from './alert-list.js';
+import { UnlistedNote } from './unlisted-note.js';
 
 const PAGE_SIZE = '25';
 
 export function AlertsPage({ query, status }: { query: Query; status: Status }): JSX.Element {
-  const filters = { bot: query.bot, status: query.status, instrument: query.instrument, since: query.since };
+  const filters = {
+    bot: query.bot,
+    status: query.status,
+    instrument: query.instrument,
+    since: query.since,
+    until: query.until,
+  };
   const cursor = trailOf(query).at(-1);
-  const polled = usePolled<{ alerts: AlertView[]; next: string | null }>(
+  const polled = usePolled<{ alerts: AlertView[]; next: string | null } & UnlistedAlerts>(
     withQuery('alerts', { ...filters, limit: PAGE_SIZE, cursor }),
   );
   const isNarrowed = [...Object.values(filters), cursor].some(Boolean);
@@ -29,8 +36,9 @@ export function AlertsPage({ query, status }: { query: Query; status: Status }):
       <section aria-label="Alerts">
         <AlertFilters filters={filters} bots={status.bots} onChange={(next) => go('alerts', next)} />
         <Loaded polled={polled} what="the alerts">
-          {({ alerts, next }) => (
+          {({ alerts, next, ...unlisted }) => (
             <>
+              <UnlistedNote {...unlisted} filters={filters} />
               {alerts.length === 0 && isNarrowed ? (
                 <Empty title="No alert matches">
                   Choose a longer period, or <a href={hrefOf('alerts')}>clear the filters</a>.
@@ -44,7 +52,8 @@ export function AlertsPage({ query, status }: { query: Query; status: Status }):
         </Loaded>
       </section>
       <p class="note">
-        Funding, stop-outs and whatever else came with no alert are in <a href={hrefOf('log')}>the log</a>.
+        Stop-outs are under <a href={hrefOf('activity')}>Activity</a>. Funding and every other step are in{' '}
+        <a href={hrefOf('log')}>the log</a>.
       </p>
     </>
   );

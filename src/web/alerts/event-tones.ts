@@ -1,7 +1,9 @@
-import type { EventType } from '../../domain/audit.js';
+import type { EventType, EventView } from '../../domain/audit.js';
+import type { Json } from '../../domain/json.js';
+import { signOf } from '../format/amount.js';
 import type { Tone } from '../parts/badge.js';
 
-export const EVENT_TONES: Partial<Record<EventType, Tone>> = {
+const EVENT_TONES: Partial<Record<EventType, Tone>> = {
   alert_refused: 'bad',
   order_rejected: 'bad',
   order_unknown: 'bad',
@@ -11,3 +13,10 @@ export const EVENT_TONES: Partial<Record<EventType, Tone>> = {
   abandoned: 'warn',
   order_filled: 'good',
 };
+
+/** The colour of an event's dot. The close of a trade has that of its profit. */
+export function toneOf(event: EventView | null, tradeProfit?: Json): Tone | undefined {
+  const profit = tradeProfit ?? (event?.type === 'trade_closed' ? event.data.profit : null);
+  if (typeof profit === 'string') return signOf(profit) === 'loss' ? 'bad' : 'good';
+  return event ? EVENT_TONES[event.type] : undefined;
+}

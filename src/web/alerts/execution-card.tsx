@@ -1,53 +1,39 @@
 import type { JSX } from 'preact';
-import type { EventView, ExecutionView } from '../../domain/audit.js';
-import type { OrderState } from '../../domain/order.js';
-import { describeFee, describeFill, describeIntent, PURPOSES } from '../format/wording.js';
+import type { AlertView, ExecutionView } from '../../domain/audit.js';
+import { isClosedByAlert } from '../../domain/position-fate.js';
+import { Notice } from '../parts/notice.js';
 import { Owner } from '../parts/owner.js';
-import { Reasons } from '../parts/reasons.js';
+import { Codes } from './codes.js';
+import { FateNotice } from './fate-notice.js';
+import { OrderRows } from './order-rows.js';
+import { outcomeOf } from './outcome.js';
+import { plainWords } from './plain-words.js';
 import { StatusBadge } from './status-badge.js';
-import { STATUSES } from './statuses.js';
+import { TradeLink } from './trade-link.js';
 import { twinWarnings } from './twin-warnings.js';
 
-const STATES: Record<OrderState, string> = {
-  sending: 'Being sent',
-  unknown: 'No answer yet',
-  attached: 'Starts when the entry fills',
-  live: 'Resting',
-  partially_filled: 'Partly filled',
-  triggered: 'Triggered',
-  filled: 'Filled',
-  canceled: 'Canceled',
-  rejected: 'Rejected',
-  absent: 'Never placed',
-  abandoned: 'Abandoned',
-};
-
-interface Props {
-  execution: ExecutionView;
-  /** Those of its alert. */
-  events: readonly EventView[];
-}
-
-export function ExecutionCard({ execution, events }: Props): JSX.Element {
-  const { bot, status, reason, warnings, orders } = execution;
+export function ExecutionCard({ alert, execution }: { alert: AlertView; execution: ExecutionView }): JSX.Element {
+  const { bot, status, reason, orders, positions } = execution;
+  const warnings = [...execution.warnings, ...twinWarnings(alert.events, bot)].sort(
+    (first, second) => Number(second.isProblem ?? false) - Number(first.isProblem ?? false),
+  );
+  const closedHere = positions.find((fate) => isClosedByAlert(alert, execution, fate));
   return (
     <div class="card stack">
       <div class="heading">
         <Owner {...execution} /> <StatusBadge status={status} />
       </div>
-      <p>{STATUSES[status].meaning}</p>
-      <Reasons reason={reason} warnings={[...warnings, ...twinWarnings(events, bot)]} />
-      {orders.map((order) => {
-        const fee = describeFee(order);
-        const id = order.exchangeOrderId ?? order.clientOrderId;
-        const facts = [STATES[order.state], describeFill(order), fee && `Fee ${fee}`, `Order ${id}`];
-        return (
-          <div class="order">
-            <strong>{PURPOSES[order.purpose]}:</strong> {describeIntent(order)}
-            <p class="note">{facts.filter(Boolean).join(' · ')}</p>
-          </div>
-        );
-      })}
+      <p class="told">
+        {outcomeOf(alert, execution)} {closedHere?.trade && <TradeLink id={closedHere.trade.id} />}
+      </p>
+      {positions.map((fate) => fate !== closedHere && <FateNotice fate={fate} />)}
+      {warnings.map(({ message, isProblem }) => (
+        <Notice tone={isProblem ? 'bad' : 'warn'} title={isProblem ? 'Problem' : 'Warning'}>
+          <p>{plainWords(message).text}</p>
+        </Notice>
+      ))}
+      <OrderRows execution={execution} />
+      <Codes alertId={alert.id} reasons={reason ? [reason, ...warnings] : warnings} orders={orders} />
     </div>
   );
 }

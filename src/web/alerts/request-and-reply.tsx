@@ -7,10 +7,17 @@ export function RequestAndReply({ data: { request, reply, tookMs } }: { data: Js
   if (!request && !reply) return null;
   return (
     <details>
-      <summary>Request and reply{typeof tookMs === 'number' && ` (took ${duration(tookMs)})`}</summary>
-      <p class="note">Sent</p>
-      <pre>{textOf(request)}</pre>
-      <p class="note">Reply</p>
+      <summary>
+        {request ? 'Request and reply' : 'OKX’s reply'}
+        {request && typeof tookMs === 'number' && ` (${duration(tookMs)})`}
+      </summary>
+      {request && (
+        <>
+          <p class="note">Sent</p>
+          <pre>{textOf(request)}</pre>
+          <p class="note">Reply</p>
+        </>
+      )}
       <pre>{textOf(reply)}</pre>
     </details>
   );

@@ -1,8 +1,7 @@
 import type { JSX } from 'preact';
-import { capitalised } from '../format/wording.js';
 import { Badge } from '../parts/badge.js';
 import { type AlertStatus, STATUSES } from './statuses.js';
 
 export function StatusBadge({ status }: { status: AlertStatus }): JSX.Element {
-  return <Badge tone={STATUSES[status].tone}>{capitalised(status)}</Badge>;
+  return <Badge tone={STATUSES[status].tone}>{STATUSES[status].label}</Badge>;
 }

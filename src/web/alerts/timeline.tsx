@@ -1,32 +1,48 @@
 import type { JSX } from 'preact';
+import { type TimelineStep, timelineOf } from '../../domain/alert-timeline.js';
 import type { AlertView } from '../../domain/audit.js';
-import { duration } from '../format/time.js';
+import { dayOf, duration, moment, timeOfDay } from '../format/time.js';
 import { Workings } from '../parts/workings.js';
-import { EVENT_TONES } from './event-tones.js';
+import { toneOf } from './event-tones.js';
+import { plainWords } from './plain-words.js';
 import { RequestAndReply } from './request-and-reply.js';
 
 export function Timeline({ alert }: { alert: AlertView }): JSX.Element {
   return (
     <ol class="card timeline">
-      {alert.events.map(({ sequence, at, type, bot, message, data }) => {
-        const sinceMs = Date.parse(at) - Date.parse(alert.receivedAt);
+      {timelineOf(alert).map((step) => {
+        const { event, trade, bot, learnedAt, offsetMs } = step;
+        const { text, reply } = plainWords(step.message);
+        const workings = event?.data.workings;
         return (
-          <li key={sequence} data-tone={EVENT_TONES[type]}>
-            <time dateTime={at} title={at}>
-              {sinceMs >= 0 && '+'}
-              {duration(sinceMs)}
-            </time>
+          <li key={event?.sequence ?? trade?.id} data-tone={toneOf(event, trade?.profit)}>
+            <StepTime {...step} />
             <div>
               <p>
                 {alert.executions.length > 1 && bot && <strong>{bot}: </strong>}
-                {message}
+                {text}
               </p>
-              {Array.isArray(data.workings) && <Workings steps={data.workings.map(String)} />}
-              <RequestAndReply data={data} />
+              {learnedAt && offsetMs === null && <p class="note">The bridge learned of it on {moment(learnedAt)}.</p>}
+              {Array.isArray(workings) && <Workings steps={workings.map(String)} />}
+              <RequestAndReply data={{ reply, ...event?.data }} />
             </div>
           </li>
         );
       })}
     </ol>
+  );
+}
+
+function StepTime({ at, offsetMs }: TimelineStep): JSX.Element {
+  return (
+    <time dateTime={at} title={moment(at)}>
+      {offsetMs === null ? (
+        <>
+          {timeOfDay(at)} <span>{dayOf(at)}</span>
+        </>
+      ) : (
+        `${offsetMs >= 0 ? '+' : ''}${duration(offsetMs)}`
+      )}
+    </time>
   );
 }

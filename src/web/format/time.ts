@@ -6,10 +6,14 @@ const SPANS: readonly [unit: string, ms: number][] = [
 ];
 
 /** In the browser's own time zone, with the year only where it is not this one. */
-export function moment(at: string | number): string {
+export function dayOf(at: string | number): string {
   const date = new Date(at);
   const year = date.getFullYear() === new Date().getFullYear() ? undefined : 'numeric';
-  return `${date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year })}, ${timeOfDay(at)}`;
+  return date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year });
+}
+
+export function moment(at: string | number): string {
+  return `${dayOf(at)}, ${timeOfDay(at)}`;
 }
 
 export function timeOfDay(at: string | number): string {

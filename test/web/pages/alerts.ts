@@ -37,7 +37,7 @@ describe('alerts', () => {
     await shows(main, 'No alert matches');
     await page.getByLabel('Instrument').fill('bitcoin');
     await page.keyboard.press('Enter');
-    await shows(main, 'write an OKX instrument id');
+    await shows(main, 'such as BTCUSDT.P');
   });
 
   it('tells one alert from its message to the reply, with the arithmetic and the time of each step', async () => {
@@ -49,7 +49,9 @@ describe('alerts', () => {
     expect(workings).not.toEqual([]);
 
     await signIn(`alerts/${id}`);
-    await shows(section('Outcome'), 'LIVE', 'Filled', `Order ${orders[0]?.exchangeOrderId}`);
+    await shows(section('Outcome'), 'LIVE', 'Filled', 'Opened a long of', 'The long is still open');
+    await page.getByText('Codes and ids').click();
+    await shows(section('Outcome'), `order ${orders[0]?.exchangeOrderId}`);
     await shows(section('The message'), '"ENTER_LONG"', '[redacted]');
     await shows(section('Timeline'), ...events.map(({ message }) => message), ...workings, /\+\d+ ms/);
     await page.getByText('Request and reply').press('Enter');
@@ -70,6 +72,9 @@ describe('alerts', () => {
     expect(await rows.last().innerText()).not.toContain('Problem');
 
     await visit(`alerts/${id}`);
+    await shows(section('Outcome'), 'Warning');
+    expect(await section('Outcome').innerText()).not.toContain('offset_ignored');
+    await section('Outcome').getByText('Codes and ids').click();
     await shows(section('Outcome'), 'offset_ignored', 'builtin_price');
     expect(await section('Outcome').getByRole('alert').innerText()).toMatch(/^Problem\s.*"leverage" was ignored/s);
     expect(await sidewaysScroll()).toBe(0);
@@ -91,7 +96,7 @@ describe('alerts', () => {
     expect(await section('Log').innerText()).not.toContain(messageOf('alert_received'));
     expect(await sidewaysScroll()).toBe(0);
     await page.getByRole('link', { name: 'See the alert' }).first().click();
-    await shows(section('Outcome').getByRole('alert'), 'twin_alert');
+    await shows(section('Outcome').getByRole('alert'), 'came twice');
   });
 
   it('shows hostile text as text', async () => {
@@ -108,6 +113,11 @@ describe('alerts', () => {
     const ids = (await service.alerts()).map(({ id }) => `alerts/${id}`);
     for (const route of ['overview', 'alerts', ...ids]) {
       await visit(route);
+      if (ids.includes(route))
+        await main
+          .locator('details', { hasText: route.slice('alerts/'.length) })
+          .getByText('Codes and ids')
+          .click();
       await shows(main, markup, ...(ids.includes(route) ? [route.slice('alerts/'.length), '\\u{202e}'] : []));
       expect(await page.locator('main :is(img, script, [href^=javascript])').count(), route).toBe(0);
       expect(await sidewaysScroll(), route).toBe(0);

@@ -7,7 +7,7 @@ describe('every page', () => {
   it('opens only to the admin token, which outlives a reload and not a sign-out', async () => {
     const { page, main, visit, signIn, button } = await openConsole();
     await visit('alerts');
-    for (const wrong of [SIGNAL_TOKEN, 'ключ']) {
+    for (const wrong of [SIGNAL_TOKEN, `"${SIGNAL_TOKEN}"`, 'ключ']) {
       await page.getByLabel('Admin token').fill(wrong);
       await page.keyboard.press('Enter');
       await shows(main, 'That is not the admin token');
@@ -21,6 +21,29 @@ describe('every page', () => {
     await button('Sign out').click();
     await shows(main, 'Sign in');
     expect(await page.evaluate('sessionStorage.length')).toBe(0);
+  });
+
+  it.each([ADMIN_TOKEN, '"token:with-quotes-of-its-own"'])('opens to %s however it was copied', async (token) => {
+    const { service, page, main, visit, button } = await openConsole();
+    await service.stop();
+    service.writeSettings({ extra: { admin: { port: Number(new URL(service.adminUrl).port), token } } });
+    await service.start();
+    await visit('alerts');
+    const pastes = [
+      token,
+      `"${token}"`,
+      ` “${token}”\n`,
+      `  token: '${token}' # secret`,
+      `ADMIN_TOKEN=${token}`,
+      `Bearer ${token}`,
+    ];
+    for (const pasted of pastes) {
+      await page.getByLabel('Admin token').focus();
+      await page.keyboard.insertText(pasted);
+      await page.keyboard.press('Enter');
+      await shows(main, 'No alerts yet');
+      await button('Sign out').click();
+    }
   });
 
   it('says when the bridge is gone, keeps the last figures, and asks again for a token that has changed', async () => {
