@@ -11,14 +11,21 @@ import { ConnectionNotice } from './connection-notice.js';
 import { Page } from './page.js';
 import { TABS, Tabs } from './tabs.js';
 
+/** For the pages that have no tab of their own. */
+const PARENT_TABS: ReadonlyMap<string, string> = new Map([
+  ['log', 'alerts'],
+  ['trade', 'performance'],
+]);
+
 export function Shell(): JSX.Element {
   const { signOut } = useSession();
   const visit = useVisit();
   const route = routeOf(visit.hash);
+  const tab = PARENT_TABS.get(route.page) ?? route.page;
   const polled = usePolled<ServiceStatus>('status');
   const status = polled.value;
   const live = status?.accounts.filter(({ mode }) => mode === 'live').map(({ name }) => name) ?? [];
-  const title = [live.length > 0 && 'LIVE', TABS.get(route.page), 'Signal Bridge'].filter(Boolean).join(' · ');
+  const title = [live.length > 0 && 'LIVE', TABS.get(tab), 'Signal Bridge'].filter(Boolean).join(' · ');
   const main = useRef<HTMLElement>(null);
   useScrollPlace(visit, main);
 
@@ -39,7 +46,7 @@ export function Shell(): JSX.Element {
       <header class="top">
         <div>
           <Brand />
-          <Tabs page={route.page} concerns={status ? concernsOf(status).length : 0} />
+          <Tabs page={tab} concerns={status ? concernsOf(status).length : 0} />
           <button type="button" class="subtle" onClick={signOut}>
             Sign out
           </button>
