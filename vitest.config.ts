@@ -5,9 +5,17 @@ import { findPostgres, NO_POSTGRES } from './test/support/postgres.js';
 const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 /** What the store promises whichever database is under it. These files run once on each. */
-const ON_BOTH = ['writes', 'positions', 'upgrade', 'pages', 'fills', 'activity', 'verify', 'cluster'].map(
-  (name) => `test/store/${name}.test.ts`,
-);
+const ON_BOTH = [
+  'writes',
+  'positions',
+  'position-fates',
+  'upgrade',
+  'pages',
+  'fills',
+  'activity',
+  'verify',
+  'cluster',
+].map((name) => `test/store/${name}.test.ts`);
 /** These get the URL of the run's PostgreSQL server from `inject('postgresUrl')`. */
 const ON_POSTGRES = 'test/**/postgres/*.test.ts';
 

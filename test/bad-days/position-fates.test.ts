@@ -138,3 +138,16 @@ test('a stop that fires while the bridge is down has its own time, and says when
   expect(story).toMatch(/\+\d+ ms.*the bridge learned of it on/s);
   expect(story).not.toMatch(/\+[\d.]+ h/);
 });
+
+test('so has a limit order that fills while the bridge is down', async () => {
+  const day = await startDay();
+  const entry = await traded(day, 'ENTER_LONG', limit('1'));
+  await day.wait(120_000);
+  const filledAt = new Date(day.now()).toISOString();
+  await day.whileDown(() => day.exchange.setPrice(BTC, '49400'), HOUR_MS);
+  const later = timelineOf(await day.alert(entry)).filter(({ offsetMs }) => offsetMs === null);
+  expect(later.map(({ event, at }) => [event?.type, at])).toEqual([
+    ['order_filled', filledAt],
+    ['execution_ended', filledAt],
+  ]);
+});

@@ -65,6 +65,7 @@ function recordFill({ name, orders, executions, keeper, note }: ReportParts, ord
     averagePrice,
     fee,
     feeCurrency,
+    filledAt: new Date(fact.at).toISOString(),
   });
   keeper.takeIn(fact);
 }
