@@ -4,6 +4,7 @@ import './styles/base.css';
 import './styles/frame.css';
 import './styles/parts.css';
 import './styles/pages.css';
+import './styles/alerts.css';
 import './styles/overview.css';
 import './styles/first-screen.css';
 import './styles/dialog.css';

@@ -27,14 +27,17 @@ const BUTTONS: Readonly<Record<string, string>> = {
   'reset-pot': 'Reset pot',
 };
 const COMMAND = /\b([Rr])un "(?:signal-bridge )?(resume|pause|flatten|close|reset-pot) [^"]+"/g;
+const TEMPLATE = 'the output of "signal-bridge template BOT"';
 
 /** Reasons are written for every reader, so they name commands. Here each of those is a button. */
 export function forConsole(message: string): string {
-  return message.replace(
-    COMMAND,
-    (_, initial: string, command: string) =>
-      `${initial === 'R' ? 'Press' : 'press'} ${BUTTONS[command]} on the Overview`,
-  );
+  return message
+    .replace(TEMPLATE, 'a message from the Set-up page')
+    .replace(
+      COMMAND,
+      (_, initial: string, command: string) =>
+        `${initial === 'R' ? 'Press' : 'press'} ${BUTTONS[command]} on the Overview`,
+    );
 }
 
 /** The first command that a reason advises, such as `close`. */

@@ -67,7 +67,7 @@ describe('the filters of the alerts', () => {
     await page.getByLabel('Outcome').selectOption('Did not trade');
     const rows = main.getByRole('listitem');
     await eventually(() => rows.allInnerTexts()).toEqual([
-      expect.stringMatching(/Unknown bot and instrument.*Refused/s),
+      expect.stringMatching(/Unknown bot and instrument.*Refused.*a message from the Set-up page/s),
       expect.stringMatching(/BTC-USDT-SWAP\s+trend\s+Refused.*amount is "lots"/s),
       expect.stringMatching(/Denied by a rule.*[Pp]ress Resume/s),
       expect.stringContaining('Nothing to do'),
