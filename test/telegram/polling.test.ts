@@ -78,7 +78,7 @@ test('an update that comes again is not carried out twice, even by the next proc
 });
 
 test('a command from before a restart is not carried out if the log is too long to say whether it was', async () => {
-  const { service, telegram, listen, paused } = await startChat();
+  const { service, telegram, time, listen, paused } = await startChat();
   const event = { at: Date.now(), type: 'payment' as const, alertId: null, bot: null, message: 'Funding.', data: {} };
   await service
     .parts()
@@ -87,6 +87,10 @@ test('a command from before a restart is not carried out if the log is too long 
   listen();
   expect((await telegram.ask('/pause all', { ageMs: 30_000 })).text).toMatch(/sent before the bridge restarted/);
   expect(await paused()).toEqual([]);
+  time.state.hostErrorMs = -HOUR_MS;
+  time.skip(2000);
+  await telegram.ask('/pause all');
+  expect(await paused()).toEqual(['trend']);
 });
 
 test('updates are heard when their ids start again lower, or at one that was used', async () => {

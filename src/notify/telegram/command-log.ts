@@ -37,7 +37,8 @@ export function createCommandLog(dependencies: {
 }): CommandLog {
   const { store, clock, log, redact } = dependencies;
   const seen = new Set<string>();
-  let recalledFrom = Number.NEGATIVE_INFINITY;
+  /** The time of the oldest event that was recalled, on the clock that cannot be set back. */
+  let recalledFromMs = Number.NEGATIVE_INFINITY;
 
   function remember(key: string): void {
     seen.add(key);
@@ -54,7 +55,8 @@ export function createCommandLog(dependencies: {
       for (let page = 0; page < RECALL_PAGES; page++) {
         const { items, next } = await store.events({ since, limit: EVENTS_PER_PAGE, cursor });
         for (const { type, data } of items) if (type === 'command_received') remember(String(data.update));
-        recalledFrom = next === null ? Number.NEGATIVE_INFINITY : Date.parse(items.at(-1)?.at ?? '');
+        const reachMs = next === null ? Number.POSITIVE_INFINITY : clock.now() - Date.parse(items.at(-1)?.at ?? '');
+        recalledFromMs = clock.elapsedMs() - Math.max(0, reachMs);
         if (next === null) return;
         cursor = next;
       }
@@ -64,7 +66,7 @@ export function createCommandLog(dependencies: {
       remember(key);
       return true;
     },
-    isBeyondRecall: (ageMs: number): boolean => clock.now() - ageMs < recalledFrom,
+    isBeyondRecall: (ageMs: number): boolean => clock.elapsedMs() - ageMs < recalledFromMs,
     async record(update: Message | Press, what: string, bot: string | null = null): Promise<void> {
       const by = senderOf(update);
       const message = `${by} ${oneLine(redact(what), MAX_TEXT_LENGTH)}.`;
