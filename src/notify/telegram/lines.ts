@@ -50,8 +50,3 @@ export function totalBlocks(positions: readonly PositionView[]): string[][] {
     ...(withoutStop > 0 ? [`⚠️ ${counted(withoutStop, 'position')} with no stop-loss`] : []),
   ]);
 }
-
-/** `2027-01-04 09:30 UTC` */
-export function timeText(iso: string): string {
-  return `${iso.slice(0, 10)} ${iso.slice(11, 16)} UTC`;
-}

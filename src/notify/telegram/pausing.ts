@@ -3,7 +3,7 @@ import type { Bot } from '../../domain/settings.js';
 import { messageOf } from '../../domain/user-error.js';
 import { type Answer, saying } from './answer.js';
 import { asking } from './choosing.js';
-import { marked, orderText, timeText } from './lines.js';
+import { marked, orderText } from './lines.js';
 import { botLines, namesOf, type Steering, subjectOf, titleOf } from './steering.js';
 
 export async function pause({ bridge }: Steering, bots: readonly Bot[], by: string): Promise<Answer> {
@@ -66,8 +66,5 @@ async function resume({ bridge }: Steering, bots: readonly Bot[], by: string): P
 }
 
 function stillBlocked({ name, blocked }: BotStatus): string[] {
-  if (!blocked) return [];
-  return [
-    `${name} will still not enter${blocked.until ? ` until ${timeText(blocked.until)}` : ''}: ${blocked.message}`,
-  ];
+  return blocked ? [`${name} will still not enter: ${blocked.message}`] : [];
 }

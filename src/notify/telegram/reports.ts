@@ -2,16 +2,7 @@ import type { AccountStatus, BotStatus, PositionView, RestingOrderView, StopView
 import { sum } from '../../domain/decimal.js';
 import { counted, money, price, rounded, signedMoney } from '../../domain/figures.js';
 import type { Answer } from './answer.js';
-import {
-  holdingText,
-  liveFirst,
-  marked,
-  openProfitText,
-  orderText,
-  otherPositionLine,
-  timeText,
-  totalBlocks,
-} from './lines.js';
+import { holdingText, liveFirst, marked, openProfitText, orderText, otherPositionLine, totalBlocks } from './lines.js';
 
 /** How things stand for the bots that were asked about. */
 export interface Standing {
@@ -46,9 +37,7 @@ export function statusAnswer({ accounts, bots, positions, orders }: Standing, un
     const isReady = accounts.some(({ name, ready }) => name === bot.account && ready);
     return [
       `${marked(bot.mode, bot.name)}: ${stateOf(bot, isReady)}${unread ? '' : `, ${holding.filter(Boolean).join(', ')}`}`,
-      ...(bot.blocked
-        ? [`Why: ${bot.blocked.message}${bot.blocked.until ? ` (until ${timeText(bot.blocked.until)})` : ''}`]
-        : []),
+      ...(bot.blocked ? [`Why: ${bot.blocked.message}`] : []),
       ...bot.profits.map(({ today, currency }) => `Realised today ${signedMoney(today, currency)}`),
       ...potLines(bot),
     ];

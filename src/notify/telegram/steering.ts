@@ -30,7 +30,7 @@ export function subjectOf(command: string, bots: readonly Bot[]): { command: str
 
 /** Names them one by one, where the title only counts them. */
 export function botLines(bots: readonly Bot[]): string[] {
-  return bots.length > 1 ? bots.map(({ name, account }) => marked(account.mode, name)) : [];
+  return bots.length > 1 ? ['The bots:', ...bots.map(({ name, account }) => marked(account.mode, name))] : [];
 }
 
 function onlyName([first, second]: readonly Bot[]): string | null {
