@@ -421,6 +421,58 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         default: { $ref: "#/components/responses/Other" }
 
+  /api/v1/flattens/{id}:
+    get:
+      operationId: getFlatten
+      summary: Read how far a flatten or a close has come
+      parameters:
+        - { name: id, in: path, required: true, description: The id in its report., schema: { type: string } }
+      responses:
+        "200":
+          description: Its report as it is now.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Flatten" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
+  /api/v1/cancel:
+    post:
+      operationId: cancel
+      summary: Cancel one resting entry or exit
+      requestBody: { $ref: "#/components/requestBodies/OrderChoice" }
+      responses:
+        "200":
+          description: The order no longer rests.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Cancel" } } }
+        "202":
+          description: It still rests after 8 s, and the bridge is still at it.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Cancel" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
+  /api/v1/reset-pot:
+    post:
+      operationId: resetPot
+      summary: Count a bot's pot afresh from its investment
+      requestBody: { $ref: "#/components/requestBodies/PotChoice" }
+      responses:
+        "200":
+          description: The pot is reset.
+          content: { application/json: { schema: { $ref: "#/components/schemas/PotReset" } } }
+        "202":
+          description: No instance has taken the request up within 8 s. It is stored, and one will.
+          content: { application/json: { schema: { $ref: "#/components/schemas/PotReset" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
   /metrics:
     get:
       operationId: getMetrics
@@ -513,6 +565,12 @@ components:
         application/json:
           schema:
             oneOf: [{ $ref: "#/components/schemas/OneBot" }, { $ref: "#/components/schemas/AllBots" }]
+    OrderChoice:
+      required: true
+      content: { application/json: { schema: { $ref: "#/components/schemas/OneOrder" } } }
+    PotChoice:
+      required: true
+      content: { application/json: { schema: { $ref: "#/components/schemas/OneBot" } } }
     PositionChoice:
       required: true
       content: { application/json: { schema: { $ref: "#/components/schemas/OnePosition" } } }
@@ -696,6 +754,8 @@ components:
           flatten_requested,
           close_requested,
           flatten_ended,
+          cancel_requested,
+          pot_reset,
           abandoned,
           problem,
           recovered,
@@ -769,6 +829,7 @@ components:
           waitingExecutions,
           unknownOrders,
           tradedBy,
+          balances,
         ]
       properties:
         name: { type: string }
@@ -791,6 +852,22 @@ components:
         tradedBy:
           description: The id of the instance that trades it just now.
           type: [string, "null"]
+        balances:
+          description: As last read. Empty until then.
+          type: array
+          items: { $ref: "#/components/schemas/Balance" }
+    Balance:
+      type: object
+      additionalProperties: false
+      required: [currency, equity, available]
+      properties:
+        currency: { type: string }
+        equity:
+          description: With open profit.
+          $ref: "#/components/schemas/Decimal"
+        available:
+          description: What can back a new position.
+          $ref: "#/components/schemas/Decimal"
     Problem:
       type: object
       additionalProperties: false
@@ -804,7 +881,21 @@ components:
     Bot:
       type: object
       additionalProperties: false
-      required: [name, account, paused, mode, instruments, investment, profits, otherPositions]
+      required:
+        [
+          name,
+          account,
+          paused,
+          mode,
+          instruments,
+          investment,
+          profits,
+          otherPositions,
+          blocked,
+          pot,
+          potCurrency,
+          closing,
+        ]
       properties:
         name: { type: string }
         account: { type: string }
@@ -814,17 +905,48 @@ components:
         investment: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { const: account }] }
         profits: { type: array, items: { $ref: "#/components/schemas/Profit" } }
         otherPositions: { type: array, items: { $ref: "#/components/schemas/OtherPosition" } }
+        blocked: { oneOf: [{ $ref: "#/components/schemas/Block" }, { type: "null" }] }
+        pot:
+          description: What is left for new entries. Null where investment is account, as is potCurrency.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        potCurrency: { type: [string, "null"] }
+        closing: { type: array, items: { $ref: "#/components/schemas/PendingClose" } }
+    Block:
+      description: Why the bot would deny any entry now.
+      type: object
+      additionalProperties: false
+      required: [code, message, until]
+      properties:
+        code: { enum: [paused, outside_schedule, risk_limit] }
+        message: { type: string }
+        until:
+          description: Null where it does not end by itself.
+          oneOf: [{ $ref: "#/components/schemas/Time" }, { type: "null" }]
+    PendingClose:
+      description: A flatten, or with an instrument a close, that is not over.
+      type: object
+      additionalProperties: false
+      required: [id, instrument, requestedAt, results]
+      properties:
+        id: { type: string }
+        instrument: { type: [string, "null"] }
+        requestedAt: { $ref: "#/components/schemas/Time" }
+        results: { type: array, items: { $ref: "#/components/schemas/FlattenResult" } }
     OtherPosition:
       description: A position on one of the bot's instruments that is not the bot's. Flatten and close leave it open.
       type: object
       additionalProperties: false
-      required: [instrument, marginMode, side, size, sizeUnit]
+      required: [instrument, marginMode, side, size, sizeUnit, coins, notional]
       properties:
         instrument: { type: string }
         marginMode: { enum: [cross, isolated] }
         side: { $ref: "#/components/schemas/Side" }
         size: { $ref: "#/components/schemas/Decimal" }
         sizeUnit: { $ref: "#/components/schemas/SizeUnit" }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional:
+          description: In the quote currency.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
     Profit:
       description: Realised after fees, in all and since 00:00 UTC.
       type: object
@@ -996,7 +1118,28 @@ components:
       type: object
       additionalProperties: false
       required:
-        [bot, mode, instrument, side, size, sizeUnit, entryPrice, openedAt, lastPrice, openProfit, currency, stops]
+        [
+          bot,
+          mode,
+          instrument,
+          side,
+          size,
+          sizeUnit,
+          entryPrice,
+          openedAt,
+          lastPrice,
+          openProfit,
+          currency,
+          stops,
+          id,
+          marginMode,
+          coins,
+          notional,
+          profitAtStop,
+          leverage,
+          margin,
+          liquidationPrice,
+        ]
       properties:
         bot: { type: string }
         mode: { $ref: "#/components/schemas/Mode" }
@@ -1011,7 +1154,75 @@ components:
           oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
         openProfit: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
         currency: { type: string }
-        stops: { type: array, items: { $ref: "#/components/schemas/Order" } }
+        stops: { type: array, items: { $ref: "#/components/schemas/Stop" } }
+        id:
+          description: Also the id of the trade that it will become.
+          type: string
+        marginMode: { enum: [cross, isolated] }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional:
+          description: At the last price, in the quote currency.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        profitAtStop:
+          description: From the entry price, if the nearest stop-loss or trailing stop fired. Null with neither.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        leverage:
+          description: Null on spot and until the exchange has reported it, as are margin and liquidationPrice.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        margin: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        liquidationPrice: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+    Stop:
+      description: One with both a stop-loss and a take-profit shows as two rows with one id.
+      type: object
+      additionalProperties: false
+      required:
+        [
+          clientOrderId,
+          exchangeOrderId,
+          purpose,
+          side,
+          type,
+          size,
+          sizeUnit,
+          price,
+          reduceOnly,
+          state,
+          filledSize,
+          averagePrice,
+          fee,
+          feeCurrency,
+          triggerPrice,
+          distancePercent,
+          profit,
+          trailingPercent,
+        ]
+      properties:
+        clientOrderId: { type: string }
+        exchangeOrderId: { type: [string, "null"] }
+        purpose: { $ref: "#/components/schemas/Purpose" }
+        side: { enum: [buy, sell] }
+        type: { enum: [market, limit] }
+        size: { $ref: "#/components/schemas/Decimal" }
+        sizeUnit: { $ref: "#/components/schemas/SizeUnit" }
+        price:
+          description: Its trigger price, or a trailing stop's activation price.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        reduceOnly: { type: boolean }
+        state: { $ref: "#/components/schemas/OrderState" }
+        filledSize: { $ref: "#/components/schemas/Decimal" }
+        averagePrice: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        fee: { $ref: "#/components/schemas/Decimal" }
+        feeCurrency: { type: [string, "null"] }
+        triggerPrice:
+          description: Where it would fire now. Null for a trailing stop that has not begun to trail.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        distancePercent:
+          description: From the last price to triggerPrice, without a sign.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        profit:
+          description: Of its size, from the entry price to triggerPrice, before fees.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        trailingPercent: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
     RestingOrders:
       type: object
       additionalProperties: false
@@ -1042,6 +1253,10 @@ components:
           averagePrice,
           fee,
           feeCurrency,
+          coins,
+          notional,
+          stopLossPrice,
+          takeProfitPrice,
         ]
       properties:
         bot: { type: string }
@@ -1067,6 +1282,14 @@ components:
           description: Positive when paid.
           $ref: "#/components/schemas/Decimal"
         feeCurrency: { type: [string, "null"] }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional:
+          description: Of its whole size, at its limit price.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        stopLossPrice:
+          description: Where an entry's position would have it once filled, as with takeProfitPrice.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        takeProfitPrice: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
     TradePage:
       type: object
       additionalProperties: false
@@ -1470,6 +1693,12 @@ components:
       required: [bot]
       properties:
         bot: { type: string }
+    OneOrder:
+      type: object
+      additionalProperties: false
+      required: [clientOrderId]
+      properties:
+        clientOrderId: { type: string }
     OnePosition:
       type: object
       additionalProperties: false
@@ -1494,10 +1723,39 @@ components:
     Pause:
       type: object
       additionalProperties: false
-      required: [bot, paused]
+      required: [bot, paused, restingEntries, note, blocked]
       properties:
         bot: { type: string }
         paused: { type: boolean }
+        restingEntries:
+          description: A pause cancels nothing, so these can still fill.
+          type: array
+          items: { $ref: "#/components/schemas/RestingOrder" }
+        note:
+          description: After a resume, that a flatten or a close is pending and goes on.
+          type: [string, "null"]
+        blocked: { oneOf: [{ $ref: "#/components/schemas/Block" }, { type: "null" }] }
+    Cancel:
+      type: object
+      additionalProperties: false
+      required: [clientOrderId, done, state]
+      properties:
+        clientOrderId: { type: string }
+        done: { type: boolean }
+        state:
+          description: It is filled where the fill came first.
+          $ref: "#/components/schemas/OrderState"
+    PotReset:
+      type: object
+      additionalProperties: false
+      required: [bot, done, pot, potCurrency]
+      properties:
+        bot: { type: string }
+        done: { type: boolean }
+        pot:
+          description: What is left for new entries.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        potCurrency: { type: string }
     Flattens:
       type: object
       additionalProperties: false
@@ -1507,7 +1765,7 @@ components:
     Flatten:
       type: object
       additionalProperties: false
-      required: [bot, done, results, otherPositions]
+      required: [bot, done, results, otherPositions, id]
       properties:
         bot: { type: string }
         done:
@@ -1515,6 +1773,7 @@ components:
           type: boolean
         results: { type: array, items: { $ref: "#/components/schemas/FlattenResult" } }
         otherPositions: { type: array, items: { $ref: "#/components/schemas/OtherPosition" } }
+        id: { type: string }
     FlattenResult:
       type: object
       additionalProperties: false
@@ -1522,11 +1781,21 @@ components:
       properties:
         instrument: { type: string }
         canceledOrders: { type: integer, minimum: 0 }
-        closed: { oneOf: [{ $ref: "#/components/schemas/Closed" }, { type: "null" }] }
+        closed: { oneOf: [{ $ref: "#/components/schemas/Closed" }, { $ref: "#/components/schemas/EarlierClosed" }, { type: "null" }] }
         failure:
           description: Why something is still open.
           oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }]
     Closed:
+      type: object
+      additionalProperties: false
+      required: [side, size, coins, notional]
+      properties:
+        side: { $ref: "#/components/schemas/Side" }
+        size: { $ref: "#/components/schemas/Decimal" }
+        coins: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+        notional: { oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }] }
+    EarlierClosed:
+      description: As an earlier version stored it.
       type: object
       additionalProperties: false
       required: [side, size]

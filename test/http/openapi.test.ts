@@ -112,12 +112,16 @@ describe('schemas/openapi.yaml', () => {
   });
 
   it('describes what every route answers', async () => {
-    const { ask, parts } = await startChecked();
+    const { ask, get, trade, parts } = await startChecked();
     for (const operation of operations.filter(({ method }) => method === 'get')) {
-      if (operation === named('getCandles')) continue;
+      if (operation === named('getCandles') || operation === named('getFlatten')) continue;
       const body = await ask(operation, 200);
       for (const value of Object.values(body)) expect(value, operation.path).not.toEqual([]);
     }
+    await trade({ action: 'ENTER_SHORT', price: '49000', orderType: 'limit', orderPriceOffset: '2' });
+    const { clientOrderId } = (await get('/orders')).body.orders.at(-1);
+    await ask(named('cancel'), 200, (request) => request.send({ clientOrderId }));
+    await ask(named('resetPot'), 200, (request) => request.send({ bot: 'trend' }));
     await ask(named('checkAlert'), 200, (request) => request.send(alert()));
     for (const operation of operations.filter((each) => each.isWebhookPort && takes(each, 'Alert'))) {
       const body = alert({ action: 'EXIT_LONG', price: '49000' });
@@ -127,9 +131,12 @@ describe('schemas/openapi.yaml', () => {
       await ask(operation, 200, (request) => request.send({ all: true }));
     }
     const position = { bot: 'trend', instrument: 'BTCUSDT.P' };
-    await ask(named('close'), 200, (request) => request.send(position));
+    const { bots } = await ask(named('close'), 200, (request) => request.send(position));
+    expectDocumented(named('getFlatten'), await get(`/flattens/${bots[0].id}`).expect(200));
+    expectDocumented(named('getFlatten'), await get('/flattens/no-such-id').expect(404));
     const other = { instrument: BTC, marginMode: 'isolated', side: 'long', size: '1', sizeUnit: 'contracts' } as const;
-    const report = { bot: 'trend', done: false, results: [], otherPositions: [other] };
+    const otherPositions = [{ ...other, coins: '0.01', notional: '490' }];
+    const report = { id: 'f', bot: 'trend', done: false, results: [], otherPositions };
     vi.spyOn(parts.engine, 'close').mockResolvedValue(report);
     await ask(named('close'), 202, (request) => request.send(position));
     vi.spyOn(parts.engine, 'flatten').mockResolvedValue([report]);
