@@ -1781,7 +1781,11 @@ components:
       properties:
         instrument: { type: string }
         canceledOrders: { type: integer, minimum: 0 }
-        closed: { oneOf: [{ $ref: "#/components/schemas/Closed" }, { $ref: "#/components/schemas/EarlierClosed" }, { type: "null" }] }
+        closed:
+          oneOf:
+            - $ref: "#/components/schemas/Closed"
+            - $ref: "#/components/schemas/EarlierClosed"
+            - type: "null"
         failure:
           description: Why something is still open.
           oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }]

@@ -144,6 +144,10 @@ export async function startDay({
     /** The feed, oldest first. */
     activity: async () => (await store.activity({ limit: 500 })).items.toReversed(),
     store,
+    rowCount: async (table: string) =>
+      (await world.database.read((sql) => sql.all<{ total: number }>(`SELECT COUNT(*) AS total FROM ${table}`)))[0]
+        .total,
+    isIntact: async () => (await store.verify({})).isIntact,
     delayPushes: planned.delayPushes,
     alert: async (id: string) => (await store.alert(id)) ?? expect.unreachable(`there is no alert ${id}`),
     /** Sends an alert, lets `forMs` pass, and says how it stands. */

@@ -3,7 +3,15 @@ import { BTC, ETH } from '../support/alerts.js';
 import { startForTest } from '../support/test-service.js';
 import { type Day, STREAMS, startDay } from './day.js';
 
-const USERS_SHORT = { instrument: ETH, marginMode: 'cross', side: 'short', size: '3', sizeUnit: 'contracts' };
+const USERS_SHORT = {
+  instrument: ETH,
+  marginMode: 'cross',
+  side: 'short',
+  size: '3',
+  sizeUnit: 'contracts',
+  coins: '0.3',
+  notional: '750',
+};
 const othersOf = async (day: Day) => (await day.status()).bots.map(({ otherPositions }) => otherPositions);
 
 describe.each(STREAMS)('$stream', ({ hasStream }) => {
@@ -53,7 +61,7 @@ test('in long/short mode, the side that the bot does not hold is named', async (
   await day.trade('ENTER_LONG');
   day.exchange.tradeByHand(BTC, 'sell', '3', { posSide: 'short' });
   await day.wait(1000);
-  expect(await othersOf(day)).toEqual([[{ ...USERS_SHORT, instrument: BTC }]]);
+  expect(await othersOf(day)).toEqual([[{ ...USERS_SHORT, instrument: BTC, coins: '0.03', notional: '1500' }]]);
 });
 
 test("through ccxt, a bot of all swaps names the user's position", async () => {

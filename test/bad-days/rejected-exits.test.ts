@@ -61,8 +61,8 @@ test.each([
   expect(await day.standing()).toEqual([]);
 });
 
-test('a rejected entry is no standing problem', async () => {
-  const day = await rejectOnce(async (each) => expect(await each.trade('ENTER_LONG')).toMatch(/^rejected/));
+test('an entry that is rejected for its own size is no standing problem', async () => {
+  const day = await rejectOnce(async (each) => expect(await each.trade('ENTER_LONG')).toMatch(/^rejected/), '51004');
   expect(await day.standing()).toEqual([]);
 });
 

@@ -35,6 +35,27 @@ describe('with a broken settings file', () => {
   });
 });
 
+describe('cancel and reset-pot', () => {
+  it('a pause names the entry that still rests, and both work with a broken settings file', async () => {
+    const bridge = await createInstallation({ bots: { trend: { ...trend, investment: 1000 } } });
+    await bridge.serve();
+    await bridge.run('send', '--price', '50000', '--limit-offset', '1');
+    const path = bridge.folder.file('bridge.yaml');
+    writeFileSync(path, readFileSync(path, 'utf8').replace('instruments', 'instrumnts'));
+
+    const { out } = await bridge.run('pause', 'trend');
+    expect(out).toMatch(/the resting entry to buy [\d.]+ BTC .* at 49,500 can still fill/);
+    expect((await bridge.run('status')).out).toContain('trend takes no entries: the bot is paused');
+    const id = / cancel (\w+)/.exec(out.split('To cancel it:')[1])[1];
+    expect(await bridge.run('cancel', id)).toMatchObject({ code: 0, out: `Order ${id} is canceled.\n` });
+    expect(await bridge.run('cancel', id)).toMatchObject({ code: 1, err: expect.stringContaining('it is canceled') });
+    expect(await bridge.run('reset-pot', 'trend')).toMatchObject({
+      code: 0,
+      out: 'The pot of trend counts afresh. Pot left: 1,000.00 USDT.\n',
+    });
+  });
+});
+
 describe('close', () => {
   it('needs a bot and an instrument, and on a live bot a yes', async () => {
     const okx = await startStandIn();

@@ -16,8 +16,19 @@ describe('status', () => {
     await service.trade({ orderType: 'limit', orderPriceOffset: '1' });
     await until(async () => (await overviewOf(service)).positions[0].stops.length === 2, 'the stops');
     const text = statusLines(await overviewOf(service)).join('\n');
-    expect(text).toMatch(/long 1 contracts .* stop loss at 49000, take profit at 52000/);
-    expect(text).toContain('entry: buy 1 contracts at limit 49500');
+    expect(text.split('\n').slice(0, 6)).toEqual([
+      'dry-run: 1 position. Worth 500 USDT. Open profit 0.00 USDT. At the stops -10.00 USDT.',
+      '',
+      'trend, BTC-USDT-SWAP: long 0.01 BTC (500 USDT, 1 contract)',
+      '  Entry 50,000. Last 50,000. Open profit 0.00 USDT. At the stop -10.00 USDT.',
+      '  Leverage 5x cross. Margin 100.00 USDT.',
+      '  Stop-loss at 49,000 (2% away). Take-profit at 52,000 (4% away).',
+    ]);
+    expect(text).toContain(
+      'entry to buy 0.01 BTC (495 USDT, 1 contract) at 49,500, stop-loss 48,755, take-profit 51,740',
+    );
+    expect(text).toMatch(/REALISED TODAY +REALISED PROFIT +POT LEFT\ntrend .* active +-0.25 USDT +-0.25 USDT/);
+    expect(text).toMatch(/EQUITY +AVAILABLE\nmain +9,999.75 USDT/);
     expect(text).not.toMatch(/INSTANCE|Problem|DIFFER/);
   });
 

@@ -10,7 +10,9 @@ describe('send', () => {
     await bridge.serve();
     const sent = await bridge.run('send', '--price', '50000');
     expect(sent).toMatchObject({ code: 0, out: expect.stringMatching(/^trend \(dry-run\) BTC-USDT-SWAP: filled/) });
-    expect((await bridge.run('status')).out).toMatch(/trend +BTC-USDT-SWAP +long 0.2 contracts +50000/);
+    expect((await bridge.run('status')).out).toMatch(
+      /trend, BTC-USDT-SWAP: long 0.002 BTC \(100 USDT, 0.2 contracts\)\n +Entry 50,000/,
+    );
   });
 
   it('takes the bot, action, size and limit offset from its flags', async () => {
@@ -73,7 +75,9 @@ describe('pause, resume and flatten', () => {
     expect((await bridge.run('send')).out).toContain('(paused)');
     expect((await bridge.run('resume', '--all')).code).toBe(0);
     await bridge.run('send', '--price', '50000');
-    expect((await bridge.run('flatten', 'trend')).out).toMatch(/paused and flat.\n +BTC-USDT-SWAP: closed long 0.2/);
+    expect((await bridge.run('flatten', 'trend')).out).toMatch(
+      /paused and flat.\n +BTC-USDT-SWAP: closed long 0.002 BTC/,
+    );
   });
 });
 

@@ -42,8 +42,18 @@ onBoth('flatten pauses, cancels, closes and says what it did', async (start) => 
   const [report] = (await service.control('flatten', { all: true })).bots;
   expect(report?.done).toBe(true);
   expect(report?.results.sort((one, other) => one.instrument.localeCompare(other.instrument))).toEqual([
-    { instrument: SPOT, canceledOrders: 0, closed: { side: 'long', size: '0.0999' }, failure: null },
-    { instrument: BTC, canceledOrders: 0, closed: { side: 'short', size: '2' }, failure: null },
+    {
+      instrument: SPOT,
+      canceledOrders: 0,
+      closed: { side: 'long', size: '0.0999', coins: '0.0999', notional: '4995' },
+      failure: null,
+    },
+    {
+      instrument: BTC,
+      canceledOrders: 0,
+      closed: { side: 'short', size: '2', coins: '0.02', notional: '1000' },
+      failure: null,
+    },
     { instrument: ETH, canceledOrders: 1, closed: null, failure: null },
   ]);
   expect(outcomeOf(await service.settled(resting))).toBe('canceled: flattened');

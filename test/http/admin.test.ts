@@ -72,7 +72,9 @@ describe('the admin API', () => {
 
   it('pauses and resumes only the bot that is named', async () => {
     const { get, post, trade } = await startService();
-    await post('/pause', { bot: 'trend' }).expect(200, { bots: [{ bot: 'trend', paused: true }] });
+    expect((await post('/pause', { bot: 'trend' }).expect(200)).body.bots).toMatchObject([
+      { bot: 'trend', paused: true, restingEntries: [], blocked: { code: 'paused', until: null } },
+    ]);
     expect((await get('/status')).body.bots.map((bot) => bot.paused)).toEqual([true, false]);
     expect((await trade()).executions[0].reason.code).toBe('paused');
     await post('/resume', '{"all": true}').expect(200);
@@ -105,8 +107,13 @@ describe('the admin API', () => {
     const resting = await trade({ orderType: 'limit', orderPriceOffset: '1' });
     expect((await get('/orders')).body.orders).toMatchObject([{ alertId: resting.id, price: '49500' }]);
     const { bots } = (await post('/flatten', { bot: 'trend' }).expect(200)).body;
-    const result = { instrument: BTC, canceledOrders: 1, closed: { side: 'long', size: '1' }, failure: null };
-    expect(bots).toEqual([{ bot: 'trend', done: true, results: [result], otherPositions: [] }]);
+    const result = {
+      instrument: BTC,
+      canceledOrders: 1,
+      closed: { side: 'long', size: '1', coins: '0.01', notional: '500' },
+      failure: null,
+    };
+    expect(bots).toEqual([{ id: expect.any(String), bot: 'trend', done: true, results: [result], otherPositions: [] }]);
     await get('/orders').expect({ orders: [] });
     await get('/positions').expect({ positions: [] });
   });

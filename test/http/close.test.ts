@@ -12,9 +12,14 @@ describe('POST /api/v1/close', () => {
     await trade();
     await trade({ orderType: 'limit', orderPriceOffset: '1' });
     await trade({ instrument: ETH, price: '2500' });
-    const result = { instrument: BTC, canceledOrders: 1, closed: { side: 'long', size: '1' }, failure: null };
-    await post('/close', { bot: 'trend', instrument: BTC }).expect(200, {
-      bots: [{ bot: 'trend', done: true, results: [result], otherPositions: [] }],
+    const result = {
+      instrument: BTC,
+      canceledOrders: 1,
+      closed: { side: 'long', size: '1', coins: '0.01', notional: '500' },
+      failure: null,
+    };
+    expect((await post('/close', { bot: 'trend', instrument: BTC }).expect(200)).body).toEqual({
+      bots: [{ id: expect.any(String), bot: 'trend', done: true, results: [result], otherPositions: [] }],
     });
     expect((await get('/positions')).body.positions).toMatchObject([{ instrument: ETH }]);
     expect((await trade()).executions).toMatchObject([{ status: 'filled' }]);

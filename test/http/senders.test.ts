@@ -38,7 +38,7 @@ describe('allowIps', () => {
     await webhook.get('/healthz').expect(200);
     await until(async () => (await read('/alerts')).alerts.length === 4, 'the refusals');
     for (const stored of (await read('/alerts')).alerts) {
-      expect(stored).toMatchObject({ body: '', refusal: { code: 'ip_not_allowed' }, executions: [] });
+      expect(stored).toMatchObject({ body: '', bots: ['trend'], refusal: { code: 'ip_not_allowed' }, executions: [] });
     }
   });
 });

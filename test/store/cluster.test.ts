@@ -173,13 +173,15 @@ test('a release comes after the writes made before it, and fences those made aft
   expect(await messages(a)).toEqual(['before']);
 });
 
-test('the inbox holds queued executions after a place in the log, open flattens and pauses', async () => {
+test('the inbox holds queued executions after a place in the log, open flattens, requests and pauses', async () => {
   const { a, b } = await openPair();
   await admit(a, 'earlier');
   await admit(a, 'begun', { status: 'running' });
   const execution = await admit(a, 'new');
   const flatten = { ...OWNER, id: 'f', requestedAt: 1, isDone: false, results: [] };
+  const request = { kind: 'reset_pot', ...OWNER, id: 'r', requestedAt: 1 } as const;
   await a.openJournal().write({
+    requests: [request],
     flattens: [flatten, { ...flatten, id: 'g', isDone: true }],
     pauses: ['a', 'B'].map((bot) => ({ bot, isPaused: true })),
   });
@@ -187,6 +189,7 @@ test('the inbox holds queued executions after a place in the log, open flattens 
     sequence: 3,
     executions: [{ sequence: 3, execution }],
     flattens: [flatten],
+    requests: [request],
     pausedBots: ['B', 'a'],
   });
 });

@@ -171,6 +171,7 @@ test('open work, pauses and paper entries outlive a restart', async () => {
     orders,
     positions: [],
     flattens: [flatten],
+    requests: [],
   };
   expect(await store.openWork(OWNER)).toEqual(work);
   expect(await store.openWork()).toEqual({ ...work, executions: [running, resting] });
@@ -180,4 +181,22 @@ test('open work, pauses and paper entries outlive a restart', async () => {
   expect(await store.pausedBots()).toEqual(['trend']);
   expect([...(await store.paperEntries('main'))]).toEqual([['kept', { key: 'kept' }]]);
   expect((await store.flatten('g'))?.isDone).toBe(true);
+});
+
+test('a request stays until it is done, is no flatten, and is not removed for the one that it replaced', async () => {
+  const store = await open();
+  const first = { kind: 'reset_pot', ...OWNER, id: 'r', requestedAt: 1 } as const;
+  const second = { ...first, requestedAt: 2 };
+  for (const request of [first, second]) await store.openJournal().write({ requests: [request] });
+  await store.openJournal().write({ doneRequests: [first] });
+  const { requests, flattens } = await store.openWork(OWNER);
+  expect([requests, flattens, (await store.holdings()).flattens, await store.flatten('r')]).toEqual([
+    [second],
+    [],
+    [],
+    null,
+  ]);
+  expect(await store.hasRequest('r')).toBe(true);
+  await store.openJournal().write({ doneRequests: requests });
+  expect(await store.hasRequest('r')).toBe(false);
 });

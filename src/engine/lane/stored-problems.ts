@@ -4,6 +4,7 @@ import type { Reason } from '../../domain/reason.js';
 import type { RefusalNotice } from '../../domain/request.js';
 import { moveOf } from '../../domain/signal.js';
 import { isStillOpen } from '../../planning/controls/missed-exit.js';
+import { isRejectedClose } from '../../planning/signals/finish.js';
 import type { Finish, Rest } from '../../planning/step.js';
 import type { Subject } from '../account/problems.js';
 import type { Lane } from './lane.js';
@@ -68,8 +69,14 @@ export function afterExecution(
     problems.clear(subjectOf(parts, 'missed_exit'), 'the alert was sent again, and has been traded.');
   }
   if (moveOf(signal).kind !== 'enter') return;
-  if (hasTraded) endRefusedEntry(parts, 'OKX takes its entries again.');
-  else if (step.endedAs === 'rejected' && step.reason && NOT_ALLOWED_TO_TRADE.includes(step.reason.code))
+  if (hasTraded) {
+    endRefusedEntry(parts, 'OKX takes its entries again.');
+    return;
+  }
+  const { position } = keeper.state;
+  // A reversal that got no further than its close is listed as a rejected exit.
+  if (step.endedAs !== 'rejected' || (position && isRejectedClose(signal, step, position))) return;
+  if (step.reason && NOT_ALLOWED_TO_TRADE.includes(step.reason.code))
     keeper.update({ refusedEntry: { reason: step.reason, at: refusedEntry?.at ?? clock.now() } });
 }
 
@@ -87,7 +94,8 @@ export function leaveKeyToAccount(parts: Parts): void {
 }
 
 function rejectedExitProblem({ askedBy, reason }: RejectedExit): Reason {
-  const message = `${askedBy ? `a ${askedBy}` : 'an exit'} did not get through, and the position is still open: ${reason.message}`;
+  const why = reason.message.replace(/; the position is still open$/, '');
+  const message = `${askedBy ? `a ${askedBy}` : 'an exit'} did not get through, and the position is still open: ${why}`;
   return { code: 'exit_rejected', message };
 }
 
@@ -101,5 +109,5 @@ function refusedEntryProblem({ keeper: { key, state } }: Parts, { code, message 
   // With a position open, that command would close it.
   const sooner = state.position ? '' : `, or when you run "close ${key.bot} ${key.instrument}"`;
   const ending = `This warning ends with the next entry that OKX takes${sooner}`;
-  return { code, message: `OKX does not let the bot trade it: ${message}. ${ending}` };
+  return { code, message: `the bot may not enter here. ${message}. ${ending}` };
 }

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { startReceiver } from '../../notify/receiver.js';
-import { SIGNAL_TOKEN } from '../../support/alerts.js';
+import { limit, SIGNAL_TOKEN } from '../../support/alerts.js';
 import { newDatabase } from '../../support/postgres.js';
 import type { Service, ServiceOptions } from '../../support/service.js';
 import { until } from '../../support/until.js';
@@ -67,6 +67,25 @@ describe('the instance that does not hold the lease', () => {
     expect(await holder.settled(await cluster.deliver([holder]))).toMatchObject({ reason: { code: 'paused' } });
     await ask(other, 'resume', { bot: 'trend' });
     expect(await holder.settled(await cluster.deliver([holder]))).toMatchObject({ status: 'filled' });
+  });
+
+  test("cancels a resting order, and shows the account's money and a position's margin", async () => {
+    const id = await other.rest(other.universal('ENTER_LONG', limit('1')));
+    const [{ clientOrderId }] = (await other.alert(id)).executions[0].orders;
+    expect((await ask(other, 'cancel', { clientOrderId })).status).toBeLessThan(300);
+    expect(await other.settled(id)).toMatchObject({ status: 'canceled', reason: { code: 'canceled_by_operator' } });
+    await other.until(async () => (await other.positions())[0]?.margin, 'the margin');
+    expect((await other.status()).accounts[0].balances).toContainEqual(expect.objectContaining({ currency: 'USDT' }));
+  });
+
+  test('has an exit that it refused listed as a problem on both, and told once', async () => {
+    for (const amount of ['x', 'y'])
+      expect((await other.post(other.universal('EXIT_LONG', { amount }))).status).toBe(400);
+    for (const instance of [holder, other]) {
+      const codes = async () => (await instance.status()).accounts[0].problems.map(({ code }) => code);
+      await instance.until(async () => (await codes()).includes('missed_exit'), 'the problem');
+    }
+    expect((await other.events('limit=500')).filter(({ data }) => data.code === 'missed_exit')).toHaveLength(1);
   });
 
   test('flattens', async () => {
