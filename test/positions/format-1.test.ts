@@ -53,7 +53,17 @@ test('open positions, a resting order and an unanswered one carry on, and nothin
   expect([await service.profit(), exchange.balance('USDT')]).toEqual(['13.281', '10013.281']);
   // The limit entry filled one contract under the first release, and three under this one.
   const fills = await fillRows(service.parts().store, { bot: 'trend' });
-  const coins = ['buy 0.01', 'sell 0.01', 'buy 0.02', 'buy 0.1', 'buy 0.01', 'buy 0.2', 'buy 0.1', 'sell 0.03', 'sell 0.4'];
+  const coins = [
+    'buy 0.01',
+    'sell 0.01',
+    'buy 0.02',
+    'buy 0.1',
+    'buy 0.01',
+    'buy 0.2',
+    'buy 0.1',
+    'sell 0.03',
+    'sell 0.4',
+  ];
   expect(fills.map((row) => `${row.side} ${row.coins}`)).toEqual(coins);
   expect(sum(fills.map(({ profit }) => profit)).toFixed()).toBe('13.281');
   expect((await service.status()).bots[1]).toMatchObject({ paused: true, profits: [{ total: '28.365' }] });
