@@ -17,10 +17,19 @@ const MARKS: Record<ActivityKind, { tone: Tone; label: string } | null> = {
   problem: { tone: 'bad', label: 'Problem' },
 };
 
-/** `activity` is newest first, and is grouped by the device's days. */
-export function ActivityList({ activity }: { activity: readonly Activity[] }): JSX.Element {
+/** An answer of the API, newest first. */
+export interface ActivityAnswer {
+  activity: Activity[];
+  next: string | null;
+}
+
+/** Grouped by the device's days. */
+export function ActivityList({ activity, next }: ActivityAnswer): JSX.Element {
+  if (activity.length === 0 && next !== null) {
+    return <Empty title="Nothing to tell in this stretch">There may be more further back.</Empty>;
+  }
   if (activity.length === 0) {
-    return <Empty title="Nothing has happened yet">Trades, stops and problems are told here as they happen.</Empty>;
+    return <Empty title="Nothing to tell">Trades, stops and problems are told here as they happen.</Empty>;
   }
   const days = new Map<string, Activity[]>();
   for (const row of activity) {
@@ -34,7 +43,7 @@ export function ActivityList({ activity }: { activity: readonly Activity[] }): J
           <h3>{capitalised(day)}</h3>
           <ol>
             {rows.map((row) => (
-              <Row key={`${row.at} ${row.bot} ${row.message}`} row={row} />
+              <Row key={`${row.at} ${row.bot} ${row.instrument} ${row.alertId} ${row.message}`} row={row} />
             ))}
           </ol>
         </div>
@@ -44,7 +53,7 @@ export function ActivityList({ activity }: { activity: readonly Activity[] }): J
 }
 
 function Row({ row }: { row: Activity }): JSX.Element {
-  const { at, bot, mode, kind, message, profit, currency, alertId, tradeId } = row;
+  const { at, bot, mode, instrument, kind, message, profit, currency, alertId, tradeId } = row;
   const mark = row.isRecovery ? ({ tone: 'good', label: 'Resolved' } as const) : MARKS[kind];
   return (
     <li data-kind={row.isRecovery ? 'recovery' : kind}>
@@ -57,20 +66,19 @@ function Row({ row }: { row: Activity }): JSX.Element {
         {mark && <Badge tone={mark.tone}>{mark.label}</Badge>}
         {profit !== null && currency !== null && <Profit amount={profit} currency={currency} />}
       </div>
-      <p>
-        {legible(sentence(message))}{' '}
-        <span class="links">
-          {tradeId && (
-            <a class="tap" href={hrefOf(`trade/${encodeURIComponent(tradeId)}`)}>
-              Trade
-            </a>
-          )}{' '}
-          {alertId && (
-            <a class="tap" href={hrefOf(`alerts/${alertId}`)}>
-              Alert
-            </a>
-          )}
-        </span>
+      <p>{legible(sentence(message))}</p>
+      <p class="links">
+        {instrument && <span class="quiet">{instrument}</span>}
+        {tradeId && (
+          <a class="tap" href={hrefOf(`trade/${encodeURIComponent(tradeId)}`)}>
+            Trade
+          </a>
+        )}{' '}
+        {alertId && (
+          <a class="tap" href={hrefOf(`alerts/${alertId}`)}>
+            Alert
+          </a>
+        )}
       </p>
     </li>
   );

@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-import type { Activity } from '../../domain/activity.js';
 import type { Status } from '../../domain/bridge.js';
 import { Loaded } from '../parts/loaded.js';
 import { Pager } from '../parts/pager.js';
@@ -7,12 +6,12 @@ import { SelectField } from '../parts/select-field.js';
 import { withQuery } from '../state/api.js';
 import { go, type Query, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
-import { ActivityList } from './activity-list.js';
+import { type ActivityAnswer, ActivityList } from './activity-list.js';
 
 const ROWS_PER_PAGE = '50';
 
 export function ActivityPage({ query, status }: { query: Query; status: Status }): JSX.Element {
-  const polled = usePolled<{ activity: Activity[]; next: string | null }>(
+  const polled = usePolled<ActivityAnswer>(
     withQuery('activity', { bot: query.bot, limit: ROWS_PER_PAGE, cursor: trailOf(query).at(-1) }),
   );
   return (
@@ -29,7 +28,7 @@ export function ActivityPage({ query, status }: { query: Query; status: Status }
       <Loaded polled={polled} what="the activity">
         {({ activity, next }) => (
           <>
-            <ActivityList activity={activity} />
+            <ActivityList activity={activity} next={next} />
             <Pager path="activity" query={query} next={next} />
           </>
         )}

@@ -1,13 +1,12 @@
 import type { JSX } from 'preact';
-import type { Activity } from '../../domain/activity.js';
 import { Loaded } from '../parts/loaded.js';
 import { Section } from '../parts/section.js';
 import { hrefOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
-import { ActivityList } from './activity-list.js';
+import { type ActivityAnswer, ActivityList } from './activity-list.js';
 
 export function LatestActivity(): JSX.Element {
-  const polled = usePolled<{ activity: Activity[] }>('activity?limit=10');
+  const polled = usePolled<ActivityAnswer>('activity?limit=8');
   return (
     <Section
       title="Activity"
@@ -18,7 +17,7 @@ export function LatestActivity(): JSX.Element {
       }
     >
       <Loaded polled={polled} what="the activity">
-        {({ activity }) => <ActivityList activity={activity} />}
+        {(answer) => <ActivityList {...answer} />}
       </Loaded>
     </Section>
   );

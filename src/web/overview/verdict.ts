@@ -46,7 +46,8 @@ export function verdictOf({ status, concerns, positions, reads, now }: Evidence)
     lacking(positions, 'lastPrice', 'price') ??
     emptyPots(bots, positions);
   if (warning) return { tone: 'warn', title: warning, detail };
-  if (bots.some(({ paused }) => paused)) return { tone: 'plain', title: 'No problems', detail };
+  // A bot reports only the first thing that blocks it, so a pause or its schedule could hide its day's loss.
+  if (bots.some(({ blocked }) => blocked !== null)) return { tone: 'plain', title: 'No problems', detail };
   return { tone: 'good', title: 'All is well', detail };
 }
 
