@@ -1,20 +1,19 @@
+import { dayOf } from './time.js';
+
 const NEAR_DAYS: readonly [offset: number, name: string][] = [
   [0, 'today'],
   [-1, 'yesterday'],
   [1, 'tomorrow'],
 ];
 
-/** `today`, `yesterday`, `tomorrow` or `Mon 4 Jan`, in the device's time zone. */
-export function dayName(at: string, now: number = Date.now()): string {
-  const date = new Date(at);
+/** `today`, `yesterday`, `tomorrow` or the date. All in this file are in the device's time zone. */
+export function dayName(at: string): string {
   const near = NEAR_DAYS.find(([offset]) => {
-    const day = new Date(now);
+    const day = new Date();
     day.setDate(day.getDate() + offset);
-    return day.toDateString() === date.toDateString();
+    return day.toDateString() === new Date(at).toDateString();
   });
-  if (near) return near[1];
-  const year = date.getFullYear() === new Date(now).getFullYear() ? undefined : 'numeric';
-  return date.toLocaleDateString('en-GB', { weekday: 'short', day: 'numeric', month: 'short', year }).replace(',', '');
+  return near ? near[1] : dayOf(at);
 }
 
 /** `03:12` */

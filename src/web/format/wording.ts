@@ -3,6 +3,8 @@ import type { CheckedOrder } from '../../domain/bridge.js';
 import { money, price, quantity } from '../../domain/figures.js';
 import type { Purpose } from '../../domain/order.js';
 import { signOf } from './amount.js';
+import { minuteOf } from './day.js';
+import { dayOf } from './time.js';
 
 export const PURPOSES: Record<Purpose, string> = {
   entry: 'Entry',
@@ -29,7 +31,9 @@ const BUTTONS: Readonly<Record<string, string>> = {
 const COMMAND = /\b([Rr])un "(?:signal-bridge )?(resume|pause|flatten|close|reset-pot) [^"]+"/g;
 const TEMPLATE = 'the output of "signal-bridge template BOT"';
 
-/** Reasons are written for every reader, so they name commands. Here each of those is a button. */
+const UTC_TIME = /\bon (\d{4}-\d\d-\d\d) at (\d\d:\d\d) UTC/g;
+
+/** Reasons are written for every reader, so they name commands and UTC. Here there are buttons and the device's time. */
 export function forConsole(message: string): string {
   return message
     .replace(TEMPLATE, 'a message from the Set-up page')
@@ -37,7 +41,11 @@ export function forConsole(message: string): string {
       COMMAND,
       (_, initial: string, command: string) =>
         `${initial === 'R' ? 'Press' : 'press'} ${BUTTONS[command]} on the Overview`,
-    );
+    )
+    .replace(UTC_TIME, (whole, day: string, minute: string) => {
+      const at = `${day}T${minute}Z`;
+      return Number.isNaN(Date.parse(at)) ? whole : `on ${dayOf(at)} at ${minuteOf(at)}`;
+    });
 }
 
 /** The first command that a reason advises, such as `close`. */

@@ -34,13 +34,15 @@ describe('the activity feed', () => {
     expect(await rows.filter({ hasText: 'swing' }).count()).toBe(0);
   });
 
-  it("groups by the device's days", async () => {
+  it("groups by the device's days, and gives a time in a sentence on its clock too", async () => {
     const { page, main, signIn } = await openConsole({}, { timezoneId: 'Asia/Tokyo' });
     await page.clock.setSystemTime('2031-03-05T01:00:00Z');
     const times = ['2031-03-04T15:10:00Z', '2031-03-04T14:50:00Z', '2030-12-30T00:00:00Z'];
     const activity = times.map((at) => ({ at, kind: 'operator', message: 'Paused', profit: null }));
+    activity.push({ ...activity[2], message: 'Its stop closed it on 2030-12-29 at 22:12 UTC.' });
     await page.route('**/api/v1/activity?*', (route) => route.fulfill({ json: { activity, next: null } }));
     await signIn('activity');
-    await shows(main, /Today\s+00:10\s+Paused.\s+Yesterday\s+23:50\s+Paused.\s+Mon 30 Dec 2030\s+09:00/);
+    await shows(main, /Today\s+00:10\s+Paused.\s+Yesterday\s+23:50\s+Paused.\s+30 Dec 2030\s+09:00/);
+    await shows(main, 'Its stop closed it on 30 Dec 2030 at 07:12.');
   });
 });
