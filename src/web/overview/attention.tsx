@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { instrumentName } from '../../domain/instrument.js';
 import { dayAndMinute } from '../format/day.js';
 import type { OnCommand } from './command.js';
 import type { Concern } from './concerns.js';
@@ -45,6 +46,8 @@ export function Attention({ verdict: { tone, title, detail }, concerns, onComman
 function ConcernRow({ concern, onCommand }: { concern: Concern; onCommand: OnCommand }): JSX.Element {
   const { title, message, since, remedy } = concern;
   const [isOpen, setIsOpen] = useState(false);
+  // Beside a notice, a bare "Close" would read as the way to dismiss it.
+  const coin = remedy?.action === 'close' ? instrumentName(remedy.instrument).baseCurrency : undefined;
   return (
     <li>
       <button type="button" class="concern" aria-expanded={isOpen} onClick={() => setIsOpen(!isOpen)}>
@@ -54,7 +57,7 @@ function ConcernRow({ concern, onCommand }: { concern: Concern; onCommand: OnCom
           {since && ` Since ${dayAndMinute(since)}.`}
         </span>
       </button>
-      {remedy && <CommandButton command={remedy} onCommand={onCommand} />}
+      {remedy && <CommandButton command={remedy} object={coin} onCommand={onCommand} />}
     </li>
   );
 }

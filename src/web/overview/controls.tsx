@@ -1,14 +1,21 @@
 import type { JSX } from 'preact';
 import type { BotStatus } from '../../domain/bridge.js';
-import { BUTTON_LABELS, botsOf, type Command, type OnCommand } from './command.js';
+import { BUTTON_LABELS, type Command, type OnCommand } from './command.js';
 
 const RISKY: readonly Command['action'][] = ['flatten', 'close'];
 
-export function CommandButton({ command, onCommand }: { command: Command; onCommand: OnCommand }): JSX.Element {
+interface ButtonProps {
+  command: Command;
+  /** What it acts on, where its place does not say. */
+  object?: string;
+  onCommand: OnCommand;
+}
+
+export function CommandButton({ command, object, onCommand }: ButtonProps): JSX.Element {
   return (
     <button type="button" class={RISKY.includes(command.action) ? 'risky' : ''} onClick={() => onCommand(command)}>
       {BUTTON_LABELS[command.action]}
-      {botsOf(command).length > 1 && ' all'}
+      {object && ` ${object}`}
     </button>
   );
 }
@@ -22,7 +29,11 @@ export function Controls({ bots, onCommand }: { bots: readonly BotStatus[]; onCo
   return (
     <>
       {actions.map((action) => (
-        <CommandButton command={{ action, bots: names }} onCommand={onCommand} />
+        <CommandButton
+          command={{ action, bots: names }}
+          object={bots.length > 1 ? 'all' : undefined}
+          onCommand={onCommand}
+        />
       ))}
     </>
   );

@@ -57,7 +57,7 @@ describe('the first screen', () => {
 
     await button('1 more').tap();
     await shows(attention, 'scalper: XRP is still open');
-    await attention.getByRole('button', { name: 'Close', exact: true }).first().tap();
+    await button('Close BTC').tap();
     await button(`Close ${BTC}`).tap();
     await shows(page.getByRole('dialog'), `trend is flat on ${BTC}`, 'closed long 0.01 BTC');
     await shows(attention, '3 things need your attention');
