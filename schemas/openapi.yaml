@@ -753,6 +753,7 @@ components:
           resumed,
           flatten_requested,
           close_requested,
+          command_received,
           flatten_ended,
           cancel_requested,
           pot_reset,
