@@ -18,7 +18,8 @@ const CLOCK_MARGIN_MS = 60_000;
 const SENDING_ENDS: readonly ExecutionStatus[] = ['filled', 'partial', 'canceled', 'rejected', 'expired', 'abandoned'];
 /** Of format 1. Its first part is when the trade was written, in base 36. */
 const EARLIER_TRADE_ID = /^([0-9a-z]{9})[0-9a-z]{12}$/;
-const EARLIER_TRADES_SEARCHED = 250;
+/** It is nearly always the nearest, but a restart writes the stop-outs of every instrument at once. */
+const EARLIER_TRADES_SEARCHED = [10, 500];
 
 export async function readTrade(sql: Sql, id: string): Promise<Trade | null> {
   const row = await sql.first<RecordRow>('SELECT record FROM trades WHERE id = ?', [id]);
@@ -29,13 +30,18 @@ export async function readTrade(sql: Sql, id: string): Promise<Trade | null> {
 async function findEarlierTrade(sql: Sql, id: string): Promise<Trade | null> {
   const [, stamp] = EARLIER_TRADE_ID.exec(id) ?? [];
   if (!stamp) return null;
-  const values = [Number.parseInt(stamp, 36), EARLIER_TRADES_SEARCHED];
-  const found = await Promise.all([
-    sql.all<RecordRow>('SELECT record FROM trades WHERE closed_at <= ? ORDER BY closed_at DESC LIMIT ?', values),
-    sql.all<RecordRow>('SELECT record FROM trades WHERE closed_at > ? ORDER BY closed_at LIMIT ?', values),
-  ]);
-  const trades = found.flat().map(tradeInRow);
-  return trades.find((trade) => trade.id === id) ?? null;
+  const writtenAt = Number.parseInt(stamp, 36);
+  for (const limit of EARLIER_TRADES_SEARCHED) {
+    const values = [writtenAt, limit];
+    const rows = await Promise.all([
+      sql.all<RecordRow>('SELECT record FROM trades WHERE closed_at <= ? ORDER BY closed_at DESC LIMIT ?', values),
+      sql.all<RecordRow>('SELECT record FROM trades WHERE closed_at > ? ORDER BY closed_at LIMIT ?', values),
+    ]);
+    const trades = rows.flat().map(tradeInRow);
+    const found = trades.find((trade) => trade.id === id);
+    if (found || rows.every(({ length }) => length < limit)) return found ?? null;
+  }
+  return null;
 }
 
 function isOf(span: RecordKey, { account, mode, bot, instrument }: RecordKey): boolean {

@@ -27,7 +27,7 @@ export async function everyQuery({ store, seen }: Awaited<ReturnType<typeof open
     store.holdings(),
     store.trade('t'),
     store.trade(`${START.toString(36).padStart(9, '0')}000000000000`),
-    store.tradeRecords({ ...OWNER, instrument: BTC, openedAt: START, closedAt: START + 5 }, ['a']),
+    store.tradeRecords({ ...OWNER, instrument: BTC, openedAt: START + 1, closedAt: START + 5 }, ['a']),
     store.cluster?.inbox(0),
   ]);
   for (const { until, ...rest } of FILTERS) {

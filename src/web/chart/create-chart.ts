@@ -52,8 +52,11 @@ export function placesOf(amount: DecimalText): number {
   return amount.split('.')[1]?.length ?? 0;
 }
 
-/** Marks on the axis share the fewest places that tell them all, and any other figure gets `places`. */
-export function figureFormat(places: number): PriceFormatCustom {
+/**
+ * Marks on the axis share the fewest places that tell them all, and any other figure gets `places`. A mark is left
+ * blank where the label of one of `labelled` would half cover it.
+ */
+export function figureFormat(places: number, labelled: readonly number[] = []): PriceFormatCustom {
   const most = Math.min(places, MOST_PLACES);
   const fixed = (value: number, digits: number): string => {
     const text = value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -67,7 +70,9 @@ export function figureFormat(places: number): PriceFormatCustom {
     formatter: (value: number): string => fixed(value, most),
     tickmarksFormatter(values: number[]): string[] {
       const digits = Math.max(0, ...values.map(needed));
-      return values.map((value) => fixed(value, digits));
+      const gap = Math.abs((values[1] ?? 0) - (values[0] ?? 0));
+      const isCovered = (value: number): boolean => labelled.some((other) => Math.abs(other - value) < gap / 2);
+      return values.map((value) => (isCovered(value) ? '' : fixed(value, digits)));
     },
   };
 }

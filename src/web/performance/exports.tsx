@@ -3,7 +3,7 @@ import { ExportButton } from '../parts/export-button.js';
 import { Section } from '../parts/section.js';
 import type { Query } from '../state/route.js';
 
-/** A fill counts in the period in which it traded, so a period with no closed trade can still have some. */
+/** A fill counts in the period in which it traded, so a bot with no closed trade in it can still have some. */
 export function Exports({ filters }: { filters: Query }): JSX.Element {
   const { bot, mode } = filters;
   const whose = [bot, mode].filter(Boolean).join('-');

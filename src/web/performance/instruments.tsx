@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
-import { money, rounded } from '../../domain/figures.js';
+import { rounded } from '../../domain/figures.js';
 import type { InstrumentPerformance } from '../../domain/performance.js';
+import { Money } from '../parts/money.js';
 import { Profit } from '../parts/profit.js';
 import { type Column, Table } from '../parts/table.js';
 import { returnText } from './return-text.js';
@@ -34,7 +35,11 @@ export function Instruments({ instruments, currency }: Props): JSX.Element {
         </>
       ),
     },
-    { label: 'Largest drawdown', kind: 'figure', cell: ({ maxDrawdown }) => money(maxDrawdown, currency) },
+    {
+      label: 'Largest drawdown',
+      kind: 'figure',
+      cell: ({ maxDrawdown }) => <Money amount={maxDrawdown} currency={currency} />,
+    },
   ];
   return <Table columns={columns} rows={instruments} />;
 }

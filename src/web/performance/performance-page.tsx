@@ -57,7 +57,7 @@ export function PerformancePage({ query }: { query: Query }): JSX.Element {
                 is on the <a href={hrefOf('overview')}>overview</a>.
               </Empty>
             )}
-            <Exports filters={{ bot, mode, ...period }} />
+            <Exports filters={{ bot: query.bot, mode, ...period }} />
             {chosen.length > 0 && <ClosedTrades query={{ ...query, bot, mode }} />}
           </>
         )}

@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
-import { money, rounded } from '../../domain/figures.js';
+import { rounded } from '../../domain/figures.js';
 import { ChartCredit } from '../chart/chart-frame.js';
 import { Figure } from '../parts/figure.js';
 import { ModeBadge } from '../parts/mode-badge.js';
+import { Money } from '../parts/money.js';
 import { Profit } from '../parts/profit.js';
 import { type Figures, nameOf } from './choice.js';
 import { ProfitChart } from './profit-chart.js';
@@ -17,7 +18,7 @@ export function Summary({ figures }: { figures: Figures }): JSX.Element {
         <h2>{nameOf(figures)}</h2> <ModeBadge mode={mode} />
         <span class="note">{mode === 'live' ? 'Real money' : 'Not real money'}</span>
       </span>
-      <dl class="figures">
+      <dl class="figures led-by-profit">
         <Figure label="Closed-trade profit">
           <Profit amount={profit} currency={currency} />
         </Figure>
@@ -26,10 +27,14 @@ export function Summary({ figures }: { figures: Figures }): JSX.Element {
           {rounded(winRate, 1)}% <span class="unit">{`${wins} of ${trades}`}</span>
         </Figure>
         <Figure label="Profit factor">{profitFactor === null ? 'No loss yet' : rounded(profitFactor, 2)}</Figure>
-        <Figure label="Largest drawdown">{money(maxDrawdown, currency)}</Figure>
-        <Figure label="Fees paid">{money(fees, currency)}</Figure>
+        <Figure label="Largest drawdown">
+          <Money amount={maxDrawdown} currency={currency} />
+        </Figure>
+        <Figure label="Fees paid">
+          <Money amount={fees} currency={currency} />
+        </Figure>
         <Figure label={funding.startsWith('-') ? 'Funding received' : 'Funding paid'}>
-          {money(funding.replace('-', ''), currency)}
+          <Money amount={funding.replace('-', '')} currency={currency} />
         </Figure>
       </dl>
       <ProfitChart curve={curve} currency={currency} />

@@ -33,7 +33,8 @@ function formatOf({ candles, marks, lines }: Picture): PriceFormatCustom {
     candles.length > 0
       ? candles.flatMap(({ high, low }) => [high, low])
       : own.map(({ price }) => decimal(price).toSignificantDigits(PLAIN_DIGITS).toFixed());
-  return figureFormat(Math.max(0, ...prices.map(placesOf)));
+  const labelled = lines.filter(({ isLabelled }) => isLabelled).map(({ points }) => Number(points[0]?.price));
+  return figureFormat(Math.max(0, ...prices.map(placesOf)), labelled);
 }
 
 function drawCandles({ chart, colour }: Canvas, { candles }: Picture, priceFormat: PriceFormatCustom): void {

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { Bar, CandlesView } from '../../domain/candle.js';
+import { BAR_MS, type Bar, type CandlesView } from '../../domain/candle.js';
 import { price } from '../../domain/figures.js';
 import type { TradeDetail } from '../../domain/trade-detail.js';
 import { ChartCredit, ChartFrame } from '../chart/chart-frame.js';
@@ -25,12 +25,13 @@ const LINE_NAMES: Record<Line['kind'], string> = {
 function useCandles(trade: TradeDetail, bot: string | undefined): Polled<CandlesView> {
   const [path, intervalMs] = useMemo((): [string, number] => {
     const { since, until } = spanOf(trade, Date.now());
+    const weeks = Math.ceil(((until ?? Date.now()) - since) / BAR_MS['1w']) + 2;
     const query = {
       instrument: trade.instrument,
       bot,
       since: String(since),
       until: until?.toString(),
-      limit: String(Math.min(MAX_CANDLES, Math.round(innerWidth / CANDLE_WIDTH_PX))),
+      limit: String(Math.min(MAX_CANDLES, Math.max(weeks, Math.round(innerWidth / CANDLE_WIDTH_PX)))),
     };
     const isFinished = until !== null && until < Date.now();
     return [withQuery('candles', query), isFinished ? FINISHED_INTERVAL_MS : FORMING_INTERVAL_MS];

@@ -1,20 +1,16 @@
 import type { JSX } from 'preact';
 import type { PositionView } from '../../domain/bridge.js';
-import { money, price } from '../../domain/figures.js';
+import { price } from '../../domain/figures.js';
 import type { TradeDetail } from '../../domain/trade-detail.js';
 import { Figure } from '../parts/figure.js';
+import { Money } from '../parts/money.js';
 import { Profit } from '../parts/profit.js';
 import { usePolled } from '../state/use-polled.js';
 
 /** From the same answer as the Overview's, so that the two agree. */
 function OpenFigures({ trade }: { trade: TradeDetail }): JSX.Element {
   const { value, failure } = usePolled<{ positions: PositionView[] }>('positions');
-  const { lastPrice, openProfit } =
-    (failure
-      ? undefined
-      : value?.positions.find(
-          ({ bot, instrument, mode }) => bot === trade.bot && instrument === trade.instrument && mode === trade.mode,
-        )) ?? {};
+  const { lastPrice, openProfit } = (failure ? null : value?.positions.find(({ id }) => id === trade.id)) ?? {};
   const missing = value || failure ? 'Not known' : '…';
   return (
     <>
@@ -30,16 +26,18 @@ export function TradeFigures({ trade }: { trade: TradeDetail }): JSX.Element {
   const { currency, closedAt, entryPrice, exitPrice, profit, fees, funding, runUp, drawdown } = trade;
   return (
     <section class="card stack" aria-label="Figures">
-      <dl class="figures">
+      <dl class="figures led-by-profit">
         {closedAt === null && <OpenFigures trade={trade} />}
         <Figure label={closedAt === null ? 'Booked so far' : 'Profit'}>
           <Profit amount={profit} currency={currency} />
         </Figure>
         <Figure label="Entry price">{price(entryPrice)}</Figure>
         {exitPrice !== null && <Figure label="Exit price">{price(exitPrice)}</Figure>}
-        <Figure label="Fees paid">{money(fees, currency)}</Figure>
+        <Figure label="Fees paid">
+          <Money amount={fees} currency={currency} />
+        </Figure>
         <Figure label={funding?.startsWith('-') ? 'Funding received' : 'Funding paid'}>
-          {funding === null ? 'Not known' : money(funding.replace('-', ''), currency)}
+          {funding === null ? 'Not known' : <Money amount={funding.replace('-', '')} currency={currency} />}
         </Figure>
         <Figure label="Run-up">
           <Profit amount={runUp} currency={currency} />

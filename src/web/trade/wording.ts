@@ -26,16 +26,26 @@ const ENDINGS: Record<Closer, string> = {
   manual: 'It was closed outside the bridge',
 };
 
+const CAUSES: Partial<Record<Closer, string>> = {
+  flatten: ', by Flatten or Close',
+  manual: ', outside the bridge',
+  stop_loss: ', as the stop fired',
+  take_profit: ', as the target was reached',
+  trailing_stop: ', as the stop fired',
+};
+
 function priceOf(fills: readonly TradeFill[], average: string): string {
   return `${new Set(fills.map((fill) => fill.price)).size > 1 ? 'an average of ' : ''}${price(average)}`;
 }
 
 /** The whole trade in two or three sentences. */
 export function storyOf(trade: TradeDetail): string {
-  const { instrument, side, fills, held, closedAt, closedBy, exitPrice, funding } = trade;
+  const { instrument, side, fills, held, closedAt, closedBy, exitPrice, funding, coins, notional } = trade;
   const entries = fills.filter((fill) => !fill.closedBy);
   const exits = fills.filter((fill) => fill.closedBy);
-  const opening = `${side === 'long' ? 'Bought' : 'Sold short'} ${sizeInWords(instrument, trade)} at ${priceOf(entries, trade.entryPrice)}.`;
+  // An open position's entry price is of what it still holds, which an add after an exit sets apart from the average.
+  const average = held && coins && notional ? decimal(notional).div(coins).toFixed() : trade.entryPrice;
+  const opening = `${side === 'long' ? 'Bought' : 'Sold short'} ${sizeInWords(instrument, trade)} at ${priceOf(entries, average)}.`;
   if (closedAt === null || closedBy === null || exitPrice === null) {
     if (!held || exitPrice === null) return `${opening} It is still open.`;
     return `${opening} Part was closed at ${priceOf(exits, exitPrice)}, and ${sizeInWords(instrument, held)} is still open.`;
@@ -58,8 +68,7 @@ export function fillName({ closedBy }: TradeFill, index: number): string {
 export function fillText(instrument: string, fill: TradeFill): string {
   const { side, closedBy, isInferred } = fill;
   const traded = `${side === 'buy' ? 'Bought' : 'Sold'} ${sizeInWords(instrument, fill)} at ${price(fill.price)}`;
-  const by = { flatten: ', by Flatten or Close', manual: ', outside the bridge' };
-  const cause = closedBy === 'flatten' || closedBy === 'manual' ? by[closedBy] : '';
+  const cause = (closedBy && CAUSES[closedBy]) ?? '';
   return `${traded}${cause}.${isInferred ? ' No fill is on record for this: it is worked out from the position.' : ''}`;
 }
 
