@@ -27,5 +27,6 @@ describe.skipIf(!isFound)('the console', async () => {
   await import('./pages/alert-outcomes.js');
   await import('./pages/back.js');
   await import('./pages/performance.js');
+  await import('./pages/trade.js');
   await import('./pages/setup.js');
 });

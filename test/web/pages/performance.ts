@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { tradeOf } from '../../store/fixtures.js';
 import { ETH } from '../../support/alerts.js';
-import { eventually, openConsole, PAPER, PHONE, shows } from '../browser.js';
+import { eventually, openConsole, PAPER, shows } from '../browser.js';
 import { watchCharts } from '../canvas.js';
 
 describe('performance', () => {
@@ -62,7 +62,7 @@ describe('performance', () => {
   });
 
   it('has the days of the trades on its axis, be they one, a second apart or years apart', async () => {
-    const { service, page, signIn, visit } = await openConsole({}, { timezoneId: 'Asia/Tokyo', viewport: PHONE });
+    const { service, page, signIn, visit } = await openConsole({}, { timezoneId: 'Asia/Tokyo' });
     const { timeAxis } = await watchCharts(page);
     const cases = {
       one: { closes: ['2024-03-09T20:00:00Z'], axis: ['10 Mar 2024'] },

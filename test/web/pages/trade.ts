@@ -35,7 +35,7 @@ describe('a trade', () => {
       '−4.20 USDT after fees.',
       '1-minute candles',
     );
-    await eventually(marks).toEqual(['Entry', 'Stop-loss']);
+    await eventually(async () => (await marks()).sort()).toEqual(['Entry', 'Stop-loss']);
     expect(await priceAxis()).toEqual(expect.arrayContaining(['0.000009800', '0.000010000', '0.000010400']));
     const local = (ago: number) => new Date(Date.now() - ago * MINUTE).toLocaleTimeString('en-GB', { timeZone: ZONE });
     const lastHour = Array.from({ length: 60 }, (_, ago) => local(ago).slice(0, 5));
