@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { type Day, startDay } from '../bad-days/day.js';
 import { type AlertFields, BTC, ETH, SIGNAL_TOKEN } from '../support/alerts.js';
+import { startForTest } from '../support/test-service.js';
 
 const MISSED = [`missed_exit ${BTC}`];
 const TWO_MINUTES = 120_000;
@@ -97,13 +98,6 @@ describe('a refused alert that would have closed or reduced the position', () =>
     expect(await day.standing()).toEqual(MISSED);
   });
 
-  test('counts for the bot of a shared token for which it was too late, and not for the one that traded it', async () => {
-    const day = await startDay({ bots: { trend: {}, other: { marginMode: 'isolated', lateExits: 'execute' } } });
-    await day.trade('ENTER_LONG');
-    expect(await postLate(day, day.universal('EXIT_LONG'))).toBe('accepted');
-    expect(await day.problems()).toMatchObject([{ code: 'missed_exit', bot: 'trend' }]);
-  });
-
   test('is made up for by a resend of it that trades', async () => {
     const day = await holdingLong();
     const half = day.universal('EXIT_LONG', { amount: '50' });
@@ -157,4 +151,19 @@ test('no other refused or repeated alert is a problem', async () => {
   for (const alert of harmless) expect(await post(day, alert)).not.toBe('accepted');
   await post(day, half, { isDemoPath: true });
   expect([await day.held(), await day.standing(), await day.told()]).toEqual([['long 1'], [], []]);
+});
+
+test('of two bots that share a token, only the one for which the exit was too late has missed it', async () => {
+  const paper = { mode: 'dry-run', marketData: 'builtin' };
+  const bot = { signalToken: SIGNAL_TOKEN, instruments: [BTC] };
+  const bots = { strict: { ...bot, account: 'one' }, lenient: { ...bot, account: 'two', lateExits: 'execute' } };
+  const service = await startForTest({ extra: { accounts: { one: paper, two: paper }, bots } });
+  const stamped = (ageMs: number) => ({ price: '50000', timestamp: new Date(Date.now() - ageMs).toISOString() });
+  await service.trade(service.universal('ENTER_LONG', { ...stamped(2 * TWO_MINUTES), maxLag: 600 }));
+  await service.trade(service.universal('EXIT_LONG', stamped(TWO_MINUTES)));
+  const problems = async () => (await service.status()).accounts.flatMap((account) => account.problems);
+  await service.eventually(
+    async () => (await problems()).map(({ code, bot }) => `${code} ${bot}`),
+    ['missed_exit strict'],
+  );
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { startDay } from '../bad-days/day.js';
 import { BTC, ETH, limit } from '../support/alerts.js';
+import { startForTest } from '../support/test-service.js';
 
 test('a pending flatten is a problem with what holds it up, and a resume says that it goes on', async () => {
   const day = await startDay();
@@ -77,16 +78,18 @@ test('with nothing open, close ends that problem', async () => {
   expect(await day.standing()).toEqual([]);
 });
 
-test('a key that loses its Trade permission is one problem, which ends when it has it again', async () => {
-  const day = await startDay();
-  day.exchange.rules.perm = 'read_only';
-  await day.trade('ENTER_LONG', {}, 3000);
-  expect((await day.status()).accounts).toMatchObject([
-    { ready: false, problems: [{ code: 'key_refused', bot: null }] },
-  ]);
-  day.exchange.rules.perm = 'read_only,trade';
-  await day.wait(10_000);
-  expect((await day.status()).accounts).toMatchObject([{ ready: true, problems: [] }]);
+test('through ccxt, a key that loses its Trade permission is one problem, which ends when it has it again', async () => {
+  const service = await startForTest();
+  const standing = async () =>
+    (await service.status()).accounts.map(({ ready, problems }) => [
+      ready,
+      ...problems.map(({ code, bot }) => `${code} ${bot}`),
+    ]);
+  service.exchange.rules.perm = 'read_only';
+  await service.trade(service.universal('ENTER_LONG'));
+  await service.eventually(standing, [[false, 'key_refused null']]);
+  service.exchange.rules.perm = 'read_only,trade';
+  await service.eventually(standing, [[true]]);
 });
 
 test('an instrument that the account is not offered is a problem before any order', async () => {

@@ -64,7 +64,7 @@ test('a canceled exit is not sent at market when its time is up, and on spot its
 test('a cancel that OKX does not answer is a problem, and is carried out after a crash', async () => {
   const day = await startDay();
   const { id, alertId } = await rest(day, 'ENTER_LONG');
-  const endFault = day.inject('POST trade/cancel-order', { answer: 'connection refused' }, FOREVER);
+  const endFault = day.inject('POST trade/cancel-order', { isLost: true, answer: 'connection refused' }, FOREVER);
   expect(await cancel(day, id)).toMatchObject({ done: false, state: 'live' });
   expect(await day.standing()).toEqual([`cancel_pending ${BTC}`]);
   await day.whileDown(endFault);
