@@ -51,7 +51,7 @@ test('open positions, a resting order and an unanswered one carry on, and nothin
   // Bitcoin gained 12, less fees of 0.504, 0.255 and 0.765. Ether paid 0.198 and 0.495.
   expect(profits).toEqual(['3.498', '10.476', '-0.693']);
   expect([await service.profit(), exchange.balance('USDT')]).toEqual(['13.281', '10013.281']);
-  // The limit entry filled one contract under the first release, and three under this one.
+  // The limit entry filled one contract under the first release. The record books its other three in two parts.
   const fills = await fillRows(service.parts().store, { bot: 'trend' });
   const coins = [
     'buy 0.01',
