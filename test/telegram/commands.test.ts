@@ -107,18 +107,29 @@ test('a Yes works once, for a minute, and only for an allowed user in that chat'
   expect(service.exchange.position(BTC)).toBe('1');
 });
 
-test.each(['close', 'flatten'])('a Yes to /%s leaves alone a position that was not asked about', async (command) => {
+test('a Yes to /close leaves alone a position that was not asked about', async () => {
   const { service, telegram, paused } = await startListening({});
   await service.trade(service.universal('ENTER_LONG'));
-  const question = await telegram.ask(`/${command} trend`);
+  const question = await telegram.ask(`/close trend`);
   await service.trade(service.universal('EXIT_LONG'));
   await service.trade(service.universal('ENTER_LONG'));
 
   const again = await telegram.choose(question, 'Yes');
   expect([again.text, labels(again)]).toEqual([expect.stringMatching(/^⚠️ .*othing was closed/), ['Yes', 'No']]);
-  expect([service.exchange.position(BTC), await paused()]).toEqual(['1', command === 'flatten' ? ['trend'] : []]);
+  expect([service.exchange.position(BTC), await paused()]).toEqual(['1', []]);
   expect((await telegram.choose(again, 'Yes')).text).toMatch(/^✅/);
   expect(service.exchange.position(BTC)).toBe('0');
+});
+
+test('a Yes to /flatten also closes what has opened since the question', async () => {
+  const { service, telegram, paused } = await startListening({});
+  await service.trade(service.universal('ENTER_LONG'));
+  const question = await telegram.ask(`/flatten trend`);
+  await service.trade(service.universal('EXIT_LONG'));
+  await service.trade(service.universal('ENTER_LONG'));
+
+  expect((await telegram.choose(question, 'Yes')).text).toMatch(/^✅/);
+  expect([service.exchange.position(BTC), await paused()]).toEqual(['0', ['trend']]);
 });
 
 test('a flatten lists what it will do, and one that OKX rejects is not called flat', async () => {

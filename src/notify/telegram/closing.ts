@@ -115,27 +115,23 @@ async function askToClose(steering: Steering, bot: Bot, instrument: string, pref
   );
 }
 
-export async function askToFlatten(steering: Steering, bots: readonly Bot[], preface: string[] = []): Promise<Answer> {
+/** Someone who flattens wants out, so a Yes also closes what has opened since the question. */
+export async function askToFlatten(steering: Steering, bots: readonly Bot[]): Promise<Answer> {
   const asked = await heldBy(steering, bots);
   const blocks = [
-    preface,
     [
       `Flatten ${titleOf(bots)}? That pauses ${bots.length > 1 ? 'them' : 'it'}, cancels every order and closes every position.`,
     ],
     ...(await heldBlocks(steering, bots, asked)),
     botLines(bots),
   ];
-  return asking(blocks, subjectOf('flatten', bots), async (by): Promise<Outcome> => {
-    const { bridge } = steering;
-    if (hasNewPosition(await heldBy(steering, bots), asked)) {
-      // The pause was agreed to, and without it a busy bot could outrun every question.
-      await bridge.setPaused(namesOf(bots), true, by);
-      return askToFlatten(steering, bots, [
-        '⚠️ Paused, but nothing was closed: a position has opened since you were asked.',
-      ]);
-    }
-    return { later: bridge.flatten(namesOf(bots), by).then((reports) => resultAnswer(bots, reports, null)) };
-  });
+  return asking(
+    blocks,
+    subjectOf('flatten', bots),
+    async (by): Promise<Outcome> => ({
+      later: steering.bridge.flatten(namesOf(bots), by).then((reports) => resultAnswer(bots, reports, null)),
+    }),
+  );
 }
 
 function isFlat({ done, results }: FlattenReport): boolean {
