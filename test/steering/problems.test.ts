@@ -118,3 +118,13 @@ test("the day's loss blocks a bot, over all its instruments, until 00:00 UTC", a
   await day.whileDown(() => {}, Date.parse(until) - day.now());
   expect(await blocked()).toBeNull();
 });
+
+test('through ccxt, a key that is refused the change of leverage, and so sends no order, has the problem too', async () => {
+  const service = await startForTest({ bot: { leverage: 7 } });
+  service.exchange.rules.barred = [BTC];
+  expect(await service.outcome(service.universal('ENTER_LONG'))).toMatch(/^rejected/);
+  expect(service.standIn.requestsTo('POST trade/order')).toEqual([]);
+  expect(await service.problems()).toMatchObject([
+    { code: 'not_permitted', message: expect.stringContaining('50124') },
+  ]);
+});

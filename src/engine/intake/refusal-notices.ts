@@ -9,6 +9,8 @@ import { Wakeup } from '../wakeup.js';
 /** However many alerts are refused, their notices are written together at most this often. */
 const WRITE_GAP_MS = 250;
 const RETRY_MS = 1000;
+/** TradingView sends an alert again for about 15 s after a 503, so until then it has not been missed. */
+const RESEND_WAIT_MS = 20_000;
 /** An alert for `all-usdt-swaps` can name any coin. Those that the exchange does not list get this much room. */
 const MAX_WAITING_UNLISTED = 100;
 
@@ -31,7 +33,7 @@ export interface RefusalNotices {
  * open. One notice stands for each bot, instrument and kind of move, so a flood takes no more room than one alert.
  */
 export function createRefusalNotices({ store, clock, isListed, onStored }: RefusalNoticeDependencies): RefusalNotices {
-  const waiting = new Map<string, { notice: RefusalNotice; isListed: boolean }>();
+  const waiting = new Map<string, { notice: RefusalNotice; isListed: boolean; dueMs: number }>();
   const wakeup = new Wakeup(clock);
   let writing: Promise<void> | null = null;
   let isClosed = false;
@@ -42,7 +44,7 @@ export function createRefusalNotices({ store, clock, isListed, onStored }: Refus
   }
 
   async function writeWaiting(): Promise<void> {
-    const taken = [...waiting.values()];
+    const taken = [...waiting.values()].filter(({ dueMs }) => isClosed || dueMs <= clock.elapsedMs());
     const records = taken.every((each) => each.isListed) ? [] : (await store.holdings()).positions;
     const isRecorded = ({ bot, instrument }: RefusalNotice): boolean =>
       records.some(({ record }) => record.bot === bot && record.instrument === instrument);
@@ -70,15 +72,18 @@ export function createRefusalNotices({ store, clock, isListed, onStored }: Refus
     add(intents, { code, message }, alertId): void {
       for (const { bot, instrument, move, stampedAt, fingerprint } of intents) {
         const owner = { account: bot.account.name, mode: bot.account.mode, bot: bot.name };
-        const id = ['refusal', ...Object.values(owner), instrument, move.kind, move.side].join(' ');
-        const earlier = waiting.get(id)?.notice;
+        const isResent = code === 'unavailable';
+        const id = [isResent ? code : 'refusal', ...Object.values(owner), instrument, move.kind, move.side].join(' ');
+        const earlier = waiting.get(id);
+        const dueMs = earlier?.dueMs ?? clock.elapsedMs() + (isResent ? RESEND_WAIT_MS : 0);
         // The later its stamp, the more positions an alert can have been meant for.
-        if (earlier && stampedAt !== null && (earlier.stampedAt ?? Number.POSITIVE_INFINITY) > stampedAt) continue;
+        if (earlier && stampedAt !== null && (earlier.notice.stampedAt ?? Number.POSITIVE_INFINITY) > stampedAt)
+          continue;
         const listed = isListed(bot, instrument);
         if (!listed && !earlier && waiting.size >= MAX_WAITING_UNLISTED) continue;
         const refused = { move, stampedAt, fingerprint, alertId, reason: { code, message } };
         const notice = { kind: 'refusal', id, ...owner, instrument, requestedAt: clock.now(), ...refused } as const;
-        waiting.set(id, { notice, isListed: listed });
+        waiting.set(id, { notice, isListed: listed, dueMs });
       }
       if (waiting.size > 0 && !isClosed) writing ??= keepWriting();
     },

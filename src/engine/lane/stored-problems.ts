@@ -5,6 +5,7 @@ import type { RefusalNotice } from '../../domain/request.js';
 import { moveOf } from '../../domain/signal.js';
 import { isStillOpen } from '../../planning/controls/missed-exit.js';
 import { isRejectedClose } from '../../planning/signals/finish.js';
+import type { Attempts } from '../../planning/snapshot.js';
 import type { Finish, Rest } from '../../planning/step.js';
 import type { Subject } from '../account/problems.js';
 import type { Lane } from './lane.js';
@@ -57,9 +58,10 @@ export function noteMissedExit(parts: Parts, { id, side, openedAt }: OpenPositio
 
 /** Call it once an execution has ended, or its order has come to rest. */
 export function afterExecution(
-  parts: Parts & Pick<Lane, 'clock'>,
+  parts: Parts & Pick<Lane, 'clock' | 'link'>,
   { signal, fingerprint }: Execution,
   step: Finish | Rest,
+  { tried }: Pick<Attempts, 'tried'>,
 ): void {
   const { keeper, problems, clock } = parts;
   const { missedExit, refusedEntry } = keeper.record;
@@ -76,8 +78,14 @@ export function afterExecution(
   const { position } = keeper.state;
   // A reversal that got no further than its close is listed as a rejected exit.
   if (step.endedAs !== 'rejected' || (position && isRejectedClose(signal, step, position))) return;
-  if (step.reason && NOT_ALLOWED_TO_TRADE.includes(step.reason.code))
-    keeper.update({ refusedEntry: { reason: step.reason, at: refusedEntry?.at ?? clock.now() } });
+  // Such a key is refused the change of leverage too, and then no order is sent.
+  const refusal = [step.reason, tried.get('set_leverage')].find((each) =>
+    NOT_ALLOWED_TO_TRADE.includes(each?.code ?? ''),
+  );
+  if (!refusal) return;
+  const reason = { code: refusal.code, message: refusal.message };
+  keeper.update({ refusedEntry: { reason, at: refusedEntry?.at ?? clock.now() } });
+  parts.link.healthWakeup.fire();
 }
 
 export function endRefusedEntry(parts: Parts, why: string): void {

@@ -103,7 +103,7 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   if (step?.kind === 'wait') return step.reason;
   if (step?.kind === 'finish') endExecution(lane, execution, step);
   if (step?.kind === 'rest') restExecution(lane, execution, step.order);
-  if (step?.kind === 'finish' || step?.kind === 'rest') afterExecution(lane, execution, step);
+  if (step?.kind === 'finish' || step?.kind === 'rest') afterExecution(lane, execution, step, attempts);
   if (step?.kind === 'finish' && step.endedAs === 'rejected') listStoredProblems(lane);
   return null;
 }
