@@ -129,8 +129,9 @@ export interface FlattenOutcome {
 export function flattenText({ bot, instrument, closes, canceledOrders, left }: FlattenOutcome): string {
   const parts = [
     ...closes.map((each) => `${instrument ? '' : `on ${each.instrument} `}${effectText(each.instrument, each.close)}`),
-    ...(canceledOrders > 0 ? [`canceled ${counted(canceledOrders, 'order')}`] : []),
+    ...(canceledOrders > 0 ? [`canceled ${counted(canceledOrders, 'resting order')}`] : []),
     ...(left.length > 0 ? [`could not close ${left.join(', ')}`] : []),
   ];
-  return `${instrument ? `Close of ${instrument} for ${bot}` : `Flattened ${bot}`}: ${parts.join('; ')}.`;
+  const flatten = left.length > 0 ? `Flatten of ${bot}` : `Flattened ${bot}`;
+  return `${instrument ? `Close of ${instrument} for ${bot}` : flatten}: ${parts.join('; ')}.`;
 }

@@ -66,6 +66,13 @@ export const RECORD_CHECKS: Record<string, Check> = {
     }
   },
 
+  async 'the feed tells the profit of each closed trade once'({ store, trades }, expect) {
+    const rows = (await store.activity({ limit: 500 })).items.filter(({ profit }) => profit !== null);
+    const [told, booked] = [rows, trades].map((list) => sum(list.map(({ profit }) => profit ?? '0')));
+    const list = () => JSON.stringify([rows, trades.map(({ id, closedBy, profit }) => [id, closedBy, profit])]);
+    expect(isNear(told, booked), () => `the feed adds up to ${told}, and the trades to ${booked}: ${list()}`);
+  },
+
   async 'the chain verifies'({ store }, expect) {
     const verification = await store.verify({});
     expect(verification.isIntact, () => JSON.stringify(verification));
