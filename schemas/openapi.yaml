@@ -184,6 +184,25 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         default: { $ref: "#/components/responses/Other" }
 
+  /api/v1/activity:
+    get:
+      operationId: listActivity
+      summary: Tell what has happened, in plain sentences
+      parameters:
+        - $ref: "#/components/parameters/bot"
+        - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: Newest first, by when it happened.
+          content: { application/json: { schema: { $ref: "#/components/schemas/ActivityPage" } } }
+        "400": { $ref: "#/components/responses/InvalidRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Other" }
+
   /api/v1/positions:
     get:
       operationId: listPositions
@@ -1086,6 +1105,33 @@ components:
         cancellation:
           description: Why the bridge canceled it. Null where it did not.
           oneOf: [{ $ref: "#/components/schemas/Reason" }, { type: "null" }]
+    ActivityPage:
+      type: object
+      additionalProperties: false
+      required: [activity, next]
+      properties:
+        activity: { type: array, items: { $ref: "#/components/schemas/Activity" } }
+        next:
+          description: The cursor of the next page, or null on the last. A page that has one may still be short.
+          type: [string, "null"]
+    Activity:
+      type: object
+      additionalProperties: false
+      required: [at, bot, mode, instrument, kind, message, profit, currency, alertId, tradeId, isRecovery]
+      properties:
+        at: { $ref: "#/components/schemas/Time" }
+        bot: { type: [string, "null"] }
+        mode: { oneOf: [{ $ref: "#/components/schemas/Mode" }, { type: "null" }] }
+        instrument: { type: [string, "null"] }
+        kind: { enum: [trade, stop, not_traded, operator, problem] }
+        message: { type: string }
+        profit:
+          description: That of the trades that it closed, after fees and funding.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        currency: { type: [string, "null"] }
+        alertId: { type: [string, "null"] }
+        tradeId: { type: [string, "null"] }
+        isRecovery: { description: It tells of the end of a problem., type: boolean }
     EventPage:
       type: object
       additionalProperties: false

@@ -36,6 +36,8 @@ export const EVENT_LEVELS = {
   /** Funding, a settlement or a penalty was recorded; `data.kind` says which. */
   payment: 'info',
   position_adjusted: 'warn',
+  /** A trade ended with no fill to show for it. `trade_closed` follows when the fill is listed, or the estimate stands. */
+  trade_estimated: 'debug',
   trade_closed: 'info',
   /** A command or a button from Telegram; `data.by` says whose. */
   command_received: 'info',

@@ -110,10 +110,10 @@ export function outcomeText(instrument: string, { status, asked, effects, reason
   return asSentence(reason ? `${ending}: ${reason.message}` : ending);
 }
 
-/** `isEstimate`: OKX listed no fill, so the price is the market's at the time. */
+/** `isEstimate`: no fill shows the price, so it is the market's at the time. Coins may also have been moved away. */
 export function closeText(instrument: string, closer: Closer, close: Close, isEstimate: boolean): string {
-  const doubt = isEstimate ? ' (an estimate, as OKX listed no fill)' : '';
-  return `${CLOSERS[closer]} ${effectText(instrument, close)}${doubt}.`;
+  const who = isEstimate && closer === 'manual' ? 'Something outside the bridge' : CLOSERS[closer];
+  return `${who} ${effectText(instrument, close)}${isEstimate ? ' (an estimate)' : ''}.`;
 }
 
 export interface FlattenOutcome {

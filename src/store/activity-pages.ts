@@ -2,14 +2,13 @@ import type { Activity } from '../domain/activity.js';
 import type { EventView } from '../domain/audit.js';
 import { RESTING_EVENTS } from '../domain/feed/execution-rows.js';
 import { ROW_EVENTS, rowOf } from '../domain/feed/rows.js';
-import { REACH, tradeIdsIn } from '../domain/feed/stretch.js';
+import { REACH, type Stretch, tradeIdsIn } from '../domain/feed/stretch.js';
 import type { Page, PageQuery } from '../domain/store.js';
-import type { Trade } from '../domain/trade.js';
 import { readHead } from './chain.js';
 import type { Sql } from './database.js';
 import { tradeInRow } from './formats/earlier-records.js';
 import { firstSequenceSince, pageOf, readCursor, rowsToFetch, where } from './paging.js';
-import { EVENT_VIEW_COLUMNS, type EventRow, eventViews, type RecordRow } from './rows.js';
+import { EVENT_VIEW_COLUMNS, type EventRow, eventViews, type RecordRow, type Sealed } from './rows.js';
 
 /** About as many entries as an alert with stops leaves in the log. */
 const ENTRIES_PER_ROW = 12;
@@ -110,8 +109,10 @@ async function readRows(sql: Sql, bot: string | undefined, from: number, to: num
   });
 }
 
-async function readTrades(sql: Sql, events: readonly EventView[]): Promise<Map<string, Trade>> {
+async function readTrades(sql: Sql, events: readonly EventView[]): Promise<Stretch['trades']> {
   const ids = [...new Set(events.flatMap(tradeIdsIn))];
-  const rows = await Promise.all(ids.map((id) => sql.first<RecordRow>('SELECT record FROM trades WHERE id = ?', [id])));
-  return new Map(rows.flatMap((row) => (row ? tradeInRow(row) : [])).map((trade) => [trade.id, trade]));
+  const statement = 'SELECT record, sealed_by FROM trades WHERE id = ?';
+  const rows = await Promise.all(ids.map((id) => sql.first<Sealed<RecordRow>>(statement, [id])));
+  const trades = rows.flatMap((row) => (row ? { ...tradeInRow(row), isFinal: row.sealed_by !== null } : []));
+  return new Map(trades.map((trade) => [trade.id, trade]));
 }

@@ -170,6 +170,21 @@ test("the bridge's own close after a stop that OKX did not carry out is that sto
   ]);
 });
 
+test('coins that leave with no fill are one row at once, and still one when the estimate stands', async () => {
+  const day = await startDay({ bot: { instruments: [ETH_SPOT] }, okx: { balances: { USDT: '10000' } } });
+  await day.trade('ENTER_LONG', ONE_ETH);
+  day.exchange.transferOut('ETH', '0.999');
+  const row = /^stop: Something outside the bridge closed the long of 0.999 ETH .* \(an estimate\)\.$/;
+  for (const [minutes, closings] of [
+    [2, 0],
+    [60, 1],
+  ] as const) {
+    await day.wait(minutes * MINUTE);
+    expect(await day.eventsOf('trade_closed')).toHaveLength(closings);
+    expect((await told(day)).slice(1)).toEqual([expect.stringMatching(row)]);
+  }
+});
+
 test('funding that is listed after a trade has closed corrects its row', async () => {
   const day = await startDay({ hasStream: false });
   await day.trade('ENTER_LONG');

@@ -1,6 +1,7 @@
 import type { EventView } from '../audit.js';
 import { outsideFillOf, outsideFillText, SAME_CLOSE_MS, sumOfFills } from '../outside-fill.js';
 import { closeOf, happenedAt, tradeClosedData, tradeClosedText } from '../trade-events.js';
+import { isLeftOutOfAlertRow } from './execution-rows.js';
 import { tradesOfFlatten } from './flatten-rows.js';
 import { after, before, corrected, isSameLane, isStandingClose, moneyOf, type Row, type Stretch } from './stretch.js';
 
@@ -48,7 +49,7 @@ export function outsideFillRow(event: EventView, stretch: Stretch): Row | null {
 
 export function tradeRow(event: EventView, stretch: Stretch): Row | null {
   const { id, closedBy } = tradeClosedData(event);
-  if (closedBy === 'exit' || !isStandingClose(event, stretch)) return null;
+  if (!isStandingClose(event, stretch) || (closedBy === 'exit' && !isLeftOutOfAlertRow(event, stretch))) return null;
   const later = after(event, stretch);
   if (later.some((each) => each.data.id === id && isStandingClose(each, stretch))) return null;
   if (later.some((each) => each.type === 'flatten_ended' && tradesOfFlatten(each, stretch).includes(event)))
@@ -56,6 +57,6 @@ export function tradeRow(event: EventView, stretch: Stretch): Row | null {
   const fills = before(event, stretch).filter((each) => isPartOfClose(each, event, stretch));
   const lastLot = fills.length > 0 ? fills.map(outsideFillOf).reduce(sumOfFills) : undefined;
   const close = corrected(closeOf(event, lastLot), stretch);
-  const kind = closedBy === 'flatten' ? 'operator' : 'stop';
+  const kind = closedBy === 'exit' ? 'trade' : closedBy === 'flatten' ? 'operator' : 'stop';
   return { kind, message: tradeClosedText(event, close), at: closedAtOf(event, stretch), ...moneyOf(close) };
 }

@@ -25,7 +25,9 @@ export function executionRow(event: EventView, stretch: Stretch): Row {
 
   const logged = closeByAlert(event, stretch);
   if (outcome.effects.length === 0) return { kind: 'trade', message: olderText(event, logged), ...moneyOf(logged) };
-  const effects = outcome.effects.map((effect): Effect => {
+  const lastClose = outcome.effects.findLast(({ kind }) => kind === 'closed');
+  const own = outcome.effects.filter((effect) => effect.kind !== 'closed' || effect === lastClose);
+  const effects = own.map((effect): Effect => {
     if (effect.kind === 'opened' || effect.kind === 'added') return effect;
     if (effect.kind === 'closed' && stretch.trades.has(effect.tradeId)) return corrected(effect, stretch);
     // A late fill can show that an exit closed a trade after all, or another one, or none.
@@ -33,6 +35,17 @@ export function executionRow(event: EventView, stretch: Stretch): Row {
   });
   const close = effects.find((effect) => effect.kind === 'closed');
   return { kind: 'trade', message: outcomeText(instrument, { ...outcome, effects }), ...moneyOf(close) };
+}
+
+/**
+ * Whether a trade that an alert closed needs a row of its own. The alert's row has one trade, and its exit closes two
+ * where it finds more on the exchange after the first and takes that over.
+ */
+export function isLeftOutOfAlertRow(closed: EventView, stretch: Stretch): boolean {
+  const ending = [...before(closed, stretch), ...after(closed, stretch)].findLast(
+    (each) => each.type.startsWith('execution_') && each.alertId === closed.alertId && isSameLane(each, closed),
+  );
+  return ending !== undefined && executionRow(ending, stretch).tradeId !== closed.data.id;
 }
 
 /** A fill of a limit order that still rests. The next fill, or the end of the order, takes its place. */

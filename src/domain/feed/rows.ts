@@ -1,5 +1,5 @@
 import type { Activity, ActivityKind } from '../activity.js';
-import type { EventView } from '../audit.js';
+import type { EventType, EventView } from '../audit.js';
 import { counted } from '../figures.js';
 import { parseInstrumentId } from '../instrument.js';
 import type { Mode } from '../settings.js';
@@ -13,10 +13,11 @@ import { after, before, effectsIn, type Row, type Stretch } from './stretch.js';
 const STRANGERS_ROW_MS = 12 * 3_600_000;
 
 /** The events that rows are made of. */
-export const ROW_EVENTS: readonly string[] = [
+export const ROW_EVENTS: readonly EventType[] = [
   'alert_refused',
   'execution_ended',
   'outside_fill',
+  'trade_estimated',
   'trade_closed',
   'position_adjusted',
   'paused',
@@ -65,6 +66,7 @@ function describe(event: EventView, stretch: Stretch): Row | null {
       return restingFillRow(event, stretch);
     case 'outside_fill':
       return outsideFillRow(event, stretch);
+    case 'trade_estimated':
     case 'trade_closed':
       return tradeRow(event, stretch);
     case 'alert_refused':

@@ -2,7 +2,7 @@ import type { Activity } from '../activity.js';
 import type { EventView } from '../audit.js';
 import { SAME_CLOSE_MS } from '../outside-fill.js';
 import type { Trade } from '../trade.js';
-import { tradeClosedData } from '../trade-events.js';
+import { happenedAt, tradeClosedData } from '../trade-events.js';
 import type { Close, Effect } from '../trade-words.js';
 
 /** How many entries of the log may lie between the events of one row. It keeps the reading of a page bounded. */
@@ -13,14 +13,14 @@ export interface Stretch {
   /** Oldest first. */
   events: readonly EventView[];
   /** Those that the events name, as they are stored now. */
-  trades: ReadonlyMap<string, Trade>;
+  trades: ReadonlyMap<string, Trade & { isFinal: boolean }>;
 }
 
 /** What a row has beyond what its event says. `at` is in Unix milliseconds. */
 export type Row = Pick<Activity, 'kind' | 'message'> & Partial<Omit<Activity, 'at'>> & { at?: number };
 
 export function tradeIdsIn(event: EventView): string[] {
-  if (event.type === 'trade_closed') return [tradeClosedData(event).id];
+  if (event.type === 'trade_closed' || event.type === 'trade_estimated') return [tradeClosedData(event).id];
   return effectsIn(event).flatMap((effect) => (effect.kind === 'closed' ? effect.tradeId : []));
 }
 
@@ -63,9 +63,11 @@ export function moneyOf(close: Close | undefined): Partial<Row> {
 
 /** A late fill can show that a trade did not end there. Format 1, which had no `funding`, never took a trade back. */
 export function isStandingClose(event: EventView, { trades }: Stretch): boolean {
-  if (event.type !== 'trade_closed') return false;
+  if (event.type !== 'trade_closed' && event.type !== 'trade_estimated') return false;
   const { id, closedAt, closedBy } = tradeClosedData(event);
   const trade = trades.get(id);
   if (!trade) return event.data.funding === undefined;
+  // The `trade_closed` that takes an estimate's place may be out of reach, but it comes with one of these changes.
+  if (event.type === 'trade_estimated' && (trade.isFinal || trade.closedAt !== happenedAt(event))) return false;
   return trade.closedBy === closedBy && (!closedAt || trade.closedAt - Date.parse(closedAt) <= SAME_CLOSE_MS);
 }

@@ -62,13 +62,14 @@ export function announceTrade(
   steps: readonly FoldStep[],
   closing: Closing,
   trade: Trade,
+  type: 'trade_closed' | 'trade_estimated' = 'trade_closed',
 ): void {
   const { id, instrument, side, size, entryPrice, exitPrice, closedBy, currency, fees, funding, profit } = trade;
   const { close, firstFillAt } = closeIn(record, steps, closing, trade);
   const held = `${instrument} ${side} of ${lotText(instrument, lotOf(record, { size, price: entryPrice }))}`;
   const result = `${signedMoney(profit, currency)} after fees${decimal(funding ?? 0).isZero() ? '' : ' and funding'}`;
   const message = `Closed the ${held}, from ${price(entryPrice)} to ${price(exitPrice)}: ${result}.`;
-  note('trade_closed', closing.alertId, message, {
+  note(type, closing.alertId, type === 'trade_closed' ? message : `${message} That is an estimate for now.`, {
     id,
     side,
     size,

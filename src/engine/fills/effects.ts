@@ -63,15 +63,23 @@ export function effectsOf(
   const exits = filled.filter(({ purpose }) => purpose === 'exit');
   const entries = filled.filter(({ purpose }) => purpose === 'entry');
   const steps = stepsOf(folded, filled);
-  const closing = steps.flatMap(({ closings }) => closings).find(({ closedBy }) => closedBy === 'exit');
-  const trade = closing && tradeOf(record, closing);
+  const closes = steps
+    .flatMap(({ closings }) => closings)
+    .flatMap((closing) => {
+      const trade = closing.closedBy === 'exit' && tradeOf(record, closing);
+      return trade ? { closing, trade } : [];
+    });
   const [exit, entry] = [exits[0], entries[0]];
   const effects: Effect[] = [];
 
-  if (trade) {
-    const lot = exit ? lotOfOrders(record, exits) : lotOf(record, { size: trade.size, price: trade.exitPrice });
-    effects.push(closeOfTrade(lot, trade));
-  } else if (exit) {
+  for (const { closing, trade } of closes) {
+    // A limit exit may have begun to fill before the checkpoint, so the orders are asked where they can tell.
+    const isOnlyClose = exit && closes.length === 1;
+    effects.push(
+      isOnlyClose ? closeOfTrade(lotOfOrders(record, exits), trade) : closeIn(record, steps, closing, trade).close,
+    );
+  }
+  if (exit && closes.length === 0) {
     const isReversal = orders.some(({ purpose }) => purpose === 'entry');
     effects.push(exitEffect(record, folded, exit, exits, isReversal));
   }

@@ -282,6 +282,12 @@ export class RecordKeeper {
       }
       if (trade && closing && !closing.isEstimate && (!stored || was?.isEstimate))
         announceTrade(this.#note, record, this.#folded.steps, closing, trade);
+      if (
+        trade &&
+        closing?.isEstimate &&
+        (!was?.isEstimate || stored?.closedAt !== trade.closedAt || stored.closedBy !== trade.closedBy)
+      )
+        announceTrade(this.#note, record, this.#folded.steps, closing, trade, 'trade_estimated');
       if (closing?.isLeftOpen && !was?.isLeftOpen) announceSideLeftOpen(this.#note, this.key.instrument, closing);
     }
   }
