@@ -134,7 +134,10 @@ test('each notification is sent by one instance', async () => {
   await other.settled(await cluster.deliver([other]));
   const stale = cluster.entry({ timestamp: '2020-01-01T00:00:00Z' });
   await other.until(async () => (await other.post(stale)).status === 422, 'the refusal');
-  await other.until(() => /Opened a long/.test(receiver.all()) && /\(stale\)/.test(receiver.all()), 'both notifications');
+  await other.until(
+    () => /Opened a long/.test(receiver.all()) && /\(stale\)/.test(receiver.all()),
+    'both notifications',
+  );
   await Promise.all([holder.stop(), other.stop()]);
   expect(
     receiver
