@@ -1,10 +1,5 @@
 import type { EventView } from './audit.js';
-
-/** When a thing happened on the exchange. The event's own `at` is when the bridge learned of it, perhaps at a restart. */
-export function happenedAt({ at, data }: Pick<EventView, 'at' | 'data'>): string {
-  const own = data.filledAt ?? data.paidAt ?? data.closedAt;
-  return typeof own === 'string' && !Number.isNaN(Date.parse(own)) ? own : at;
-}
+import { happenedAt } from './trade-events.js';
 
 /** Less than this is the usual delay of the exchange's lists, or a clock that is a little off. */
 const LATE_MS = 90_000;
@@ -28,7 +23,7 @@ export function timed(events: readonly EventView[]): TimedEvent[] {
       )
       .filter(({ at }) => Math.abs(Date.parse(event.at) - Date.parse(at)) < 1000)
       .sort((first, second) => second.sequence - first.sequence);
-    const at = happenedAt(fill ?? event);
+    const at = new Date(happenedAt(fill ?? event)).toISOString();
     return { event, at, learnedAt: Date.parse(event.at) - Date.parse(at) > LATE_MS ? event.at : null };
   });
 }

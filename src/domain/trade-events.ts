@@ -17,9 +17,9 @@ export type TradeClosedData = Pick<
 
 type Told = Pick<EventView, 'at' | 'bot' | 'message' | 'data'>;
 
-/** When it traded on the exchange, which is long before the event where the bridge was down. Otherwise the event's time. */
+/** When it traded or was paid, which is long before the event where the bridge was down. Otherwise the event's time. */
 export function happenedAt({ at, data }: Pick<EventView, 'at' | 'data'>): number {
-  const own = data.filledAt ?? data.closedAt;
+  const own = data.filledAt ?? data.paidAt ?? data.closedAt;
   return Date.parse(typeof own === 'string' ? own : at);
 }
 

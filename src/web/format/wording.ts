@@ -72,13 +72,6 @@ export function describeIntent(order: CheckedOrder): string {
   return `${size} at ${order.type === 'limit' && order.price ? `a limit of ${price(order.price)}` : 'market'}`;
 }
 
-/** Null for an order that has not traded. */
-export function describeFill(order: OrderView): string | null {
-  if (signOf(order.filledSize) === 'zero') return null;
-  const at = order.averagePrice ? ` at ${price(order.averagePrice)}` : '';
-  return `${order.side === 'buy' ? 'Bought' : 'Sold'} ${quantity(order.filledSize, order.sizeUnit)}${at}`;
-}
-
 export function describeFee({ fee, feeCurrency }: OrderView): string | null {
   return feeCurrency && signOf(fee) !== 'zero' ? money(fee, feeCurrency) : null;
 }
