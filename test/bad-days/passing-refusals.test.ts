@@ -153,7 +153,9 @@ test.each(['an exit', 'a flatten', 'a close'])('%s that is being refused outlive
   await day.wait(10_000);
   await day.whileDown(() => {}, 120_000);
   await day.wait(30_000);
-  expect(await day.problems()).toMatchObject([{ instrument: BTC, message: expect.stringContaining('50020') }]);
+  const message = expect.stringContaining('50020');
+  const pending = kind === 'an exit' ? [] : [{ code: 'flatten_pending', message }];
+  expect(await day.problems()).toMatchObject([{ instrument: BTC, message }, ...pending]);
 
   endSpell();
   await day.wait(NEXT_TRY_MS);

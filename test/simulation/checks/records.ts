@@ -12,15 +12,18 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
     .abs()
     .lt('1e-9');
 
-/** Whether only the user can end a problem: an exit was refused for good and its position is open, or an instrument is gone. */
+/** Whether only the user can end a problem: an exit or its alert was refused and the position is open, or an instrument is gone. */
 function needsUser(
-  { witness, relisting }: Evidence,
+  { witness, relisting, logged }: Evidence,
   { code, instrument }: { code: string; instrument: string | null },
 ) {
   const isGone = relisting?.script.instrument === instrument && relisting.kind !== 'rescale';
   if (code === 'unknown_instrument') return isGone;
   if (code === 'position_changed') return isGone && relisting.kind === 'rename';
-  const stretch = code === 'exit_rejected' && instrument ? witness.stretchesOf(instrument).current() : null;
+  const stretch = instrument ? witness.stretchesOf(instrument).current() : null;
+  if (code === 'missed_exit')
+    return Boolean(stretch) && logged.some(({ view }) => view.refusal && view.instrument === instrument);
+  if (code !== 'exit_rejected') return false;
   const closes = witness.orderRequests.filter((request) => request.closes && request.instrument === instrument);
   return closes.some(
     (each) => stretch && each.at >= stretch.openedAt && each.code !== '0' && !(each.code in PASSING_REFUSALS),
