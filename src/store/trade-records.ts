@@ -19,7 +19,7 @@ const SENDING_ENDS: readonly ExecutionStatus[] = ['filled', 'partial', 'canceled
 /** Of format 1. Its first part is when the trade was written, in base 36. */
 const EARLIER_TRADE_ID = /^([0-9a-z]{9})[0-9a-z]{12}$/;
 /** It is nearly always the nearest, but a restart writes the stop-outs of every instrument at once. */
-const EARLIER_TRADES_SEARCHED = [10, 500];
+const SEARCH = { rows: 25, pages: 20 };
 
 export async function readTrade(sql: Sql, id: string): Promise<Trade | null> {
   const row = await sql.first<RecordRow>('SELECT record FROM trades WHERE id = ?', [id]);
@@ -31,15 +31,19 @@ async function findEarlierTrade(sql: Sql, id: string): Promise<Trade | null> {
   const [, stamp] = EARLIER_TRADE_ID.exec(id) ?? [];
   if (!stamp) return null;
   const writtenAt = Number.parseInt(stamp, 36);
-  for (const limit of EARLIER_TRADES_SEARCHED) {
-    const values = [writtenAt, limit];
-    const rows = await Promise.all([
-      sql.all<RecordRow>('SELECT record FROM trades WHERE closed_at <= ? ORDER BY closed_at DESC LIMIT ?', values),
-      sql.all<RecordRow>('SELECT record FROM trades WHERE closed_at > ? ORDER BY closed_at LIMIT ?', values),
-    ]);
-    const trades = rows.flat().map(tradeInRow);
-    const found = trades.find((trade) => trade.id === id);
-    if (found || rows.every(({ length }) => length < limit)) return found ?? null;
+  return (await searchTrades(sql, id, writtenAt, 'DESC')) ?? searchTrades(sql, id, writtenAt, 'ASC');
+}
+
+async function searchTrades(sql: Sql, id: string, from: number, order: 'ASC' | 'DESC'): Promise<Trade | null> {
+  const statement = `SELECT closed_at, ordinal, record FROM trades
+    WHERE (closed_at, ordinal) ${order === 'ASC' ? '>' : '<'} (?, ?) ORDER BY closed_at ${order}, ordinal ${order} LIMIT ?`;
+  let cursor = [from, 0];
+  for (let page = 0; page < SEARCH.pages; page++) {
+    const rows = await sql.all<RecordRow & { closed_at: number; ordinal: number }>(statement, [...cursor, SEARCH.rows]);
+    const found = rows.map(tradeInRow).find((trade) => trade.id === id);
+    const last = rows[SEARCH.rows - 1];
+    if (found || !last) return found ?? null;
+    cursor = [last.closed_at, last.ordinal];
   }
   return null;
 }
@@ -48,19 +52,14 @@ function isOf(span: RecordKey, { account, mode, bot, instrument }: RecordKey): b
   return span.account === account && span.mode === mode && span.bot === bot && span.instrument === instrument;
 }
 
-/** The index is by bot and time. The concatenation says that the rest is no part of the search. */
+/** The index is by bot and time. The concatenations say that the other columns only sift what it finds. */
 async function readFacts(sql: Sql, span: HeldSpan): Promise<BookedFact[]> {
   const { account, mode, bot, instrument, openedAt, closedAt } = span;
+  const until = Math.ceil(closedAt ?? Number.MAX_SAFE_INTEGER);
   const rows = await sql.all<RecordRow>(
     `SELECT record FROM facts WHERE bot = ? AND at >= ? AND at <= ? AND kind IN ('fill', 'order_total', 'adjustment')
-      AND account || ' ' || mode || ' ' || instrument IN (?) ORDER BY at, ordinal LIMIT ?`,
-    [
-      bot,
-      Math.floor(openedAt),
-      Math.ceil(closedAt ?? Number.MAX_SAFE_INTEGER),
-      `${account} ${mode} ${instrument}`,
-      MAX_FACTS + 1,
-    ],
+      AND account || '' = ? AND mode || '' = ? AND instrument || '' = ? ORDER BY at, ordinal LIMIT ?`,
+    [bot, Math.floor(openedAt), until, account, mode, instrument, MAX_FACTS + 1],
   );
   return rows.map(recordOf<BookedFact>);
 }

@@ -18,6 +18,7 @@ import type { Line, Picture } from './picture.js';
 const MAX_NAMED_MARKS = 6;
 /** Without candles to show the instrument's tick, an average's tail is cut to this. */
 const PLAIN_DIGITS = 6;
+const ROOM_FOR_NAME = 1.16;
 const NO_EXTRAS = { priceLineVisible: false, lastValueVisible: false, crosshairMarkerVisible: false } as const;
 
 const LINES: Record<Line['kind'], { colour: string; style: LineStyle }> = {
@@ -100,6 +101,16 @@ function drawMarks(
   createSeriesMarkers(series, markers, { zOrder: 'top' });
 }
 
+/** The library ends a chart at its last point, which would cut off the name of a mark there. So unseen ones follow. */
+function drawRoom({ chart }: Canvas, { times, marks }: Picture, priceFormat: PriceFormatCustom): void {
+  const last = marks.at(-1);
+  const length = Math.max(times.length, Math.ceil(((last?.place ?? 0) + 1) * ROOM_FOR_NAME));
+  const unseen = { lineVisible: false, autoscaleInfoProvider: (): null => null };
+  chart
+    .addSeries(LineSeries, { ...NO_EXTRAS, ...unseen, priceFormat })
+    .setData(Array.from({ length }, (_, place) => ({ time: timeAt(place), value: Number(last?.price ?? 0) })));
+}
+
 export function drawTrade(element: HTMLElement, picture: Picture, onPoint: (place: number | null) => void): Chart {
   const labels = axisLabels(picture.times, 'even', Date.now());
   const canvas = createCanvas(element, { labels, canZoom: picture.candles.length > 0, onPoint });
@@ -107,5 +118,6 @@ export function drawTrade(element: HTMLElement, picture: Picture, onPoint: (plac
   if (picture.candles.length > 0) drawCandles(canvas, picture, priceFormat);
   for (const line of picture.lines) drawLine(canvas, line, priceFormat);
   drawMarks(canvas, picture, priceFormat);
+  drawRoom(canvas, picture, priceFormat);
   return canvas.chart;
 }
