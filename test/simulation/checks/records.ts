@@ -14,7 +14,7 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
 
 /** Whether only the user can end a problem: an exit or its alert was refused and the position is open, or an instrument is gone. */
 function needsUser(
-  { witness, relisting, logged }: Evidence,
+  { witness, relisting, events }: Evidence,
   { code, instrument }: { code: string; instrument: string | null },
 ) {
   const isGone = relisting?.script.instrument === instrument && relisting.kind !== 'rescale';
@@ -22,7 +22,9 @@ function needsUser(
   if (code === 'position_changed') return isGone && relisting.kind === 'rename';
   const stretch = instrument ? witness.stretchesOf(instrument).current() : null;
   if (code === 'missed_exit')
-    return Boolean(stretch) && logged.some(({ view }) => view.refusal && view.instrument === instrument);
+    return (
+      Boolean(stretch) && events.some(({ type, data }) => type === 'alert_refused' && data.instrument === instrument)
+    );
   if (code !== 'exit_rejected') return false;
   const closes = witness.orderRequests.filter((request) => request.closes && request.instrument === instrument);
   return closes.some(
