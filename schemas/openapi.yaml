@@ -1724,7 +1724,7 @@ components:
     CheckedOrder:
       type: object
       additionalProperties: false
-      required: [purpose, side, type, size, sizeUnit, price, reduceOnly]
+      required: [purpose, side, type, size, sizeUnit, price, reduceOnly, coins, notional]
       properties:
         purpose: { $ref: "#/components/schemas/Purpose" }
         side: { type: string, enum: [buy, sell] }
@@ -1735,6 +1735,11 @@ components:
           description: The limit price, or a stop's trigger price.
           oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
         reduceOnly: { type: boolean }
+        coins:
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
+        notional:
+          description: Its worth in the quote currency, at its own price or else the market's.
+          oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]
     OneBot:
       type: object
       additionalProperties: false

@@ -1,11 +1,10 @@
 import { alertForBot } from '../domain/alert-view.js';
 import type { AlertView, ExecutionView } from '../domain/audit.js';
-import { shown } from '../domain/decimal.js';
 import { alertLayout } from '../http/alert-csv.js';
 import { createCsvWriter } from '../http/csv.js';
 import { table } from './table.js';
 import { print, printableLines, write } from './terminal.js';
-import { describeIntent, hasFill, modeLabel } from './wording.js';
+import { describeTrading, modeLabel } from './wording.js';
 
 const HEADINGS = ['RECEIVED (UTC)', 'ALERT', 'BOT', 'MODE', 'INSTRUMENT', 'STATUS', 'DETAIL'];
 
@@ -45,18 +44,13 @@ function rowsOf(alert: AlertView): string[][] {
   }
   return alert.executions.map((execution): string[] => {
     const { bot, mode, instrument, status } = execution;
-    return [...start, bot, modeLabel(mode), instrument, status, detailOf(execution)];
+    return [...start, bot, modeLabel(mode), instrument, status, detailOf(alert, execution)];
   });
 }
 
-function detailOf({ orders, reason, warnings }: ExecutionView): string {
-  const trades = orders
-    .filter((order): boolean => order.purpose === 'entry' || order.purpose === 'exit')
-    .flatMap((order): string[] => {
-      if (!hasFill(order)) return order.state === 'live' ? [describeIntent(order)] : [];
-      const price = order.averagePrice === null ? '' : ` at ${shown(order.averagePrice)}`;
-      return [`${order.side === 'buy' ? 'bought' : 'sold'} ${order.filledSize} ${order.sizeUnit}${price}`];
-    });
+function detailOf(alert: AlertView, execution: ExecutionView): string {
+  const { reason, warnings } = execution;
   const problems = warnings.filter(({ isProblem }) => isProblem).map(({ code }): string => `PROBLEM: ${code}`);
-  return [...trades, ...(reason ? [reason.message] : []), ...problems].join('; ');
+  const notes = [...(reason ? [reason.message] : []), ...problems].join('; ');
+  return [describeTrading(alert, execution), notes].filter(Boolean).join(' ');
 }

@@ -34,8 +34,8 @@ function outcomeOf(execution: ExecutionView, alert: AlertView): string[] {
   const orders = execution.orders.filter((order): boolean => !ended.some((each): boolean => each.order === order));
   const fates = execution.positions.filter((fate): boolean => !isClosedByAlert(alert, execution, fate));
   return [
-    ...describeExecution({ ...execution, orders }),
-    ...ended.map(({ order, why }): string => `  ${describeIntent(order)}; ${why}`),
+    ...describeExecution(alert, execution, orders),
+    ...ended.map(({ order, why }): string => `  ${describeIntent(execution.instrument, order)}; ${why}`),
     ...fates.map((fate): string => {
       const { trade } = fate;
       return `  ${fateText(fate)}${trade ? ` on ${clockTime(trade.closedAt)}. ${tradeResultText(trade)}` : '.'}`;

@@ -1,8 +1,12 @@
-import type { ExecutionView, OrderView } from '../domain/audit.js';
-import type { CheckedOrder } from '../domain/bridge.js';
-import { decimal, shown } from '../domain/decimal.js';
+import { fillsText, toldOutcome } from '../domain/alert-outcome.js';
+import type { AlertView, ExecutionView, OrderView } from '../domain/audit.js';
+import { decimal } from '../domain/decimal.js';
+import { money, price } from '../domain/figures.js';
+import { type Intent, intentText, PURPOSES } from '../domain/order-words.js';
 import type { Reason, Warning } from '../domain/reason.js';
 import type { Mode } from '../domain/settings.js';
+import { sizeInWords } from '../domain/size-text.js';
+import { outcomeText } from '../domain/trade-words.js';
 
 export function modeLabel(mode: Mode): string {
   return mode === 'live' ? 'LIVE' : mode;
@@ -16,31 +20,41 @@ export function describeWarning(warning: Warning): string {
   return `${warning.isProblem ? 'PROBLEM' : 'warning'}: ${describeReason(warning)}`;
 }
 
-export function describeIntent(order: CheckedOrder): string {
-  const price = order.price === null ? '' : ` ${shown(order.price)}`;
-  const size = `${order.side} ${order.size} ${order.sizeUnit}`;
-  if (order.purpose !== 'entry' && order.purpose !== 'exit') {
-    return `${order.purpose.replace('_', ' ')}: ${size}${price && ` at${price}`}`;
-  }
-  return `${order.purpose}: ${size} at ${order.type}${price}${order.reduceOnly ? ', reduce-only' : ''}`;
+export function describeIntent(instrument: string, order: Intent): string {
+  return `${PURPOSES[order.purpose].toLowerCase()}: ${intentText(instrument, order)}`;
 }
 
-export function hasFill(order: OrderView): boolean {
-  return !decimal(order.filledSize).isZero();
+function describeOrder(instrument: string, order: OrderView): string {
+  const { filledSize, averagePrice, fee, feeCurrency, state } = order;
+  const intent = describeIntent(instrument, order);
+  if (decimal(filledSize).isZero()) return `${intent}; ${state}`;
+  const part = state === 'filled' ? '' : ` ${sizeInWords(instrument, { size: filledSize })}`;
+  const fill = `filled${part}${averagePrice === null ? '' : ` at ${price(averagePrice)}`}`;
+  const paid = feeCurrency === null ? '' : `, fee ${money(fee, feeCurrency)}`;
+  return `${intent}; ${fill}${paid}${state === 'filled' ? '' : `; ${state}`}`;
 }
 
-export function describeOrder(order: OrderView): string {
-  if (!hasFill(order)) return `${describeIntent(order)}; ${order.state}`;
-  const fill = `filled ${order.filledSize}${order.averagePrice === null ? '' : ` at ${shown(order.averagePrice)}`}`;
-  const fee = order.feeCurrency === null ? '' : `, fee ${shown(order.fee)} ${order.feeCurrency}`;
-  return `${describeIntent(order)}; ${fill}${fee}${order.state === 'filled' ? '' : `; ${order.state}`}`;
+/** What traded or rests, as a sentence and without the reason. */
+export function describeTrading(alert: AlertView, execution: ExecutionView): string | null {
+  const told = toldOutcome(alert, execution);
+  return told ? outcomeText(execution.instrument, { ...told, reason: null }) : fillsText(execution);
 }
 
-export function describeExecution(execution: ExecutionView): string[] {
+/** `orders` are those to list. */
+export function describeExecution(
+  alert: AlertView,
+  execution: ExecutionView,
+  orders: readonly OrderView[] = execution.orders,
+): string[] {
+  const { bot, mode, instrument, status, reason, warnings } = execution;
+  const details = [
+    describeTrading(alert, execution),
+    ...orders.map((order): string => describeOrder(instrument, order)),
+    reason && `reason: ${describeReason(reason)}`,
+    ...warnings.map(describeWarning),
+  ];
   return [
-    `${execution.bot} (${modeLabel(execution.mode)}) ${execution.instrument}: ${execution.status}`,
-    ...execution.orders.map((order): string => `  ${describeOrder(order)}`),
-    ...(execution.reason ? [`  reason: ${describeReason(execution.reason)}`] : []),
-    ...execution.warnings.map((warning): string => `  ${describeWarning(warning)}`),
+    `${bot} (${modeLabel(mode)}) ${instrument}: ${status}`,
+    ...details.flatMap((line) => (line ? `  ${line}` : [])),
   ];
 }

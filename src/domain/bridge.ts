@@ -6,6 +6,7 @@ import type { OrderSide, OrderState, Purpose } from './order.js';
 import type { Reason, Refusal, Warning } from './reason.js';
 import type { MarginMode, Mode } from './settings.js';
 import type { OrderType, Side } from './signal.js';
+import type { Measures } from './size-text.js';
 
 export interface Delivery {
   body: Uint8Array;
@@ -167,7 +168,8 @@ export interface RestingOrderView extends OrderView {
   takeProfitPrice: DecimalText | null;
 }
 
-export interface CheckedOrder {
+/** Its coins and worth are at its own price, or else the market's. */
+export interface CheckedOrder extends Measures {
   purpose: Purpose;
   side: OrderSide;
   type: OrderType;

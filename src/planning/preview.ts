@@ -1,9 +1,10 @@
 import type { CheckedExecution, CheckedOrder } from '../domain/bridge.js';
-import { decimal } from '../domain/decimal.js';
-import { type InstrumentName, sizeUnitOf } from '../domain/instrument.js';
+import { type Decimal, type DecimalText, decimal } from '../domain/decimal.js';
+import { sizeUnitOf } from '../domain/instrument.js';
 import type { Order } from '../domain/order.js';
 import { activeStops } from '../domain/order-lists.js';
 import { orderViews } from '../domain/order-view.js';
+import { type Measures, measuresOf } from '../domain/size-text.js';
 import { assume } from './assumed.js';
 import { assumeFilled, assumePrice } from './assumed-prices.js';
 import { decide } from './decide.js';
@@ -45,7 +46,7 @@ export function preview(start: Snapshot, execution: Handling): Preview {
   const { warnings } = snapshot.task.kind === 'signal' ? snapshot.task.execution : execution;
   let reason = end.kind === 'wait' || end.kind === 'finish' ? end.reason : null;
   const workings = sent.flatMap((each) => each.workings);
-  const orders = sent.map((each) => checkedOrder(start.name, each));
+  const orders = sent.map((each) => checkedOrder(snapshot, each));
   if (sent.length === 0) return { reason, warnings, orders, stops: [], workings };
 
   snapshot = { ...snapshot, task: { kind: 'reconcile' } };
@@ -57,16 +58,28 @@ export function preview(start: Snapshot, execution: Handling): Preview {
     if (!reason) snapshot = assumeFilled(snapshot, order);
     run();
   }
-  return { reason, warnings, orders, stops: activeStops(snapshot.orders).flatMap(checkedStops), workings };
+  return {
+    reason,
+    warnings,
+    orders,
+    stops: activeStops(snapshot.orders).flatMap((stop) => checkedStops(snapshot, stop)),
+    workings,
+  };
 }
 
-function checkedOrder(name: InstrumentName, { order }: Send): CheckedOrder {
-  const { purpose, side, type, size, price, reduceOnly } = order;
-  const limit = type === 'limit' ? (price?.toFixed() ?? null) : null;
-  return { purpose, side, type, size: size.toFixed(), sizeUnit: sizeUnitOf(name), price: limit, reduceOnly };
+type Pricing = Pick<Snapshot, 'name' | 'instrument' | 'quote'>;
+
+function checkedOrder(pricing: Pricing, { order }: Send): CheckedOrder {
+  const { purpose, side, type, reduceOnly } = order;
+  const price = type === 'limit' ? (order.price?.toFixed() ?? null) : null;
+  const size = order.size.toFixed();
+  // An exit at market carries the position's entry price, which is not what it would sell for.
+  const valuedAt = purpose === 'entry' ? order.price : price;
+  const sizeUnit = sizeUnitOf(pricing.name);
+  return { purpose, side, type, size, sizeUnit, price, reduceOnly, ...measured(pricing, size, valuedAt) };
 }
 
-function checkedStops(stop: Order): CheckedOrder[] {
+function checkedStops(pricing: Pricing, stop: Order): CheckedOrder[] {
   return orderViews(stop).map(({ purpose, side, type, size, sizeUnit, price, reduceOnly }) => ({
     purpose,
     side,
@@ -75,5 +88,14 @@ function checkedStops(stop: Order): CheckedOrder[] {
     sizeUnit,
     price,
     reduceOnly,
+    ...measured(pricing, size, price),
   }));
+}
+
+function measured(
+  { name, instrument, quote }: Pricing,
+  size: DecimalText,
+  price: Decimal | DecimalText | null,
+): Measures {
+  return measuresOf(instrument ?? { ...name, contractValue: null }, size, price ?? quote?.last ?? null);
 }

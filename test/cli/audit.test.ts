@@ -39,7 +39,9 @@ describe('audit', () => {
     const bridge = await createInstallation();
     const service = await bridge.serve();
     const sent = JSON.parse((await bridge.run('send', '--price', '50000', '--json')).out);
-    expect((await bridge.run('audit')).out).toMatch(new RegExp(`${sent.id} +trend .* filled +bought 0.2 contracts`));
+    expect((await bridge.run('audit')).out).toMatch(
+      new RegExp(`${sent.id} +trend .* filled +Opened a long of 0.002 BTC`),
+    );
     await service.stop();
 
     const story = (await bridge.run('audit', sent.id)).out;

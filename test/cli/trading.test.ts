@@ -117,7 +117,9 @@ describe('check', () => {
     await bridge.run('send', '--price', '50000');
     writeFileSync(bridge.folder.file('alert.json'), alert({ action: 'ENTER_SHORT', maxLag: 600 }));
     const up = await bridge.run('check', 'alert.json');
-    expect(up.out).toMatch(/exit: sell 0.2 contracts at market, reduce-only\n +entry: sell 1 contracts/);
+    expect(up.out).toMatch(
+      /exit: sell 0.002 BTC \(\d+ USDT, 0.2 contracts\) at market\n +entry: sell 0.01 BTC \([\d,]+ USDT, 1 contract\)/,
+    );
     await service.stop('SIGTERM');
     expect(await bridge.run('check', 'alert.json')).toMatchObject({ code: 0, out: up.out });
   });

@@ -132,7 +132,9 @@ function describeCheck(execution: CheckedExecution): string[] {
   return [
     `${execution.bot} (${modeLabel(execution.mode)}) ${execution.instrument}: ${verdict}`,
     ...execution.workings.map((step): string => `    ${step}`),
-    ...[...execution.orders, ...execution.stops].map((order): string => `  ${describeIntent(order)}`),
+    ...[...execution.orders, ...execution.stops].map(
+      (order): string => `  ${describeIntent(execution.instrument, order)}`,
+    ),
     ...(execution.reason ? [`  reason: ${describeReason(execution.reason)}`] : []),
     ...execution.warnings.map((warning): string => `  ${describeWarning(warning)}`),
   ];

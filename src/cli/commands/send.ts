@@ -55,7 +55,11 @@ export async function send(context: Context, options: SendOptions): Promise<numb
 
   const alert = await withProgress('Accepted; waiting for the outcome', outcomeOf(answer.value.id, client));
   if (options.json) await printJson(alert);
-  else await print([...alert.executions.flatMap(describeExecution), `Each step: ${context.spell('audit', alert.id)}`]);
+  else
+    await print([
+      ...alert.executions.flatMap((each) => describeExecution(alert, each)),
+      `Each step: ${context.spell('audit', alert.id)}`,
+    ]);
   if (isAtWork(alert)) {
     hint(`The bridge is still at work on it, so do not send it again. To see why: ${context.spell('status')}`);
   }

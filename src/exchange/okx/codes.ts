@@ -39,11 +39,11 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
 
   [[51008, 51119, 51127, 51131], 'reread_balance', 'insufficient_funds', 'there is too little to pay with; add funds to the trading account, or lower the amount'],
   [[51023, 51112, 51169, 51170], 'reread_position', 'position_changed', 'the position on OKX is not the one this order was to close'],
-  [[51001], 'reread_instrument', 'unknown_instrument', "OKX does not list it for this account; check the bot's instruments"],
+  [[51001], 'reread_instrument', 'unknown_instrument', "it is not listed for this account; check the bot's instruments"],
   [[51021, 51027, 51028], 'reread_instrument', 'instrument_not_trading', "it has expired, is being delivered or is not open yet; check the bot's instruments"],
   [[51007, 51020, 51120], 'reread_instrument', 'below_minimum', 'raise the amount to the minimum size'],
   // Also the answer to a price that is off the tick, which may have changed.
-  [[51000], 'reread_instrument', 'okx_rejected', "OKX does not take this request as written; check the bot's settings against the account's modes"],
+  [[51000], 'reread_instrument', 'okx_rejected', "it is not valid as written; check the bot's settings against the account's modes"],
   [[51121], 'reread_instrument', 'okx_rejected', 'the lot size has changed'],
   [[51005, 51101, 51201, 51202, 51203], 'split', 'order_too_large', "it is above OKX's cap on one order; lower the amount"],
   [[51277, 51278, 51279, 51280, 51300, 51302, 51303, 51304, 51305, 51306, 51307, 51308], 'reread_price', 'trigger_passed', 'the price is already past the trigger'],
@@ -59,7 +59,7 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
   [[59102, 59104], 'none', 'leverage_refused', "lower the bot's leverage to the instrument's maximum"],
   [[59103, 59108, 59109], 'none', 'leverage_refused', "the open position needs more margin at this leverage; add funds, or raise the bot's leverage"],
   [[59000, 59100, 59101, 59107, 59112], 'none', 'leverage_refused', "cancel the instrument's open orders on OKX, or set the bot's leverage to the one in use"],
-  [[50033, 50051, 50052, 50059, 51009, 51024, 51155], 'none', 'account_restricted', 'OKX does not let this account trade it; ask OKX support'],
+  [[50033, 50051, 50052, 50059, 51009, 51024, 51155], 'none', 'account_restricted', 'this account may not trade it; ask OKX support'],
   [[50123, 50124], 'none', 'not_permitted', "this API key may not trade this coin or market; allow it in the key's settings on OKX, or trade an instrument that your region offers"],
   [[50122], 'none', 'below_minimum', "raise the amount to OKX's minimum"],
   [[54030, 54031], 'none', 'position_too_large', "OKX's cap on open positions in this contract is reached; lower the amount, or wait for it to ease"],
@@ -68,7 +68,7 @@ const TABLE: readonly (readonly [codes: readonly number[], Meaning['remedy'], re
   [[54092], 'none', 'account_restricted', "accept this market's disclaimer on OKX, by starting an order there by hand"],
   [[54024], 'none', 'account_restricted', 'turn this coin on as collateral in the trading settings on OKX'],
   [[54109], 'none', 'account_restricted', 'USDC trading is not activated for this account; activate it on OKX'],
-  [[50000, 50002, 50006, 50014, 50015, 50016, 50115], 'none', 'okx_rejected', "OKX does not take this request as written; check the bot's settings against the account's modes"],
+  [[50000, 50002, 50006, 50014, 50015, 50016, 50115], 'none', 'okx_rejected', "it is not valid as written; check the bot's settings against the account's modes"],
   [[51400, 51401, 51402, 51410, 51503, 51509, 51510, 51603], 'none', 'order_not_open', 'the order is not open on OKX'],
 ];
 

@@ -1,6 +1,7 @@
 import type { AccountStatus, BotStatus, PositionView, RestingOrderView, StopView } from '../../domain/bridge.js';
 import { sum } from '../../domain/decimal.js';
 import { counted, money, price, rounded, signedMoney } from '../../domain/figures.js';
+import { PURPOSES } from '../../domain/order-words.js';
 import type { Answer } from './answer.js';
 import { holdingText, liveFirst, marked, openProfitText, orderText, otherPositionLine, totalBlocks } from './lines.js';
 
@@ -11,12 +12,6 @@ export interface Standing {
   positions: PositionView[];
   orders: RestingOrderView[];
 }
-
-const STOP_NAMES: Record<string, string> = {
-  stop_loss: 'Stop-loss',
-  take_profit: 'Take-profit',
-  trailing_stop: 'Trailing stop',
-};
 
 /** `unread` is why the positions could not be read, for when the status is needed most. */
 export function statusAnswer({ accounts, bots, positions, orders }: Standing, unread: string | null = null): Answer {
@@ -100,7 +95,7 @@ function positionBlock(position: PositionView): string[] {
 }
 
 function stopLine({ purpose, triggerPrice, distancePercent, trailingPercent }: StopView): string {
-  const name = `${STOP_NAMES[purpose]}${trailingPercent === null ? '' : ` of ${rounded(trailingPercent, 2)}%`}`;
+  const name = `${PURPOSES[purpose]}${trailingPercent === null ? '' : ` of ${rounded(trailingPercent, 2)}%`}`;
   if (triggerPrice === null) return `${name}, not trailing yet`;
   return `${name} at ${price(triggerPrice)}${distancePercent === null ? '' : `, ${rounded(distancePercent, 2)}% away`}`;
 }

@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import type { Activity, ActivityKind } from '../../domain/activity.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { dayName, minuteOf } from '../format/day.js';
-import { capitalised, legible, sentence } from '../format/wording.js';
+import { legible, sentence } from '../format/wording.js';
 import { Badge, type Tone } from '../parts/badge.js';
 import { Empty } from '../parts/empty.js';
 import { ModeBadge } from '../parts/mode-badge.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { OrderView } from '../../domain/audit.js';
+import { PURPOSES } from '../../domain/order-words.js';
 import type { Reason } from '../../domain/reason.js';
-import { PURPOSES } from '../format/wording.js';
 import { plainWords } from './plain-words.js';
 
 interface Props {

@@ -1,4 +1,4 @@
-import { capitalised } from '../format/wording.js';
+import { capitalised } from '../../domain/trade-words.js';
 
 // A body need not be JSON, and may be anyone's, so only these fixed words are ever taken from it.
 const ACTION = /"action"\s*:\s*"(buy|sell|(?:enter|exit)_(?:long|short))"/i;

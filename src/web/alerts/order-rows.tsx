@@ -2,9 +2,11 @@ import type { JSX } from 'preact';
 import type { ExecutionOrder, ExecutionView } from '../../domain/audit.js';
 import { price, quantity } from '../../domain/figures.js';
 import type { OrderState } from '../../domain/order.js';
+import { PURPOSES } from '../../domain/order-words.js';
 import { stopEndText } from '../../domain/position-fate.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { signOf } from '../format/amount.js';
-import { capitalised, describeFee, PURPOSES } from '../format/wording.js';
+import { describeFee } from '../format/wording.js';
 
 const STATES: Record<OrderState, string> = {
   sending: 'Being sent',

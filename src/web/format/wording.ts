@@ -1,25 +1,12 @@
 import type { OrderView } from '../../domain/audit.js';
-import type { CheckedOrder } from '../../domain/bridge.js';
-import { money, price, quantity } from '../../domain/figures.js';
-import type { Purpose } from '../../domain/order.js';
+import { money } from '../../domain/figures.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { signOf } from './amount.js';
 import { minuteOf } from './day.js';
 import { dayOf } from './time.js';
 
-export const PURPOSES: Record<Purpose, string> = {
-  entry: 'Entry',
-  exit: 'Exit',
-  stop_loss: 'Stop-loss',
-  take_profit: 'Take-profit',
-  trailing_stop: 'Trailing stop',
-};
-
 /** Control characters, and those that hide or reorder text. */
 const INVISIBLE = /(?![\n\r\t])[\p{Cc}\p{Cf}]/gu;
-
-export function capitalised(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
 
 const BUTTONS: Readonly<Record<string, string>> = {
   resume: 'Resume',
@@ -63,13 +50,6 @@ export function sentence(reason: string): string {
 /** Spells out what a sender could use to make a message look like another. */
 export function legible(text: string): string {
   return text.replace(INVISIBLE, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
-}
-
-export function describeIntent(order: CheckedOrder): string {
-  const size = `${order.side} ${quantity(order.size, order.sizeUnit)}`;
-  if (order.purpose === 'trailing_stop') return order.price ? `${size}, trailing from ${price(order.price)}` : size;
-  if (order.purpose !== 'entry' && order.purpose !== 'exit') return `${size} at ${price(order.price ?? '0')}`;
-  return `${size} at ${order.type === 'limit' && order.price ? `a limit of ${price(order.price)}` : 'market'}`;
 }
 
 export function describeFee({ fee, feeCurrency }: OrderView): string | null {

@@ -4,7 +4,7 @@ import type { DecimalText } from '../../domain/decimal.js';
 import { counted, worth } from '../../domain/figures.js';
 import { instrumentName } from '../../domain/instrument.js';
 import { totalsOf } from '../../domain/position-totals.js';
-import { capitalised } from '../format/wording.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
 import { inCoins } from './sizes.js';

@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import type { RestingOrderView } from '../../domain/bridge.js';
 import { price, quantity } from '../../domain/figures.js';
+import { PURPOSES } from '../../domain/order-words.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { signOf } from '../format/amount.js';
 import { dayAndMinute } from '../format/day.js';
-import { capitalised, PURPOSES } from '../format/wording.js';
 import { Figure } from '../parts/figure.js';
 import { Owner } from '../parts/owner.js';
 import { hrefOf } from '../state/route.js';

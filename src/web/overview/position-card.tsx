@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import type { PositionView, StopView } from '../../domain/bridge.js';
 import { money, price, rounded } from '../../domain/figures.js';
+import { PURPOSES } from '../../domain/order-words.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { dayAndMinute } from '../format/day.js';
-import { capitalised, PURPOSES } from '../format/wording.js';
 import { Figure } from '../parts/figure.js';
 import { Owner } from '../parts/owner.js';
 import { Profit } from '../parts/profit.js';

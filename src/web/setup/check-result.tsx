@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { CheckedExecution } from '../../domain/bridge.js';
-import { describeIntent, PURPOSES } from '../format/wording.js';
+import { intentText, PURPOSES } from '../../domain/order-words.js';
 import { Badge } from '../parts/badge.js';
 import { Notice } from '../parts/notice.js';
 import { Owner } from '../parts/owner.js';
@@ -31,7 +31,7 @@ export function CheckResult({ answer }: { answer: Answer<{ executions: CheckedEx
             <Reasons reason={reason} warnings={warnings} />
             {[...orders, ...stops].map((order) => (
               <p>
-                <strong>{PURPOSES[order.purpose]}:</strong> {describeIntent(order)}
+                <strong>{PURPOSES[order.purpose]}:</strong> {intentText(execution.instrument, order)}
               </p>
             ))}
             <Workings steps={workings} />

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
+import { PURPOSES } from '../../domain/order-words.js';
 import type { TradeDetail, TradeStop } from '../../domain/trade-detail.js';
-import { PURPOSES } from '../format/wording.js';
 import { Moment } from '../parts/moment.js';
 import { Section } from '../parts/section.js';
 import { hrefOf } from '../state/route.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { TradeDetail } from '../../domain/trade-detail.js';
-import { capitalised } from '../format/wording.js';
+import { capitalised } from '../../domain/trade-words.js';
 import { BackLink } from '../parts/back-link.js';
 import { Badge } from '../parts/badge.js';
 import { Empty } from '../parts/empty.js';

@@ -1,10 +1,10 @@
 import { decimal } from '../../domain/decimal.js';
 import { price, rounded, signedMoney } from '../../domain/figures.js';
+import { PURPOSES } from '../../domain/order-words.js';
 import { sizeInWords } from '../../domain/size-text.js';
 import type { Closer } from '../../domain/trade.js';
 import type { TradeDetail, TradeFill, TradeStop } from '../../domain/trade-detail.js';
 import { duration } from '../format/time.js';
-import { PURPOSES } from '../format/wording.js';
 
 export const CLOSERS: Record<Closer, string> = {
   ...PURPOSES,

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import type { BotStatus, PositionView, RestingOrderView } from '../../../domain/bridge.js';
 import { counted, price } from '../../../domain/figures.js';
 import { sizeInWords } from '../../../domain/size-text.js';
-import { capitalised } from '../../format/wording.js';
+import { capitalised } from '../../../domain/trade-words.js';
 import { Notice } from '../../parts/notice.js';
 import { Owner } from '../../parts/owner.js';
 import { Profit } from '../../parts/profit.js';
