@@ -47,14 +47,22 @@ test("a pause comes before the schedule, and that before the day's loss", () => 
     dayProfit: decimal(-50),
     now: Date.parse('2027-03-12T10:00Z'),
   };
-  expect(botBlock(bot, state)).toMatchObject({ code: 'paused', until: null });
-  expect(botBlock(bot, { ...state, isPaused: false })).toEqual({
+  const message = expect.stringMatching(/paused.*has lost 50.00 USDT today/);
+  expect(botBlock(bot, state)).toEqual({ code: 'paused', message, until: null });
+  expect(botBlock(bot, { ...state, isPaused: false, dayProfit: decimal(0) })).toEqual({
     code: 'outside_schedule',
     message: "the bot's schedule allows no entry until Fri 12 Mar 09:30 (America/New_York)",
     until: Date.parse('2027-03-12T14:30Z'),
   });
   const open = { ...state, isPaused: false, now: Date.parse('2027-03-12T15:00Z') };
-  expect(botBlock(bot, open)).toMatchObject({ code: 'risk_limit', until: Date.parse('2027-03-13T00:00Z') });
+  const always = { ...bot, schedule: null };
+  expect(botBlock(always, open)).toMatchObject({ code: 'risk_limit', until: Date.parse('2027-03-13T00:00Z') });
+  // The schedule is shut at midnight, and opens next on the Friday after.
+  for (const now of [state.now, open.now])
+    expect(botBlock(bot, { ...open, now })).toMatchObject({
+      code: 'risk_limit',
+      until: Date.parse('2027-03-19T13:30Z'),
+    });
   expect(botBlock(bot, { ...open, dayProfit: decimal('-49.99') })).toBeNull();
 });
 

@@ -23,18 +23,22 @@ export interface BotState {
   now: number;
 }
 
-/** Why the bot would deny any entry now, in the order in which an entry meets these rules. */
+/** Why the bot would deny any entry now. Neither a pause nor the schedule hides that the day's loss is reached. */
 export function botBlock(
   bot: Pick<Bot, 'name' | 'schedule' | 'risk'>,
   { isPaused, name, dayProfit, now }: BotState,
 ): BotBlock | null {
+  const { schedule } = bot;
+  const loss = dailyLossDenial(bot.risk, name, dayProfit)?.reason;
   if (isPaused) {
     const message = `the bot is paused, so only exits trade: run "resume ${bot.name}" to allow entries`;
-    return { code: 'paused', message, until: null };
+    return { code: 'paused', message: loss ? `${message}. Even then, ${loss.message}` : message, until: null };
   }
-  if (bot.schedule && !isInSchedule(bot.schedule, now)) return scheduleBlock(bot.schedule, now);
-  const denial = dailyLossDenial(bot.risk, name, dayProfit);
-  return denial && { ...denial.reason, until: (Math.floor(now / DAY_MS) + 1) * DAY_MS };
+  const from = loss ? (Math.floor(now / DAY_MS) + 1) * DAY_MS : now;
+  const closed = schedule && !isInSchedule(schedule, from) ? scheduleBlock(schedule, from) : null;
+  if (!loss) return closed;
+  if (!closed) return { ...loss, until: from };
+  return { ...loss, message: `${loss.message}. After that, ${closed.message}`, until: closed.until };
 }
 
 function scheduleBlock(schedule: Schedule, now: number): BotBlock {
