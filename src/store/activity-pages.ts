@@ -43,7 +43,7 @@ export async function readActivityPage(sql: Sql, query: PageQuery): Promise<Page
   const top = end ? Math.min(head, Math.max(end[1], (await firstSequenceSince(sql, end[0])) + REACH)) : head;
   const bottom = query.since === undefined ? 1 : await firstSequenceSince(sql, query.since);
 
-  for (let entries = 2 * REACH + wanted * ENTRIES_PER_ROW; ; entries = MOST_ENTRIES) {
+  for (let entries = (end ? REACH : 0) + wanted * ENTRIES_PER_ROW; ; entries = Math.min(4 * entries, MOST_ENTRIES)) {
     const from = await sequenceBack(sql, query.bot, top, entries);
     // Whatever lies before `from` in the log is placed before this.
     const edge: Place | null = from > bottom ? [await latestAt(sql, from), from] : null;

@@ -74,7 +74,7 @@ test('a page reads a bounded stretch of the log, and the next goes on from there
   ]);
   seen.statements.length = 0;
   const first = await store.activity({ limit: 50 });
-  expect(seen.statements.length).toBeLessThan(10);
+  expect(seen.statements.length).toBeLessThan(12);
   expect(first.items).toMatchObject([{ kind: 'stop', at: iso(START - HOUR) }]);
   const quiet = { items: [{ message: 'Of a quiet bot.' }], next: null };
   expect(await store.activity({ limit: 50, cursor: first.next ?? '' })).toMatchObject(quiet);

@@ -48,10 +48,9 @@ export function outsideFillRow(event: EventView, stretch: Stretch): Row | null {
 }
 
 export function tradeRow(event: EventView, stretch: Stretch): Row | null {
-  const { id, closedBy } = tradeClosedData(event);
+  const { closedBy } = tradeClosedData(event);
   if (!isStandingClose(event, stretch) || (closedBy === 'exit' && !isLeftOutOfAlertRow(event, stretch))) return null;
   const later = after(event, stretch);
-  if (later.some((each) => each.data.id === id && isStandingClose(each, stretch))) return null;
   if (later.some((each) => each.type === 'flatten_ended' && tradesOfFlatten(each, stretch).includes(event)))
     return null;
   const fills = before(event, stretch).filter((each) => isPartOfClose(each, event, stretch));

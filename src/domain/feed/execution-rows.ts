@@ -1,6 +1,7 @@
 import type { EventType, EventView } from '../audit.js';
 import { price, quantity, signedMoney } from '../figures.js';
-import { closeOf } from '../trade-events.js';
+import { SAME_CLOSE_MS } from '../outside-fill.js';
+import { closeOf, happenedAt } from '../trade-events.js';
 import { type Close, capitalised, type Effect, type Outcome, outcomeText } from '../trade-words.js';
 import {
   after,
@@ -29,7 +30,7 @@ export function executionRow(event: EventView, stretch: Stretch): Row {
   const own = outcome.effects.filter((effect) => effect.kind !== 'closed' || effect === lastClose);
   const effects = own.map((effect): Effect => {
     if (effect.kind === 'opened' || effect.kind === 'added') return effect;
-    if (effect.kind === 'closed' && stretch.trades.has(effect.tradeId)) return corrected(effect, stretch);
+    if (effect.kind === 'closed' && isStillClosedBy(event, effect, stretch)) return corrected(effect, stretch);
     // A late fill can show that an exit closed a trade after all, or another one, or none.
     return logged ?? (effect.kind === 'closed' ? { ...effect, kind: 'reduced', profit: null, left: null } : effect);
   });
@@ -45,7 +46,10 @@ export function isLeftOutOfAlertRow(closed: EventView, stretch: Stretch): boolea
   const ending = [...before(closed, stretch), ...after(closed, stretch)].findLast(
     (each) => each.type.startsWith('execution_') && each.alertId === closed.alertId && isSameLane(each, closed),
   );
-  return ending !== undefined && executionRow(ending, stretch).tradeId !== closed.data.id;
+  if (!ending) return false;
+  const close = effectsIn(ending).findLast((effect) => effect.kind === 'closed');
+  const told = close && isStillClosedBy(ending, close, stretch) ? close.tradeId : executionRow(ending, stretch).tradeId;
+  return told !== closed.data.id;
 }
 
 /** A fill of a limit order that still rests. The next fill, or the end of the order, takes its place. */
@@ -55,6 +59,14 @@ export function restingFillRow(event: EventView, stretch: Stretch): Row | null {
   );
   const fill = capitalised(event.message.replace(/^Filled: /, ''));
   return isReplaced ? null : { kind: 'trade', message: `${fill} The rest of the limit order is still open.` };
+}
+
+function isStillClosedBy(ending: EventView, { tradeId }: Close, stretch: Stretch): boolean {
+  const trade = stretch.trades.get(tradeId);
+  if (!trade || trade.closedAt - happenedAt(ending) > SAME_CLOSE_MS) return false;
+  return !after(ending, stretch).some(
+    ({ alertId, data }) => data.id === tradeId && (alertId !== ending.alertId || data.closedBy !== 'exit'),
+  );
 }
 
 function closeByAlert(event: EventView, stretch: Stretch): Close | undefined {

@@ -61,13 +61,19 @@ export function moneyOf(close: Close | undefined): Partial<Row> {
   return close?.profit ? { profit: close.profit, currency: close.currency, tradeId: close.tradeId } : {};
 }
 
-/** A late fill can show that a trade did not end there. Format 1, which had no `funding`, never took a trade back. */
-export function isStandingClose(event: EventView, { trades }: Stretch): boolean {
+/** A late fill can show that a trade did not end there. It may then be closed again, under the same id. */
+export function isStandingClose(event: EventView, stretch: Stretch): boolean {
+  const isAgain = (later: EventView): boolean => later.data.id === event.data.id && agreesWithTrade(later, stretch);
+  return agreesWithTrade(event, stretch) && !after(event, stretch).some(isAgain);
+}
+
+/** Format 1, which had no `funding`, never took a trade back. */
+function agreesWithTrade(event: EventView, { trades }: Stretch): boolean {
   if (event.type !== 'trade_closed' && event.type !== 'trade_estimated') return false;
-  const { id, closedAt, closedBy } = tradeClosedData(event);
+  const { id } = tradeClosedData(event);
   const trade = trades.get(id);
   if (!trade) return event.data.funding === undefined;
   // The `trade_closed` that takes an estimate's place may be out of reach, but it comes with one of these changes.
   if (event.type === 'trade_estimated' && (trade.isFinal || trade.closedAt !== happenedAt(event))) return false;
-  return trade.closedBy === closedBy && (!closedAt || trade.closedAt - Date.parse(closedAt) <= SAME_CLOSE_MS);
+  return trade.closedAt - happenedAt(event) <= SAME_CLOSE_MS;
 }
