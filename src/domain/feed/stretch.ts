@@ -70,10 +70,10 @@ export function isStandingClose(event: EventView, stretch: Stretch): boolean {
 /** Format 1, which had no `funding`, never took a trade back. */
 function agreesWithTrade(event: EventView, { trades }: Stretch): boolean {
   if (event.type !== 'trade_closed' && event.type !== 'trade_estimated') return false;
-  const { id } = tradeClosedData(event);
+  const { id, closedAt } = tradeClosedData(event);
   const trade = trades.get(id);
   if (!trade) return event.data.funding === undefined;
   // The `trade_closed` that takes an estimate's place may be out of reach, but it comes with one of these changes.
   if (event.type === 'trade_estimated' && (trade.isFinal || trade.closedAt !== happenedAt(event))) return false;
-  return trade.closedAt - happenedAt(event) <= SAME_CLOSE_MS;
+  return !closedAt || trade.closedAt - Date.parse(closedAt) <= SAME_CLOSE_MS;
 }
