@@ -913,6 +913,7 @@ components:
           profits,
           otherPositions,
           blocked,
+          blockedAfterResume,
           pot,
           potCurrency,
           closing,
@@ -927,6 +928,9 @@ components:
         profits: { type: array, items: { $ref: "#/components/schemas/Profit" } }
         otherPositions: { type: array, items: { $ref: "#/components/schemas/OtherPosition" } }
         blocked: { oneOf: [{ $ref: "#/components/schemas/Block" }, { type: "null" }] }
+        blockedAfterResume:
+          description: What blocked would be if the bot were not paused.
+          oneOf: [{ $ref: "#/components/schemas/Block" }, { type: "null" }]
         pot:
           description: What is left for new entries. Null where investment is account, as is potCurrency.
           oneOf: [{ $ref: "#/components/schemas/Decimal" }, { type: "null" }]

@@ -96,6 +96,8 @@ export interface BotStatus {
   otherPositions: OtherPosition[];
   /** Why it would deny any entry now. `until` is null where that does not end by itself. */
   blocked: (Reason & { until: string | null }) | null;
+  /** The same but for a pause: the schedule or the day's loss, which a resume does not lift. */
+  blockedAfterResume: BotStatus['blocked'];
   /** What is left for new entries. These two are null for `investment: account`. */
   pot: DecimalText | null;
   potCurrency: string | null;

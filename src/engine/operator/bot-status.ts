@@ -50,7 +50,11 @@ export function botStatus(bot: Bot, ground: BotGround): BotStatus {
     counted.map(({ state }) => state.totals),
     now,
   );
-  const block = botBlock(bot, { isPaused: paused, name: first, dayProfit: today, now });
+  const blockIf = (isPaused: boolean): BotStatus['blocked'] => {
+    const block = botBlock(bot, { isPaused, name: first, dayProfit: today, now });
+    return block && { ...block, until: block.until === null ? null : new Date(block.until).toISOString() };
+  };
+  const blockedAfterResume = blockIf(false);
   const pot = potLeft(bot, counted, ground, ground.account?.figures);
   return {
     name,
@@ -61,7 +65,8 @@ export function botStatus(bot: Bot, ground: BotGround): BotStatus {
     investment: investment.toString(),
     profits: realisedProfits(records, now),
     otherPositions: otherPositionsOf(name, ground.account),
-    blocked: block && { ...block, until: block.until === null ? null : new Date(block.until).toISOString() },
+    blocked: paused ? blockIf(true) : blockedAfterResume,
+    blockedAfterResume,
     pot,
     potCurrency: pot === null ? null : first.settleCurrency,
     closing: ground.flattens
