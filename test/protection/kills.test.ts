@@ -44,6 +44,6 @@ onOkx('a flatten that is killed in mid-close ends once, and says what it closed'
   await killAt(service, 'place', () => service.control('flatten'));
   await service.expectTrades('flatten -0.5');
   const endings = async () => (await service.eventsOf('flatten_ended')).map(({ message }) => message);
-  await service.eventually(endings, [expect.stringContaining('closed BTC-USDT-SWAP long 1')]);
+  await service.eventually(endings, [expect.stringContaining('closed the BTC-USDT-SWAP long of 0.01 BTC')]);
   expect(service.exchange.orders()).toHaveLength(2);
 });

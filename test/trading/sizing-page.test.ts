@@ -95,7 +95,8 @@ test('the page explains every status, and every code that an execution can show'
     'src/exchange/',
   ].flatMap((folder) =>
     readdirSync(new URL(folder, ROOT), { recursive: true, encoding: 'utf8' })
-      .filter((name) => name.endsWith('.ts'))
+      // No execution reads candles.
+      .filter((name) => name.endsWith('.ts') && !name.endsWith('candles.ts'))
       .map((name) => contentOf(folder + name)),
   );
   const places = /(?:code: |(?:ending|rejection)\(\s*'\w+',\s*|\d\], '\w+', )'([a-z_]+)'/g;

@@ -41,7 +41,12 @@ describe('set-up', () => {
 
     await page.getByLabel('Signal token').fill(SIGNAL_TOKEN);
     await page.keyboard.press('Enter');
-    await shows(checker, 'Would trade', 'Entry: buy 1 contract at market', 'Stop-loss: sell 1 contract at 98,000');
+    await shows(
+      checker,
+      'Would trade',
+      'Entry: buy 0.01 BTC (1,000 USDT, 1 contract) at market',
+      'Stop-loss: sell 0.01 BTC (980 USDT, 1 contract) at 98,000',
+    );
 
     await page.getByText('See or change the sample values').click();
     await page.getByLabel('{{strategy.order.contracts}}').fill('0.00000001');
