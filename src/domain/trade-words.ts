@@ -43,7 +43,7 @@ export type Outcome = {
 
 export const CLOSERS: Record<Closer, string> = {
   exit: 'An exit',
-  flatten: 'The operator',
+  flatten: 'Your Close or Flatten',
   stop_loss: 'The stop-loss',
   take_profit: 'The take-profit',
   trailing_stop: 'The trailing stop',

@@ -3,6 +3,7 @@ import type { EventView } from '../domain/audit.js';
 import { RESTING_EVENTS } from '../domain/feed/execution-rows.js';
 import { ROW_EVENTS, rowOf } from '../domain/feed/rows.js';
 import { REACH, type Stretch, tradeIdsIn } from '../domain/feed/stretch.js';
+import { isWithin } from '../domain/period.js';
 import type { Page, PageQuery } from '../domain/store.js';
 import { readHead } from './chain.js';
 import type { Sql } from './database.js';
@@ -14,6 +15,8 @@ import { EVENT_VIEW_COLUMNS, type EventRow, eventViews, type RecordRow, type Sea
 const ENTRIES_PER_ROW = 12;
 /** A page that has not filled in this many entries is given short, with a `next`. */
 const MOST_ENTRIES = 20_000;
+/** How far the exchange's clock, which times a fill, is taken to run ahead of the host's, which times the log. */
+const CLOCK_LEAD_MS = 600_000;
 
 const listed = (types: readonly string[]): string => types.map((type) => `'${type}'`).join(', ');
 const MAKES_ROWS = `(events.type IN (${listed(ROW_EVENTS)}) OR (events.type IN (${listed(RESTING_EVENTS)}) AND (
@@ -25,6 +28,8 @@ type Place = [time: number, sequence: number];
 
 interface PlacedRow {
   place: Place;
+  /** Decides its period. Unlike its place, it can be later than its event. */
+  at: number;
   activity: Activity;
 }
 
@@ -41,7 +46,7 @@ export async function readActivityPage(sql: Sql, query: PageQuery): Promise<Page
   const end = endOf(query);
   const { sequence: head } = await readHead(sql);
   const top = end ? Math.min(head, Math.max(end[1], (await firstSequenceSince(sql, end[0])) + REACH)) : head;
-  const bottom = query.since === undefined ? 1 : await firstSequenceSince(sql, query.since);
+  const bottom = query.since === undefined ? 1 : await firstSequenceSince(sql, query.since - CLOCK_LEAD_MS);
 
   for (let entries = (end ? REACH : 0) + wanted * ENTRIES_PER_ROW; ; entries = Math.min(4 * entries, MOST_ENTRIES)) {
     const from = await sequenceBack(sql, query.bot, top, entries);
@@ -49,7 +54,7 @@ export async function readActivityPage(sql: Sql, query: PageQuery): Promise<Page
     const edge: Place | null = from > bottom ? [await latestAt(sql, from), from] : null;
     const rows = (await readRows(sql, query.bot, Math.max(from, bottom), top))
       .filter(({ place }) => (!end || compare(place, end) < 0) && (!edge || compare(place, edge) >= 0))
-      .filter(({ place }) => place[0] >= (query.since ?? 0))
+      .filter(({ at }) => isWithin(query, at))
       .sort((first, second) => compare(second.place, first.place));
     if (edge && rows.length < wanted && entries < MOST_ENTRIES) continue;
     const { items, next } = pageOf(rows, query.limit, ({ place }) => place);
@@ -103,9 +108,9 @@ async function readRows(sql: Sql, bot: string | undefined, from: number, to: num
     const event = events[index];
     const row = event && sequence >= from && sequence <= to && rowOf(event, stretch);
     if (!row) return [];
-    const time = Math.min(Math.max(Date.parse(row.at), earliest ?? 0), latest_at);
+    const at = Math.min(Math.max(Date.parse(row.at), earliest ?? 0), latest_at + CLOCK_LEAD_MS);
     // An alert that several bots refused is in the feed of each.
-    return [{ place: [time, sequence], activity: { ...row, bot: row.bot ?? bot ?? null } }];
+    return [{ place: [Math.min(at, latest_at), sequence], at, activity: { ...row, bot: row.bot ?? bot ?? null } }];
   });
 }
 

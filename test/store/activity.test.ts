@@ -65,6 +65,15 @@ test('every filter pages through its rows once, in the order in which they happe
   }
 });
 
+test("a row is in the period of the time that it shows, though the exchange's clock is ahead of the log's", async () => {
+  const store = await open();
+  const at = START + 3000;
+  await write(store, [fillOf(START, at)]);
+  const periods = [{ until: at }, { until: at + 1 }, { since: at }, { since: at + 1 }];
+  const found = await Promise.all(periods.map((period) => allRows(store, { ...period, limit: 5 })));
+  expect(found.map((rows) => rows.map((row) => row.at))).toEqual([[], [iso(at)], [iso(at)], []]);
+});
+
 test('a page reads a bounded stretch of the log, and the next goes on from there', async () => {
   const { store, seen } = await openObserved();
   await write(store, [
