@@ -19,8 +19,8 @@ const NEWS: readonly EventType[] = [
 ];
 
 /** Every alert that matches, newest first, a page at a time. */
-export function alertPages(audit: AuditLog, filters: Filters): AsyncGenerator<AlertView[]> {
-  return eachPage((span) => audit.alerts({ ...filters, ...span }), filters);
+export function alertPages(audit: AuditLog, filters: Filters, withPositions = true): AsyncGenerator<AlertView[]> {
+  return eachPage((span) => audit.alerts({ ...filters, ...span }, { withPositions }), filters);
 }
 
 /** The latest `filters.limit` alerts, oldest first, and then each alert again whenever there is news of it. Never ends. */

@@ -104,7 +104,8 @@ export type Verification =
 /** The reading side of the store, which works whether or not the service is running. Pages are newest first. */
 export interface AuditLog {
   alert(id: string): Promise<AlertView | null>;
-  alerts(query: AlertQuery): Promise<Page<AlertView>>;
+  /** `withPositions: false` leaves each execution's `positions` empty, and saves the reads that they take. */
+  alerts(query: AlertQuery, options?: { withPositions: boolean }): Promise<Page<AlertView>>;
   unlistedAlerts(query: Omit<AlertQuery, 'limit' | 'cursor'>): Promise<UnlistedAlerts>;
   events(query: PageQuery): Promise<Page<EventView>>;
   /** A page may be short, even empty, and still have a `next`. */

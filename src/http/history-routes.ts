@@ -30,7 +30,7 @@ export function addHistoryRoutes(
     return { alerts: items, next, ...(await audit.unlistedAlerts(query)) };
   });
   route('/alerts.csv', [...ALERT_FILTERS, 'excel'], ({ excel, ...filters }, response): Promise<void> => {
-    const pages = eachPage((span) => audit.alerts({ ...filters, ...span }), filters);
+    const pages = eachPage((span) => audit.alerts({ ...filters, ...span }, { withPositions: false }), filters);
     return sendCsv(response, 'alerts.csv', csvFile(alertLayout(filters.bot), pages, excel));
   });
   get('/alerts/:id', [], async (_query, request): Promise<object | null> => {

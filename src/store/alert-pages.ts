@@ -5,7 +5,7 @@ import type { AlertQuery, Page } from '../domain/store.js';
 import type { Sql } from './database.js';
 import { orderOf } from './formats/earlier-records.js';
 import { type Condition, pageOf, rowsToFetch, sequenceRange, where, within } from './paging.js';
-import { readPositionFates } from './position-fates.js';
+import { createFateReader, type FateReader } from './position-fates.js';
 import { type AlertRow, EVENT_VIEW_COLUMNS, type EventRow, eventViews, type RecordRow, recordOf } from './rows.js';
 
 const OUTCOMES: readonly string[] = [...EXECUTION_STATUSES.filter((status) => !isExecutionOpen({ status })), 'refused'];
@@ -75,15 +75,19 @@ export async function findAlertSequences(sql: Sql, query: AlertQuery): Promise<n
   return [...new Set(found.flat().map((row) => row.sequence))].sort((first, second) => second - first);
 }
 
-async function executionView(sql: Sql, execution: Execution): Promise<ExecutionView> {
+async function executionView(sql: Sql, execution: Execution, readFates: FateReader | null): Promise<ExecutionView> {
   const { id, bot, mode, instrument, status, reason, warnings } = execution;
   const rows = await sql.all<RecordRow>('SELECT record FROM orders WHERE execution_id = ? ORDER BY ordinal', [id]);
   const orders = rows.map(orderOf);
-  const positions = await readPositionFates(sql, orders);
+  const positions = (await readFates?.(orders)) ?? [];
   return { bot, mode, instrument, status, reason, warnings, orders: orders.flatMap(executionOrders), positions };
 }
 
-async function alertView(sql: Sql, { id, received_at, body, refusal }: AlertRow): Promise<AlertView> {
+async function alertView(
+  sql: Sql,
+  { id, received_at, body, refusal }: AlertRow,
+  readFates: FateReader | null,
+): Promise<AlertView> {
   const [executionRows, eventRows] = await Promise.all([
     sql.all<RecordRow>('SELECT record FROM executions WHERE alert_id = ? ORDER BY place', [id]),
     sql.all<EventRow>(`SELECT ${EVENT_VIEW_COLUMNS} FROM events WHERE alert_id = ? ORDER BY sequence`, [id]),
@@ -98,7 +102,7 @@ async function alertView(sql: Sql, { id, received_at, body, refusal }: AlertRow)
     ...(refusal === null
       ? { bots: executions.map(({ bot }) => bot), instrument: executions[0]?.instrument ?? null }
       : meantFor(events)),
-    executions: await Promise.all(executions.map((execution) => executionView(sql, execution))),
+    executions: await Promise.all(executions.map((execution) => executionView(sql, execution, readFates))),
     events,
   };
 }
@@ -113,13 +117,14 @@ function meantFor(events: readonly EventView[]): Pick<AlertView, 'bots' | 'instr
 
 export async function readAlert(sql: Sql, id: string): Promise<AlertView | null> {
   const row = await sql.first<AlertRow>('SELECT * FROM alerts WHERE id = ?', [id]);
-  return row ? alertView(sql, row) : null;
+  return row ? alertView(sql, row, createFateReader(sql)) : null;
 }
 
-export async function readAlertPage(sql: Sql, query: AlertQuery): Promise<Page<AlertView>> {
+export async function readAlertPage(sql: Sql, query: AlertQuery, withPositions: boolean): Promise<Page<AlertView>> {
   const page = pageOf(await findAlertSequences(sql, query), query.limit, (sequence) => [sequence]);
   const rows = await Promise.all(
     page.items.map((sequence) => sql.all<AlertRow>('SELECT * FROM alerts WHERE sequence = ?', [sequence])),
   );
-  return { items: await Promise.all(rows.flat().map((row) => alertView(sql, row))), next: page.next };
+  const readFates = withPositions ? createFateReader(sql) : null;
+  return { items: await Promise.all(rows.flat().map((row) => alertView(sql, row, readFates))), next: page.next };
 }

@@ -19,24 +19,41 @@ const EARLIER_EXIT_ERROR_MS = 500;
 const NEAR_TRADES = 1000;
 const OF_RECORD = 'account = ? AND mode = ? AND bot = ? AND instrument = ?';
 
-/** One for the execution's exit and one for its entry, where they have traded. */
-export function readPositionFates(sql: Sql, orders: readonly Order[]): Promise<PositionFate[]> {
-  const fates = (['exit', 'entry'] as const).flatMap((purpose) => {
-    const order = orders.find((each) => each.purpose === purpose && each.averagePrice !== null);
-    return order ? fateOf(sql, order, purpose) : [];
-  });
-  return Promise.all(fates);
+/** Given an execution's orders: one for its exit and one for its entry, where they have traded. */
+export type FateReader = (orders: readonly Order[]) => Promise<PositionFate[]>;
+
+/** The first trade on the order's side of its instrument to close after that time. */
+type TradeFinder = (order: Order, after: number) => Promise<Trade | undefined>;
+
+/** Serves one transaction, since it remembers what it has found. */
+export function createFateReader(sql: Sql): FateReader {
+  const firstTradeAfter = createTradeFinder(sql);
+  return (orders: readonly Order[]): Promise<PositionFate[]> => {
+    const fates = (['exit', 'entry'] as const).flatMap((purpose) => {
+      const order = orders.find((each) => each.purpose === purpose && each.averagePrice !== null);
+      return order ? fateOf(sql, firstTradeAfter, order, purpose) : [];
+    });
+    return Promise.all(fates);
+  };
 }
 
-async function fateOf(sql: Sql, order: Order, purpose: PositionFate['purpose']): Promise<PositionFate> {
+async function fateOf(
+  sql: Sql,
+  firstTradeAfter: TradeFinder,
+  order: Order,
+  purpose: PositionFate['purpose'],
+): Promise<PositionFate> {
   const unclosed = { side: positionSideOf(order), purpose, trade: null, closePrice: null };
-  let trade = await nextTrade(sql, order);
+  let trade = (await nearTrade(sql, order)) ?? (await firstTradeAfter(order, order.createdAt + CLOCK_ERROR_MS));
   // A limit order can rest while one position ends, and fill into the next.
   const filledAt = trade && order.type === 'limit' ? await firstFillAt(sql, order, trade) : order.deadline;
-  if (trade && filledAt === null) trade = await firstTradeAfter(sql, order, trade.closedAt);
-  if (!trade) return { ...unclosed, state: (await isFollowed(sql, order)) ? 'open' : 'untracked' };
+  if (trade && filledAt === null) trade = await firstTradeAfter(order, trade.closedAt);
+  if (!trade)
+    return { ...unclosed, state: ((await readRecord(sql, order))?.isFollowed ?? true) ? 'open' : 'untracked' };
   if (filledAt !== null && trade.openedAt > filledAt + CLOCK_ERROR_MS) return { ...unclosed, state: 'untracked' };
-  return { ...unclosed, state: 'closed', trade: tradeView(trade), closePrice: await closePriceOf(sql, trade) };
+  const view = tradeView(trade);
+  const sized = view.coins === null ? tradeView(trade, (await readRecord(sql, order))?.contract?.value) : view;
+  return { ...unclosed, state: 'closed', trade: sized, closePrice: await closePriceOf(sql, trade) };
 }
 
 /** Format 1 kept no facts, and can be read before it is upgraded. Its trades alone have no `funding`. */
@@ -64,18 +81,31 @@ async function tradesClosed(sql: Sql, order: Order, after: number, until: number
   return rows.map(tradeInRow);
 }
 
-async function firstTradeAfter(sql: Sql, order: Order, after: number): Promise<Trade | undefined> {
-  return (await tradesClosed(sql, order, after, Number.MAX_SAFE_INTEGER, 1))[0];
+/**
+ * A search passes over all that the bot closed on other instruments meanwhile. A page goes back in time, so each search
+ * ends where a later one began, and the many alerts of one position do not each go all the way.
+ */
+function createTradeFinder(sql: Sql): TradeFinder {
+  const searches = new Map<string, { after: number; found: Promise<Trade | undefined> }[]>();
+  return (order: Order, after: number): Promise<Trade | undefined> => {
+    const key = JSON.stringify([order.account, order.mode, order.bot, order.instrument, positionSideOf(order)]);
+    const begun = searches.get(key) ?? [];
+    const [later] = begun.filter((each) => each.after >= after).sort((one, other) => one.after - other.after);
+    const found = tradesClosed(sql, order, after, later?.after ?? Number.MAX_SAFE_INTEGER, 1).then(
+      ([trade]) => trade ?? later?.found,
+    );
+    searches.set(key, [...begun, { after, found }]);
+    return found;
+  };
 }
 
-/** The first to close once the order was placed. Among those near that moment, the order names the one before it. */
-async function nextTrade(sql: Sql, order: Order): Promise<Trade | undefined> {
+/** Of those that closed near the moment when the order was placed, the first after it. The order names the one before. */
+async function nearTrade(sql: Sql, order: Order): Promise<Trade | undefined> {
   const { createdAt, followsTradeId, reduceOnly } = order;
   const near = await tradesClosed(sql, order, createdAt - CLOCK_ERROR_MS, createdAt + CLOCK_ERROR_MS, NEAR_TRADES);
   const later = near.slice(near.findIndex(({ id }) => id === followsTradeId) + 1);
   const earliest = createdAt - (reduceOnly ? EARLIER_EXIT_ERROR_MS : 0);
-  const found = later.find((trade) => hasFacts(trade) || trade.closedAt >= earliest);
-  return found ?? firstTradeAfter(sql, order, createdAt + CLOCK_ERROR_MS);
+  return later.find((trade) => hasFacts(trade) || trade.closedAt >= earliest);
 }
 
 /** The trade's fills from `from` to its close that match `pattern`, oldest first. Recent ones are not final yet. */
@@ -125,6 +155,8 @@ async function closePriceOf(sql: Sql, trade: Trade): Promise<PositionFate['close
 }
 
 async function readRecord(sql: Sql, { account, mode, bot, instrument }: Order): Promise<PositionRecord | undefined> {
+  const format = await sql.first<{ version: number }>('SELECT version FROM bridge_format');
+  if (format?.version === 1) return undefined;
   const row = await sql.first<RecordRow>(`SELECT record FROM positions WHERE ${OF_RECORD}`, [
     account,
     mode,
@@ -132,9 +164,4 @@ async function readRecord(sql: Sql, { account, mode, bot, instrument }: Order): 
     instrument,
   ]);
   return row && recordOf<PositionRecord>(row);
-}
-
-async function isFollowed(sql: Sql, order: Order): Promise<boolean> {
-  const format = await sql.first<{ version: number }>('SELECT version FROM bridge_format');
-  return format?.version === 1 || ((await readRecord(sql, order))?.isFollowed ?? true);
 }

@@ -77,7 +77,8 @@ export function createStore(database: Database, format: number = FORMAT): Store 
     tradeRecords: (span, alertIds): Promise<TradeRecords> => read((sql) => readTradeRecords(sql, span, alertIds)),
 
     alert: (id): Promise<AlertView | null> => read((sql) => readAlert(sql, id)),
-    alerts: (query): Promise<Page<AlertView>> => read((sql) => readAlertPage(sql, query)),
+    alerts: (query, options): Promise<Page<AlertView>> =>
+      read((sql) => readAlertPage(sql, query, options?.withPositions ?? true)),
     unlistedAlerts: createUnlistedReader(database),
     events: (query): Promise<Page<EventView>> => read((sql) => readEventPage(sql, query)),
     activity: (query): Promise<Page<Activity>> => read((sql) => readActivityPage(sql, query)),

@@ -64,3 +64,36 @@ test('a position that was abandoned is neither open nor taken for a later trade'
   const { fate } = await fateAfter({ trades: [tradeOf('later', { openedAt: LATER, closedAt: LATER })] });
   expect(fate).toMatchObject({ state: 'untracked', trade: null });
 });
+
+test('a list that does not print positions reads no trade', async () => {
+  const { store, seen } = await fateAfter({ trades: [tradeOf('own', { closedAt: LATER })] });
+  const readsTrades = async (options?: { withPositions: boolean }) => {
+    seen.statements.length = 0;
+    expect((await store.alerts({ limit: 5 }, options)).items[0]?.executions[0]?.orders).toHaveLength(1);
+    return seen.statements.some(({ text }) => text.includes('FROM trades'));
+  };
+  expect([await readsTrades(), await readsTrades({ withPositions: false })]).toEqual([true, false]);
+});
+
+test("a page's alerts share one search for their trades, and each finds its own", async () => {
+  const { store, seen } = await openObserved();
+  const hour = (count: number) => START + count * 3_600_000;
+  for (const count of [0, 1, 3, 4, 6, 7]) {
+    const times = { createdAt: hour(count), deadline: hour(count) + 5000 };
+    const filled = { state: 'filled', filledSize: '1', averagePrice: '100' } as const;
+    const entry = orderOf(`entry-${count}`, await admit(store, `a${count}`), { ...filled, ...times });
+    await store.openJournal().write({ orders: [entry] });
+  }
+  const trades = [0, 3].map((count) => tradeOf(`t${count}`, { openedAt: hour(count), closedAt: hour(count + 2) }));
+  await store.openJournal().write({ trades });
+  seen.statements.length = 0;
+  const fates = (await store.alerts({ limit: 10 })).items.flatMap(({ executions }) => executions[0]?.positions ?? []);
+  expect(fates.map(({ state, trade }) => trade?.id ?? state)).toEqual(['open', 'open', 't3', 't3', 't0', 't0']);
+  expect(seen.statements.filter(({ values }) => values.includes(Number.MAX_SAFE_INTEGER))).toHaveLength(1);
+});
+
+test('a trade that closed at its entry price has its coins, as in the list of trades', async () => {
+  const trades = [tradeOf('even', { closedAt: LATER, exitPrice: '100', profit: '0' })];
+  const { fate } = await fateAfter({ trades, positions: [positionOf()] });
+  expect(fate?.trade).toMatchObject({ coins: '0.01', notional: '1' });
+});

@@ -63,7 +63,7 @@ async function listAlerts(context: Context, log: AuditLog, filters: Filters, for
   const list = createListing(format, filters.bot);
   const progress = createProgress();
   let count = 0;
-  for await (const alerts of alertPages(log, { ...filters, limit })) {
+  for await (const alerts of alertPages(log, { ...filters, limit }, format === 'json')) {
     await list(alerts);
     count += alerts.length;
     if (format !== 'table' && !process.stdout.isTTY) progress.show(`${count} alerts written`);
