@@ -136,11 +136,17 @@ export interface Booking {
   profit: DecimalText;
 }
 
-/** A booking as history keeps it. One that was stored before these fields existed lacks them. */
+/** A booking as history keeps it, whose `size` is the bot's part of a fill. One that was stored before these fields existed lacks them. */
 export interface FinalBooking extends Booking {
   currency?: string;
   /** As it was then: the exchange can change it. */
   contractValue?: DecimalText;
   /** Which way an adjustment went. */
   side?: OrderSide;
+}
+
+/** A fact that moved a bot's money. */
+export interface BookedFact {
+  fact: Fact;
+  booking: FinalBooking;
 }

@@ -1,5 +1,5 @@
 import type { DecimalText } from './decimal.js';
-import type { Fact, FinalBooking } from './fact.js';
+import type { BookedFact } from './fact.js';
 import type { OrderSide } from './order.js';
 import type { Period } from './period.js';
 import type { RecordKey, StoredPosition } from './position-record.js';
@@ -10,11 +10,7 @@ export interface FillQuery extends Period {
   mode?: Mode;
 }
 
-/** A fact that moved a bot's money. */
-export interface BookedFact extends RecordKey {
-  fact: Fact;
-  booking: FinalBooking;
-}
+export type OwnedFact = RecordKey & BookedFact;
 
 /** A fill from before the database kept facts. */
 export interface EarlierFill extends RecordKey {
@@ -38,7 +34,7 @@ export interface FillHistory {
   /** Of every bot and time, with the facts that are not final. */
   positions: StoredPosition[];
   /** Oldest first, a page at a time. */
-  finalFacts: AsyncIterable<BookedFact[]>;
+  finalFacts: AsyncIterable<OwnedFact[]>;
   /** Oldest first. */
   earlierFills: EarlierFill[];
 }

@@ -159,6 +159,10 @@ export interface RecordKey extends Owner {
   instrument: string;
 }
 
+export function isSameRecord(one: RecordKey, other: RecordKey): boolean {
+  return (['account', 'mode', 'bot', 'instrument'] as const).every((field) => one[field] === other[field]);
+}
+
 /** With the facts after its checkpoint, all that is stored of one bot on one instrument. */
 export interface PositionRecord extends RecordKey {
   marginMode: MarginMode;

@@ -1,6 +1,6 @@
 import type { DecimalText } from './decimal.js';
 import type { Execution } from './execution.js';
-import type { Fact, FinalBooking } from './fact.js';
+import type { BookedFact } from './fact.js';
 import type { SizeUnit } from './instrument.js';
 import type { Order, OrderSide, StopPurpose } from './order.js';
 import type { RecordKey } from './position-record.js';
@@ -77,11 +77,6 @@ export interface TradeDetail extends RecordKey, Sized {
 export interface HeldSpan extends RecordKey {
   openedAt: number;
   closedAt: number | null;
-}
-
-export interface BookedFact {
-  fact: Fact;
-  booking: FinalBooking;
 }
 
 /** The prices that a stop took at one moment. A null price is one that did not change. */

@@ -1,6 +1,6 @@
 import { type DecimalText, decimal } from '../domain/decimal.js';
 import type { AdjustmentFact, Booking } from '../domain/fact.js';
-import type { BookedFact, EarlierFill, FillRow } from '../domain/fill-history.js';
+import type { EarlierFill, FillRow, OwnedFact } from '../domain/fill-history.js';
 import { instrumentName } from '../domain/instrument.js';
 import { closingSide, type OrderSide, openingSide } from '../domain/order.js';
 import { measuresOf } from '../domain/size-text.js';
@@ -15,7 +15,7 @@ export interface PresentTerms {
   currency: string;
 }
 
-export function rowOfFact({ fact, booking, ...key }: BookedFact, present: PresentTerms): FillRow {
+export function rowOfFact({ fact, booking, ...key }: OwnedFact, present: PresentTerms): FillRow {
   const { size, price, profit, currency = present.currency, contractValue = present.contractValue } = booking;
   const common = { ...key, at: Math.floor(fact.at), profit, currency };
   const fill = { ...common, kind: 'fill', coins: coinsOf(key.instrument, contractValue, size, price), price } as const;

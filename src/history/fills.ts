@@ -1,11 +1,10 @@
-import type { BookedFact, FillQuery, FillRow } from '../domain/fill-history.js';
+import type { FillQuery, FillRow, OwnedFact } from '../domain/fill-history.js';
 import { instrumentName } from '../domain/instrument.js';
 import { isWithin } from '../domain/period.js';
 import type { RecordKey, StoredPosition } from '../domain/position-record.js';
 import type { AuditLog } from '../domain/store.js';
-import { finalBooking } from '../position/final-booking.js';
-import { fold } from '../position/fold.js';
-import { currencyOf, stateOf, unitsOf } from '../position/record.js';
+import { openFacts } from '../position/final-booking.js';
+import { currencyOf, stateOf } from '../position/record.js';
 import { isTraded, PENALTY_REACH_MS } from '../position/sequence.js';
 import { type PresentTerms, rowOfEarlierFill, rowOfFact } from './fill-row.js';
 import { type MarkedRow, withPenaltiesAsFees } from './penalties.js';
@@ -32,7 +31,7 @@ async function* markedPages(log: Pick<AuditLog, 'fillHistory'>, query: FillQuery
     ({ record: { bot, mode } }) => bot === (query.bot ?? bot) && mode === (query.mode ?? mode),
   );
   const termsOf = createTermsFinder(positions);
-  const marked = (each: BookedFact): MarkedRow => ({ row: rowOfFact(each, termsOf(each)), part: partOf(each) });
+  const marked = (each: OwnedFact): MarkedRow => ({ row: rowOfFact(each, termsOf(each)), part: partOf(each) });
   const earlier = history.earlierFills.map((fill) => ({ row: rowOfEarlierFill(fill, termsOf(fill)), part: null }));
   const open = inOrder(positions.flatMap(openFacts).map(marked)).filter(({ row }) => isWithin(query, row.at));
 
@@ -43,15 +42,6 @@ async function* markedPages(log: Pick<AuditLog, 'fillHistory'>, query: FillQuery
     if (at !== undefined) yield* inPages(inOrder([...takeBefore(earlier, at + 1), ...final, ...takeBefore(open, at)]));
   }
   yield* inPages(inOrder([...earlier, ...open]));
-}
-
-/** The fold says what each fact adds to the others, so a running total that listed fills have replaced books nothing. */
-function openFacts({ record, facts }: StoredPosition): BookedFact[] {
-  const { account, mode, bot, instrument } = record;
-  return fold(record.checkpoint, facts, unitsOf(record)).steps.flatMap((step) => {
-    const booking = finalBooking(step, record);
-    return booking ? { account, mode, bot, instrument, fact: step.fact, booking } : [];
-  });
 }
 
 function createTermsFinder(positions: readonly StoredPosition[]): (key: RecordKey) => PresentTerms {
@@ -67,7 +57,7 @@ function createTermsFinder(positions: readonly StoredPosition[]): (key: RecordKe
     terms.get(idOf(key)) ?? { contractValue: null, currency: instrumentName(key.instrument).settleCurrency };
 }
 
-function partOf({ fact }: BookedFact): MarkedRow['part'] {
+function partOf({ fact }: OwnedFact): MarkedRow['part'] {
   if (fact.kind === 'penalty') return 'penalty';
   return isTraded(fact) && fact.source.closer === 'liquidation' ? 'fill' : null;
 }

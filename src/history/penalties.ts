@@ -1,5 +1,6 @@
 import { decimal } from '../domain/decimal.js';
 import type { FillRow } from '../domain/fill-history.js';
+import { isSameRecord } from '../domain/position-record.js';
 import { PENALTY_REACH_MS } from '../position/sequence.js';
 
 export interface MarkedRow {
@@ -37,7 +38,7 @@ function joined(rows: MarkedRow[]): MarkedRow[] {
 function fillOf(penalty: FillRow, fills: readonly MarkedRow[]): MarkedRow | undefined {
   const distanceMs = ({ row }: MarkedRow): number => Math.abs(row.at - penalty.at);
   const isOfRecord = ({ row }: MarkedRow): boolean =>
-    (['account', 'mode', 'bot', 'instrument', 'feeCurrency'] as const).every((name) => row[name] === penalty[name]);
+    isSameRecord(row, penalty) && row.feeCurrency === penalty.feeCurrency;
   return fills
     .filter((fill) => isOfRecord(fill) && distanceMs(fill) <= PENALTY_REACH_MS)
     .sort((first, second) => distanceMs(first) - distanceMs(second))[0];

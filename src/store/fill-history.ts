@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { BookedFact, FillHistory, FillQuery } from '../domain/fill-history.js';
+import type { BookedFact } from '../domain/fact.js';
+import type { FillHistory, FillQuery, OwnedFact } from '../domain/fill-history.js';
 import type { RecordKey } from '../domain/position-record.js';
 import type { Database, Sql } from './database.js';
 import { readEarlierFills } from './formats/earlier-fills.js';
@@ -40,12 +41,12 @@ async function* finalFacts(
   database: Pick<Database, 'read'>,
   query: FillQuery,
   lastOrdinal: number | null,
-): AsyncGenerator<BookedFact[]> {
+): AsyncGenerator<OwnedFact[]> {
   if (lastOrdinal === null) return;
   for (let after: FactRow | undefined; ; ) {
     const rows = await database.read((sql) => readFactRows(sql, query, after));
     // No index has these two, so leaving them to the database could make one read as long as the history.
-    yield rows.filter(({ ordinal, mode }) => ordinal <= lastOrdinal && mode === (query.mode ?? mode)).map(bookedFact);
+    yield rows.filter(({ ordinal, mode }) => ordinal <= lastOrdinal && mode === (query.mode ?? mode)).map(ownedFact);
     if (rows.length < PAGE_SIZE) return;
     after = rows.at(-1);
     // SQLite answers without giving up the thread.
@@ -63,7 +64,7 @@ function readFactRows(sql: Sql, { bot, since, until }: FillQuery, after: FactRow
   );
 }
 
-function bookedFact(row: FactRow): BookedFact {
+function ownedFact(row: FactRow): OwnedFact {
   const { account, mode, bot, instrument } = row;
-  return { account, mode, bot, instrument, ...recordOf<Pick<BookedFact, 'fact' | 'booking'>>(row) };
+  return { account, mode, bot, instrument, ...recordOf<BookedFact>(row) };
 }

@@ -1,7 +1,8 @@
 import type { Execution, ExecutionStatus } from '../domain/execution.js';
-import type { RecordKey } from '../domain/position-record.js';
+import type { BookedFact } from '../domain/fact.js';
+import { isSameRecord } from '../domain/position-record.js';
 import type { Trade } from '../domain/trade.js';
-import type { BookedFact, HeldSpan, OrderHistory, TradeRecords } from '../domain/trade-detail.js';
+import type { HeldSpan, OrderHistory, TradeRecords } from '../domain/trade-detail.js';
 import type { Sql } from './database.js';
 import { executionOf, orderOf, tradeInRow } from './formats/earlier-records.js';
 import { orderHistory } from './order-history.js';
@@ -46,10 +47,6 @@ async function searchTrades(sql: Sql, id: string, from: number, order: 'ASC' | '
     cursor = [last.closed_at, last.ordinal];
   }
   return null;
-}
-
-function isOf(span: RecordKey, { account, mode, bot, instrument }: RecordKey): boolean {
-  return span.account === account && span.mode === mode && span.bot === bot && span.instrument === instrument;
 }
 
 /** The index is by bot and time. The concatenations say that the other columns only sift what it finds. */
@@ -102,7 +99,7 @@ async function findAlertIds(sql: Sql, { bot, instrument, openedAt, closedAt }: H
 
 async function readExecutions(sql: Sql, span: HeldSpan, alertId: string): Promise<Execution[]> {
   const rows = await sql.all<RecordRow>('SELECT record FROM executions WHERE alert_id = ? ORDER BY place', [alertId]);
-  return rows.map(executionOf).filter((execution) => isOf(span, execution));
+  return rows.map(executionOf).filter((execution) => isSameRecord(span, execution));
 }
 
 async function readOrders(sql: Sql, { id, alertId }: Execution): Promise<OrderHistory[]> {
@@ -133,7 +130,8 @@ export async function readTradeRecords(
 ): Promise<TradeRecords> {
   const [facts, nearby] = await Promise.all([readFacts(sql, span), findAlertIds(sql, span)]);
   const ofFacts = facts.flatMap(({ fact }) => ('source' in fact ? (fact.source.alertId ?? []) : []));
-  const alertIds = [...new Set([...knownAlertIds, ...ofFacts, ...nearby])];
+  // The last comes early, so that a trade which is cut short keeps the stop or the alert that ended it.
+  const alertIds = [...new Set([...knownAlertIds, ...ofFacts.slice(-1), ...ofFacts, ...nearby])];
   const found = await Promise.all(alertIds.slice(0, MAX_ALERTS).map((id) => readExecutions(sql, span, id)));
   const executions = found.flat().sort((one, other) => one.receivedAt - other.receivedAt);
   const orders = await Promise.all(executions.map((execution) => readOrders(sql, execution)));

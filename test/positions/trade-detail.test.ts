@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import type { TradeDetail } from '../../src/domain/trade-detail.js';
 import { readTradeDetail } from '../../src/engine/operator/trade-reader.js';
 import { type Day, ETH_SPOT, ONE_ETH, startDay } from '../bad-days/day.js';
+import { fillRows, rowText } from '../history/rows.js';
 import { BOTS, loadFormat1, PAPER_ACCOUNT, replayExchange } from '../store/format-1/load.js';
 import { BTC, ETH, INVERSE, limit } from '../support/alerts.js';
 import { prepareForTest, startForTest } from '../support/test-service.js';
@@ -41,6 +42,31 @@ async function closed(day: Day): Promise<TradeDetail[]> {
 }
 
 describe('a trade', () => {
+  it('of over 100 alerts is cut short, and keeps every fill and the stop that ended it', async () => {
+    const day = await startDay({ bot: { stopLoss: { percent: 2 } }, okx: { balances: { USDT: '1000000' } } });
+    for (let count = 0; count < 104; count++) {
+      day.exchange.setPrice(BTC, String(50_000 + count));
+      await day.trade('ENTER_LONG', {}, 4000);
+    }
+    day.exchange.setPrice(BTC, '48000');
+    await day.wait(10 * MINUTE);
+    const trade = await detail(day, (await day.closedTrades())[0]?.id);
+    expect([trade.isCutShort, trade.fills.length, trade.alerts.length]).toEqual([true, 105, 100]);
+    expect(fillsOf(trade).at(-1)).toBe('stop_loss sell 104 at 48000');
+    expect(stopsOf(trade).at(-1)).toBe('stop_loss 49050.5 fired');
+  });
+
+  it("that an order by hand overshoots has only the bot's part of it, as the export does", async () => {
+    const day = await startDay();
+    await day.trade('ENTER_LONG', { amount: '4' });
+    day.exchange.tradeByHand(BTC, 'sell', '6');
+    for (const waitMs of [20_000, 10 * MINUTE]) {
+      await day.wait(waitMs);
+      expect((await fillRows(day.store)).map(rowText).at(-1)).toBe('fill sell 0.04 at 50000, fee 1 USDT: -1 USDT');
+    }
+    expect((await closed(day)).map(fillsOf)).toEqual([['entry buy 4 at 50000', 'manual sell 4 at 50000']]);
+  });
+
   it('has its add, its partial exit and its stop-out, with each price that its stops had', async () => {
     const day = await startDay({ bot: BRACKET, okx: { rules: { fillsPerOrder: 3 } } });
     const entry = await day.send('ENTER_LONG', { amount: '3' });

@@ -1,11 +1,12 @@
 import { instrumentName } from '../../domain/instrument.js';
 import type { Market } from '../../domain/market.js';
-import type { RecordKey } from '../../domain/position-record.js';
+import { isSameRecord } from '../../domain/position-record.js';
 import type { Store } from '../../domain/store.js';
 import type { TradeDetail } from '../../domain/trade-detail.js';
 import { impliedContractValue } from '../../domain/trade-view.js';
+import { openFacts } from '../../position/final-booking.js';
 import { contractOf, openPositions, unitsOf } from '../../position/record.js';
-import { closedSubject, openSubject, recentFacts, tradeDetail } from '../../position/story/detail.js';
+import { closedSubject, openSubject, tradeDetail } from '../../position/story/detail.js';
 
 type TradeStore = Pick<Store, 'holdings' | 'trade' | 'tradeRecords'>;
 
@@ -25,11 +26,14 @@ export async function readTradeDetail(
   const subject = open ? openSubject(open.stored.record, open.position) : trade && closedSubject(trade);
   if (!subject) return null;
 
-  const isOwn = (key: RecordKey): boolean =>
-    (['account', 'mode', 'bot', 'instrument'] as const).every((field) => key[field] === subject[field]);
-  const stored = positions.find(({ record }) => isOwn(record));
-  const recent = stored ? recentFacts(stored, subject) : [];
-  const sources = [...recent.flatMap(({ fact }) => ('source' in fact ? fact.source : [])), ...orders.filter(isOwn)];
+  const stored = positions.find(({ record }) => isSameRecord(record, subject));
+  const recent = (stored ? openFacts(stored) : []).filter(
+    ({ fact: { at } }) => at >= subject.openedAt && at <= (subject.closedAt ?? at),
+  );
+  const sources = [
+    ...recent.flatMap(({ fact }) => ('source' in fact ? fact.source : [])),
+    ...orders.filter((order) => isSameRecord(order, subject)),
+  ];
   const records = await store.tradeRecords(
     subject,
     sources.flatMap(({ alertId }) => alertId ?? []),

@@ -1,14 +1,12 @@
 import { type Decimal, decimal, stored } from '../../domain/decimal.js';
 import { averagePrice, instrumentName, sizeUnitOf } from '../../domain/instrument.js';
 import { closingSide, openingSide } from '../../domain/order.js';
-import type { OpenPosition, PositionRecord, StoredPosition } from '../../domain/position-record.js';
+import type { OpenPosition, PositionRecord } from '../../domain/position-record.js';
 import { measuresOf } from '../../domain/size-text.js';
 import type { Trade } from '../../domain/trade.js';
-import type { BookedFact, HeldSpan, TradeDetail, TradeFill, TradeRecords } from '../../domain/trade-detail.js';
+import type { TradeDetail, TradeFill, TradeRecords } from '../../domain/trade-detail.js';
 import { type Lot, money, type Units } from '../arithmetic.js';
-import { fold } from '../fold.js';
 import { widest } from '../open-position.js';
-import { unitsOf } from '../record.js';
 import { fillsOf, type Outline } from './fills.js';
 import { stopsOf } from './stops.js';
 
@@ -46,13 +44,6 @@ export function openSubject(record: PositionRecord, position: OpenPosition): Sub
     profit: money(decimal(position.grossProfit).minus(fees).minus(funding)),
     ...widest(position, record.swings[id]),
   };
-}
-
-/** The facts of that time that are not final yet, with what each has booked so far. */
-export function recentFacts({ record, facts }: StoredPosition, { openedAt, closedAt }: HeldSpan): BookedFact[] {
-  return fold(record.checkpoint, facts, unitsOf(record)).steps.flatMap(({ fact, booking }) =>
-    booking && fact.at >= openedAt && fact.at <= (closedAt ?? fact.at) ? { fact, booking } : [],
-  );
 }
 
 function sized({ kind, contract }: Units, { size, price }: Lot): Pick<TradeFill, 'size' | 'coins' | 'notional'> {

@@ -1,9 +1,10 @@
 import { Decimal, type DecimalText, decimal, ZERO } from '../../domain/decimal.js';
+import type { BookedFact } from '../../domain/fact.js';
 import { averagePrice, type InstrumentKind } from '../../domain/instrument.js';
 import { openingSide, positionSideOf } from '../../domain/order.js';
 import type { Side } from '../../domain/signal.js';
 import type { Closer } from '../../domain/trade.js';
-import type { BookedFact, HeldSpan, OrderHistory, TradeRecords } from '../../domain/trade-detail.js';
+import type { HeldSpan, OrderHistory, TradeRecords } from '../../domain/trade-detail.js';
 import { isDust, type Lot, splitFee, type Units } from '../arithmetic.js';
 import { isTraded, type TradedFact } from '../sequence.js';
 
