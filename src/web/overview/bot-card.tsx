@@ -22,7 +22,7 @@ interface Props {
 }
 
 export function BotCard({ bot, account, positions, orders, isStale, onCommand }: Props): JSX.Element {
-  const { name, mode, instruments, profits, blocked } = bot;
+  const { name, mode, instruments, profits, paused, blocked, blockedAfterResume } = bot;
   const { tone, label } = botState(bot, account);
   const entries = orders.filter(({ purpose }) => purpose === 'entry').length;
   const realised = (span: 'today' | 'total'): JSX.Element[] | string =>
@@ -43,6 +43,7 @@ export function BotCard({ bot, account, positions, orders, isStale, onCommand }:
       {blocked && (
         <p class="blocked">
           {blockText(blocked)}
+          {paused && blockedAfterResume && ` Even after Resume: ${blockText(blockedAfterResume)}`}
           {entries > 0 && <strong> {counted(entries, 'resting order')} can still open a position.</strong>}
         </p>
       )}

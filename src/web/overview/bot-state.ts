@@ -37,5 +37,6 @@ export function blockText({ code, message, until }: Block): string {
   if (until === null) return sentence(message);
   // The messages give the same time in another zone, which would read as a second one.
   if (code === 'outside_schedule') return `Its schedule allows no entry until ${dayAndMinute(until)}.`;
-  return `No entries until ${dayAndMinute(until)}. ${sentence(message.replace(/^.*? UTC: /, ''))}`;
+  const loss = message.replace(/^.*? UTC: |\. After that, .*$/g, '');
+  return `No entries until ${dayAndMinute(until)}. ${sentence(loss)}`;
 }

@@ -33,8 +33,6 @@ const POSITION_STATES: Readonly<Record<string, string>> = {
   unprotected: 'lacks a stop',
 };
 const OUTAGE_CODES = ['okx_unreachable', 'okx_unavailable', 'okx_bad_reply', 'okx_timeout', 'okx_slow'];
-/** The user chose these, so they need no attention. */
-const CHOSEN_BLOCKS = ['paused', 'outside_schedule'];
 
 /** The most pressing first. */
 export function concernsOf({ accounts, bots, instances }: Status): Concern[] {
@@ -91,7 +89,8 @@ function concernOfProblem(problem: Problem, account: AccountStatus): Concern {
     };
   }
   const title = instrument ? `${bot}, ${instrument}` : bot;
-  const remedy = remedyOf(commandIn(problem.message), bot, instrument);
+  const remedy: Command | null =
+    instrument && commandIn(problem.message) === 'close' ? { action: 'close', bot, instrument } : null;
   return { key, title, message, since, remedy, rank: RANKS.other + modeRank };
 }
 
@@ -107,7 +106,7 @@ function accountWords({ code, message }: Problem, account: AccountStatus): Pick<
 }
 
 function concernsOfBot(bot: BotStatus): Concern[] {
-  const { name, mode, closing, blocked } = bot;
+  const { name, mode, closing, blockedAfterResume: blocked } = bot;
   const pending = closing.map(({ id, instrument, requestedAt, results }): Concern => {
     const causes = results.flatMap((each) =>
       each.failure ? sentence(`${each.instrument}: ${each.failure.message}`) : [],
@@ -121,20 +120,15 @@ function concernsOfBot(bot: BotStatus): Concern[] {
       rank: RANKS.position + MODE_RANKS[mode],
     };
   });
-  if (!blocked || CHOSEN_BLOCKS.includes(blocked.code)) return pending;
+  // The user chose the schedule, so it needs no attention.
+  if (!blocked || blocked.code === 'outside_schedule') return pending;
   const limit = {
     key: `blocked ${name}`,
     title: blocked.code === 'risk_limit' ? `${name} hit its daily loss limit` : `${name} cannot enter`,
     message: blockText(blocked),
     since: null,
-    remedy: remedyOf(commandIn(blocked.message), name, null),
+    remedy: null,
     rank: RANKS.limit + MODE_RANKS[mode],
   };
   return [...pending, limit];
-}
-
-function remedyOf(action: string | null, bot: string, instrument: string | null): Command | null {
-  if (action === 'close' && instrument) return { action, bot, instrument };
-  if (action === 'reset-pot') return { action, bot };
-  return action === 'resume' || action === 'pause' || action === 'flatten' ? { action, bots: [bot] } : null;
 }

@@ -32,7 +32,7 @@ export function OverviewPage({ status, statusRead }: { status: Status; statusRea
   const orders = ordersRead.value?.orders ?? [];
   const concerns = concernsOf(status);
   const reads = [statusRead, positionsRead, ordersRead];
-  const verdict = verdictOf({ status, concerns: concerns.length, positions: positions ?? [], reads, now });
+  const verdict = verdictOf({ status, concerns: concerns.length, positions: positions ?? [], orders, reads, now });
   const isStatusStale = isStale(statusRead, now);
   const withOthers = bots.filter(({ otherPositions }) => otherPositions.length > 0);
 

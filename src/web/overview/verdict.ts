@@ -1,4 +1,4 @@
-import type { BotStatus, PositionView, Status } from '../../domain/bridge.js';
+import type { BotStatus, PositionView, RestingOrderView, Status } from '../../domain/bridge.js';
 import { counted } from '../../domain/figures.js';
 import { timeOfDay } from '../format/time.js';
 import type { Tone } from '../parts/badge.js';
@@ -19,6 +19,7 @@ interface Evidence {
   status: Status;
   concerns: number;
   positions: readonly PositionView[];
+  orders: readonly RestingOrderView[];
   /** Each read that the page rests on. */
   reads: readonly Polled<unknown>[];
   now: number;
@@ -29,7 +30,7 @@ export function isStale({ failure, readAt }: Polled<unknown>, now: number): bool
 }
 
 /** Green only where fresh figures show that nothing is wrong and nothing is unguarded. */
-export function verdictOf({ status, concerns, positions, reads, now }: Evidence): Verdict {
+export function verdictOf({ status, concerns, positions, orders, reads, now }: Evidence): Verdict {
   const stale = reads.filter((read) => isStale(read, now));
   if (stale.length > 0) return staleVerdict(stale, status, concerns);
   if (concerns > 0) {
@@ -40,13 +41,13 @@ export function verdictOf({ status, concerns, positions, reads, now }: Evidence)
     return { tone: 'plain', title: 'Checking…', detail: 'Reading what is held.' };
 
   const { bots } = status;
+  if (bots.length === 0) return { tone: 'warn', title: 'No bot is set up', detail: 'No alert can trade.' };
   const detail = botsText(bots);
   const warning =
     lacking(positions, 'profitAtStop', 'stop') ??
     lacking(positions, 'lastPrice', 'price') ??
-    emptyPots(bots, positions);
+    emptyPots(bots, [...positions, ...orders]);
   if (warning) return { tone: 'warn', title: warning, detail };
-  // A bot reports only the first thing that blocks it, so a pause or its schedule could hide its day's loss.
   if (bots.some(({ blocked }) => blocked !== null)) return { tone: 'plain', title: 'No problems', detail };
   return { tone: 'good', title: 'All is well', detail };
 }
@@ -76,10 +77,10 @@ export function withNo(count: number, noun: string): string {
   return `${counted(count, 'position')} ${count === 1 ? 'has' : 'have'} no ${noun}`;
 }
 
-/** A pot that is all in a position is at work, not lost. */
-function emptyPots(bots: readonly BotStatus[], positions: readonly PositionView[]): string | null {
+/** A pot that is all in a position or an order is at work, not lost. */
+function emptyPots(bots: readonly BotStatus[], uses: readonly { bot: string }[]): string | null {
   const names = bots
-    .filter((bot) => isPotEmpty(bot) && !positions.some((position) => position.bot === bot.name))
+    .filter((bot) => isPotEmpty(bot) && !uses.some((each) => each.bot === bot.name))
     .map(({ name }) => name);
   return names.length > 0 ? `Nothing is left in the pot of ${names.join(', ')}` : null;
 }

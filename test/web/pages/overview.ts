@@ -35,7 +35,7 @@ describe('overview', () => {
   });
 
   it('gives spot, inverse and leveraged positions each their own figures, and the balances', async () => {
-    const { service, page, signIn, section } = await openConsole({
+    const { service, page, signIn, section, nextPoll } = await openConsole({
       account: {},
       standIn: { balances: { USDT: '10000', BTC: '1' } },
       bots: {
@@ -61,11 +61,18 @@ describe('overview', () => {
     expect(await card(`${SPOT} of coins`).innerText()).not.toMatch(/Leverage|Liquidation|contract/);
     await shows(section('What is held'), /2 positions.*1,499\s+USDT/s, /1,000\s+USD\s/);
     await shows(section('Accounts'), /[\d,.]+ USDT\s+[\d,.]+ USDT available/);
+
+    service.exchange.setPrice(BTC, '52000');
+    const trailing = async () => (await service.positions()).find(({ bot }) => bot === 'trend')?.profitAtStop;
+    await service.until(async () => (await trailing()) === '14.8', 'the stop to trail');
+    await nextPoll();
+    await shows(card(`${BTC} of trend`), /Trailing stop of 1%, now at 51,480\s+1% away\s+\+14.80 USDT/);
+    expect(await card(`${BTC} of trend`).innerText()).not.toContain('No stop');
   });
 
   it('says why a bot would not enter, and until when on the clock of the device', async () => {
     const day = (ahead: number) => new Date(Date.now() + ahead * 86_400_000).toISOString().slice(0, 10);
-    const { service, page, signIn, section } = await openConsole(
+    const { service, page, signIn, section, nextPoll } = await openConsole(
       {
         bots: {
           trend: { risk: { maxDailyLoss: 5 } },
@@ -85,6 +92,13 @@ describe('overview', () => {
       /No entries until (today|tomorrow) at 05:30\. The bot has lost 10.50 USDT/,
     );
     await shows(card('swing'), 'Outside its hours', /no entry until .* at 05:30\./);
+
+    await service.control('pause', { all: true });
+    await nextPoll();
+    await shows(card('trend'), 'until you press Resume', /Even after Resume: No entries until .* lost 10.50 USDT/);
+    await shows(section('Needs your attention'), 'trend hit its daily loss limit');
+    await page.getByRole('button', { name: 'Resume all' }).click();
+    await shows(page.getByRole('dialog'), /trend still would not enter.*lost 10.50 USDT.*swing still would not enter/s);
   });
 
   it("names a position that is not the bot's, on the page and around a flatten", async () => {

@@ -111,7 +111,7 @@ export function StillFilling({ orders }: { orders: readonly RestingOrderView[] }
   );
 }
 
-function afterResume({ name, closing, blocked }: BotStatus): JSX.Element {
+function afterResume({ name, closing, blockedAfterResume }: BotStatus): JSX.Element {
   return (
     <>
       {closing.length > 0 && (
@@ -122,9 +122,9 @@ function afterResume({ name, closing, blocked }: BotStatus): JSX.Element {
           <p>Resume does not call that off: the bridge goes on until it is done.</p>
         </Notice>
       )}
-      {blocked && blocked.code !== 'paused' && (
+      {blockedAfterResume && (
         <Notice tone="warn" title={`${name} still would not enter`}>
-          <p>{blockText(blocked)}</p>
+          <p>{blockText(blockedAfterResume)}</p>
         </Notice>
       )}
     </>
