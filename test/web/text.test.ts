@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { fillPlaceholders } from '../../src/domain/placeholders.js';
 import { signed, signOf } from '../../src/web/format/amount.js';
+import { plainWords } from '../../src/web/format/plain-words.js';
 import { sentence } from '../../src/web/format/wording.js';
 import { FIRST_DRAFT, problemsOf, withAction } from '../../src/web/setup/message.js';
 import { fillToken } from '../../src/web/setup/token-filling.js';
@@ -26,6 +27,15 @@ it.each([
   ['Or run "serve --abandon".', 'Or run "serve --abandon".'],
 ])('a reason points at the button, where there is one: %s', (reason, shown) => {
   expect(sentence(reason)).toBe(shown);
+});
+
+it.each([
+  ['OKX answered 51008', '', 'Add funds.'],
+  ['OKX answered 51008 (Too little (USDT) is left. Add more.)', '.', 'Add funds.'],
+  ['OKX answered 51024 (Blocked.)', '; the position is still open', 'Add funds; the position is still open.'],
+  ['OKX answered 50001 (Busy)', '. Stops still rest (on OKX)', 'Add funds. Stops still rest (on OKX).'],
+])('%s is set apart, and what follows it is kept', (reply, rest, text) => {
+  expect(plainWords(`Add funds. ${reply}${rest}`)).toEqual({ text, reply });
 });
 
 describe('the message form', () => {

@@ -2,12 +2,13 @@ import type { JSX } from 'preact';
 import type { Activity, ActivityKind } from '../../domain/activity.js';
 import { capitalised } from '../../domain/trade-words.js';
 import { dayName, minuteOf } from '../format/day.js';
+import { plainWords } from '../format/plain-words.js';
 import { legible, sentence } from '../format/wording.js';
 import { Badge, type Tone } from '../parts/badge.js';
 import { Empty } from '../parts/empty.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Profit } from '../parts/profit.js';
-import { hrefOf } from '../state/route.js';
+import { hrefOf, tradeHref } from '../state/route.js';
 
 /** Trades by alert and the user's own actions are the usual thing, and carry no mark. */
 const MARKS: Record<ActivityKind, { tone: Tone; label: string } | null> = {
@@ -67,11 +68,12 @@ function Row({ row }: { row: Activity }): JSX.Element {
         {mark && <Badge tone={mark.tone}>{mark.label}</Badge>}
         {profit !== null && currency !== null && <Profit amount={profit} currency={currency} />}
       </div>
-      <p>{legible(sentence(message))}</p>
+      {/* An alert's page has OKX's code, and a row without one has nowhere else to give it. */}
+      <p>{legible(alertId ? plainWords(message).text : sentence(message))}</p>
       <p class="links">
         {instrument && <span class="quiet">{instrument}</span>}
         {tradeId && (
-          <a class="tap" href={hrefOf(`trade/${encodeURIComponent(tradeId)}`)}>
+          <a class="tap" href={tradeHref(tradeId)}>
             Trade
           </a>
         )}{' '}

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import type { Status } from '../../domain/bridge.js';
+import { BotFilter } from '../parts/bot-filter.js';
 import { Loaded } from '../parts/loaded.js';
 import { Pager } from '../parts/pager.js';
-import { SelectField } from '../parts/select-field.js';
 import { withQuery } from '../state/api.js';
 import { go, type Query, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
@@ -18,12 +18,7 @@ export function ActivityPage({ query, status }: { query: Query; status: Status }
     <section class="activity" aria-label="Activity">
       <div class="heading period">
         <h1>Activity</h1>
-        <SelectField
-          label="Bot"
-          value={query.bot ?? ''}
-          options={[['', 'All bots'], ...status.bots.map(({ name }) => [name, name] as const)]}
-          onChange={(bot) => go('activity', { bot })}
-        />
+        <BotFilter bots={status.bots} chosen={query.bot} onChange={(bot) => go('activity', { bot })} />
       </div>
       <Loaded polled={polled} what="the activity">
         {({ activity, next }) => (

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { BotStatus } from '../../domain/bridge.js';
+import { BotFilter } from '../parts/bot-filter.js';
 import { PeriodFilter } from '../parts/period-filter.js';
 import { SelectField } from '../parts/select-field.js';
 import { TextField } from '../parts/text-field.js';
@@ -26,12 +27,7 @@ export function AlertFilters({ filters, bots, onChange }: Props): JSX.Element {
   const change = (changed: Query): void => onChange({ ...filters, instrument: typed.trim(), ...changed });
   return (
     <div class="fields">
-      <SelectField
-        label="Bot"
-        value={filters.bot ?? ''}
-        options={[['', 'All bots'], ...bots.map(({ name }) => [name, name] as const)]}
-        onChange={(bot) => change({ bot })}
-      />
+      <BotFilter bots={bots} chosen={filters.bot} onChange={(bot) => change({ bot })} />
       <SelectField
         label="Outcome"
         value={filters.status ?? ''}

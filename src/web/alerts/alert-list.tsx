@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import type { AlertView, ExecutionView } from '../../domain/audit.js';
 import { counted } from '../../domain/figures.js';
 import { fateText } from '../../domain/position-fate.js';
+import { plainWords } from '../format/plain-words.js';
 import { Badge } from '../parts/badge.js';
 import { Empty } from '../parts/empty.js';
 import { Moment } from '../parts/moment.js';
@@ -11,7 +12,6 @@ import { hrefOf, type Query } from '../state/route.js';
 import { headlineOf } from './headline.js';
 import { MeantFor } from './meant-for.js';
 import { outcomeOf } from './outcome.js';
-import { plainWords } from './plain-words.js';
 import { StatusBadge } from './status-badge.js';
 import { twinWarnings } from './twin-warnings.js';
 

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import type { OrderView } from '../../domain/audit.js';
 import { PURPOSES } from '../../domain/order-words.js';
 import type { Reason } from '../../domain/reason.js';
-import { plainWords } from './plain-words.js';
+import { plainWords } from '../format/plain-words.js';
 
 interface Props {
   alertId: string;

@@ -1,13 +1,13 @@
 import type { JSX } from 'preact';
 import type { AlertView, ExecutionView } from '../../domain/audit.js';
 import { isClosedByAlert } from '../../domain/position-fate.js';
+import { plainWords } from '../format/plain-words.js';
 import { Notice } from '../parts/notice.js';
 import { Owner } from '../parts/owner.js';
 import { Codes } from './codes.js';
 import { FateNotice } from './fate-notice.js';
 import { OrderRows } from './order-rows.js';
 import { outcomeOf } from './outcome.js';
-import { plainWords } from './plain-words.js';
 import { StatusBadge } from './status-badge.js';
 import { TradeLink } from './trade-link.js';
 import { twinWarnings } from './twin-warnings.js';

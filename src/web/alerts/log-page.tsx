@@ -2,18 +2,18 @@ import type { JSX } from 'preact';
 import { EVENT_LEVELS, type EventView } from '../../domain/audit.js';
 import type { Status } from '../../domain/bridge.js';
 import { timed } from '../../domain/event-time.js';
+import { plainWords } from '../format/plain-words.js';
 import { BackLink } from '../parts/back-link.js';
+import { BotFilter } from '../parts/bot-filter.js';
 import { Empty } from '../parts/empty.js';
 import { Loaded } from '../parts/loaded.js';
 import { Moment } from '../parts/moment.js';
 import { Pager } from '../parts/pager.js';
 import { PeriodFilter } from '../parts/period-filter.js';
-import { SelectField } from '../parts/select-field.js';
 import { withQuery } from '../state/api.js';
 import { go, hrefOf, type Query, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
 import { toneOf } from './event-tones.js';
-import { plainWords } from './plain-words.js';
 import { RequestAndReply } from './request-and-reply.js';
 import { TradeLink } from './trade-link.js';
 
@@ -34,12 +34,7 @@ export function LogPage({ query, status }: { query: Query; status: Status }): JS
       </div>
       <section aria-label="Log">
         <div class="fields">
-          <SelectField
-            label="Bot"
-            value={query.bot ?? ''}
-            options={[['', 'All bots'], ...status.bots.map(({ name }) => [name, name] as const)]}
-            onChange={(bot) => go('log', { ...filters, bot })}
-          />
+          <BotFilter bots={status.bots} chosen={query.bot} onChange={(bot) => go('log', { ...filters, bot })} />
           <PeriodFilter query={filters} onChange={(period) => go('log', { ...filters, ...period })} />
         </div>
         <Loaded polled={polled} what="the log">

@@ -1,7 +1,7 @@
 import { fillsText, toldOutcome } from '../../domain/alert-outcome.js';
 import type { AlertView, ExecutionView } from '../../domain/audit.js';
 import { outcomeText } from '../../domain/trade-words.js';
-import { plainWords } from './plain-words.js';
+import { plainWords } from '../format/plain-words.js';
 import { STATUSES } from './statuses.js';
 
 /** What one bot did about an alert: what traded, or else why nothing did. */

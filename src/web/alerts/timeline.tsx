@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
 import { type TimelineStep, timelineOf } from '../../domain/alert-timeline.js';
 import type { AlertView } from '../../domain/audit.js';
+import { plainWords } from '../format/plain-words.js';
 import { dayOf, duration, moment, timeOfDay } from '../format/time.js';
 import { Workings } from '../parts/workings.js';
 import { toneOf } from './event-tones.js';
-import { plainWords } from './plain-words.js';
 import { RequestAndReply } from './request-and-reply.js';
 
 export function Timeline({ alert }: { alert: AlertView }): JSX.Element {

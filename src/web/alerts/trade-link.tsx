@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
-import { hrefOf } from '../state/route.js';
+import { tradeHref } from '../state/route.js';
 
 export function TradeLink({ id }: { id: string }): JSX.Element {
   return (
-    <a class="whole" href={hrefOf(`trade/${encodeURIComponent(id)}`)}>
+    <a class="whole" href={tradeHref(id)}>
       See the trade
     </a>
   );

@@ -43,7 +43,7 @@ export function commandIn(message: string): string | null {
 /** A reason as a sentence. One that may open with a field's or a setting's name keeps its letter case. */
 export function sentence(reason: string): string {
   const text = forConsole(reason);
-  const opened = /^(?:the|an?|no|nothing|there|this|it|its|only)\s/.test(text) ? capitalised(text) : text;
+  const opened = /^(?:the|an?|no|nothing|there|this|that|it|its|only)\s/.test(text) ? capitalised(text) : text;
   return /[.!?]$/.test(opened) ? opened : `${opened}.`;
 }
 

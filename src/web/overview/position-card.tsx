@@ -7,7 +7,7 @@ import { dayAndMinute } from '../format/day.js';
 import { Figure } from '../parts/figure.js';
 import { Owner } from '../parts/owner.js';
 import { Profit } from '../parts/profit.js';
-import { hrefOf } from '../state/route.js';
+import { tradeHref } from '../state/route.js';
 import type { OnCommand } from './command.js';
 import { CommandButton } from './controls.js';
 import { inCoins, inContracts, inMoney } from './sizes.js';
@@ -45,10 +45,10 @@ export function PositionCard({ position, isClosing, onCommand }: Props): JSX.Ele
           </Figure>
         )}
         <div class="break">
-          <dt>Entry</dt>
+          <dt>Entry price</dt>
           <dd>{price(entryPrice)}</dd>
         </div>
-        <Figure label="Price now">{lastPrice === null ? 'No price' : price(lastPrice)}</Figure>
+        <Figure label="Last price">{lastPrice === null ? 'No price' : price(lastPrice)}</Figure>
         {position.sizeUnit === 'contracts' && (
           <Figure label="Liquidation">{liquidationPrice === null ? 'Not given' : price(liquidationPrice)}</Figure>
         )}
@@ -79,7 +79,7 @@ export function PositionCard({ position, isClosing, onCommand }: Props): JSX.Ele
           .filter(Boolean)
           .map((fact) => `${fact} · `)}
         Opened {dayAndMinute(position.openedAt)} ·{' '}
-        <a class="tap" href={hrefOf(`trade/${encodeURIComponent(position.id)}`)}>
+        <a class="tap" href={tradeHref(position.id)}>
           Chart
         </a>
       </p>

@@ -13,7 +13,7 @@ import { Profit } from '../parts/profit.js';
 import { Section } from '../parts/section.js';
 import { type Column, Table } from '../parts/table.js';
 import { withQuery } from '../state/api.js';
-import { hrefOf, type Query, trailOf } from '../state/route.js';
+import { type Query, tradeHref, trailOf } from '../state/route.js';
 import { usePolled } from '../state/use-polled.js';
 import { CLOSERS } from '../trade/wording.js';
 
@@ -23,7 +23,7 @@ function TradeCell({ trade, hasBot }: { trade: TradeView; hasBot: boolean }): JS
   const { id, bot, instrument, side, closedAt, openedAt } = trade;
   return (
     <>
-      <a href={hrefOf(`trade/${encodeURIComponent(id)}`)}>
+      <a href={tradeHref(id)}>
         <strong>{instrument}</strong>
       </a>{' '}
       {hasBot && <span class="quiet">{bot}</span>}

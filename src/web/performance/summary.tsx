@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { rounded } from '../../domain/figures.js';
 import { ChartCredit } from '../chart/chart-frame.js';
+import { Costs } from '../parts/costs.js';
 import { Figure } from '../parts/figure.js';
 import { ModeBadge } from '../parts/mode-badge.js';
 import { Money } from '../parts/money.js';
@@ -30,12 +31,7 @@ export function Summary({ figures }: { figures: Figures }): JSX.Element {
         <Figure label="Largest drawdown">
           <Money amount={maxDrawdown} currency={currency} />
         </Figure>
-        <Figure label="Fees paid">
-          <Money amount={fees} currency={currency} />
-        </Figure>
-        <Figure label={funding.startsWith('-') ? 'Funding received' : 'Funding paid'}>
-          <Money amount={funding.replace('-', '')} currency={currency} />
-        </Figure>
+        <Costs fees={fees} funding={funding} currency={currency} />
       </dl>
       <ProfitChart curve={curve} currency={currency} />
       <p class="note">

@@ -15,6 +15,10 @@ export function hrefOf(path: string, query: Query = {}): string {
   return withQuery(`#/${path}`, query);
 }
 
+export function tradeHref(id: string): string {
+  return hrefOf(`trade/${encodeURIComponent(id)}`);
+}
+
 export function go(path: string, query: Query): void {
   location.hash = hrefOf(path, query);
   // The browser tells of the change later, when a tap on a button may have acted on the old filters.

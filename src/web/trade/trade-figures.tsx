@@ -2,8 +2,8 @@ import type { JSX } from 'preact';
 import type { PositionView } from '../../domain/bridge.js';
 import { price } from '../../domain/figures.js';
 import type { TradeDetail } from '../../domain/trade-detail.js';
+import { Costs } from '../parts/costs.js';
 import { Figure } from '../parts/figure.js';
-import { Money } from '../parts/money.js';
 import { Profit } from '../parts/profit.js';
 import { usePolled } from '../state/use-polled.js';
 
@@ -33,12 +33,7 @@ export function TradeFigures({ trade }: { trade: TradeDetail }): JSX.Element {
         </Figure>
         <Figure label="Entry price">{price(entryPrice)}</Figure>
         {exitPrice !== null && <Figure label="Exit price">{price(exitPrice)}</Figure>}
-        <Figure label="Fees paid">
-          <Money amount={fees} currency={currency} />
-        </Figure>
-        <Figure label={funding?.startsWith('-') ? 'Funding received' : 'Funding paid'}>
-          {funding === null ? 'Not known' : <Money amount={funding.replace('-', '')} currency={currency} />}
-        </Figure>
+        <Costs fees={fees} funding={funding} currency={currency} />
         <Figure label="Run-up">
           <Profit amount={runUp} currency={currency} />
         </Figure>

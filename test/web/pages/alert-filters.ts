@@ -12,11 +12,11 @@ async function exported(page: Page, press: () => Promise<unknown>): Promise<stri
 describe('the filters of the alerts', () => {
   it('take a ticker as the chart spells it, and Export takes one that is only typed', async () => {
     const { service, page, main, signIn, button } = await openConsole(
-      { bot: { instruments: [BTC, ETH] } },
+      { account: {}, bot: { instruments: [BTC, ETH] } },
       { viewport: PHONE },
     );
     await service.trade(service.universal('ENTER_LONG'));
-    await service.trade(service.universal('ENTER_LONG', { instrument: ETH }));
+    await service.trade(service.universal('ENTER_LONG', { instrument: ETH, id: 'entrée' }));
     await signIn('alerts');
     const rows = main.getByRole('listitem');
     const field = page.getByLabel('Instrument');
@@ -27,6 +27,7 @@ describe('the filters of the alerts', () => {
     await field.fill('okx:ethusdt.p');
     const csv = await exported(page, () => button('Export CSV').click());
     expect([csv[0], csv.includes(ETH), csv.includes(BTC)]).toEqual(['\ufeff', true, false]);
+    expect(csv).toMatch(/,"=""\d{19}""",.*entrée/);
 
     // As on an iPhone, where a tap on a button leaves the focus in the field.
     await field.fill('BTCUSDT.P');

@@ -65,7 +65,7 @@ describe('an alert’s outcome', () => {
   });
 
   it('is one sentence for a reversal, and keeps OKX’s code for those who ask', async () => {
-    const { service, page, main, signIn, section } = await openConsole({ account: {} });
+    const { service, page, main, signIn, section, visit } = await openConsole({ account: {} });
     await service.trade(service.strategy('flat', 'long'));
     await service.trade(service.strategy('long', 'short'));
     service.standIn.inject({ route: 'POST trade/order', reply: { sCode: '51008' } });
@@ -80,5 +80,14 @@ describe('an alert’s outcome', () => {
     expect(await main.innerText()).not.toContain('51008');
     await page.getByText('Codes and ids').click();
     await shows(section('Outcome'), 'OKX answered 51008');
+
+    service.exchange.refuse(BTC, '51024', { orders: true });
+    await service.trade(service.universal('EXIT_SHORT'));
+    for (const route of ['alerts', 'activity']) {
+      await visit(route);
+      await shows(main.getByRole('heading', { level: 1 }), new RegExp(route, 'i'));
+      await shows(main, 'ask OKX support; the position is still open.');
+      expect(await main.innerText()).not.toContain('51008');
+    }
   });
 });

@@ -144,6 +144,48 @@ describe('a confirmation', () => {
     expect(service.exchange.openOrders()).toEqual([]);
   });
 
+  it('never calls a cancel or a reset done that is pending or came too late', async () => {
+    const { service, page, signIn, button, nextPoll } = await openConsole({ account: {}, bot: bots.trend });
+    await service.trade(service.universal('ENTER_LONG', LIMIT), 'resting');
+    await signIn();
+    const dialog = page.getByRole('dialog');
+    // The bridge gives these answers only after seven seconds, or in a race.
+    async function confirm(route: string, json: object, opener: string, confirmer: string) {
+      await page.route(`**/api/v1/${route}`, (each) => each.fulfill({ json }));
+      await button(opener).click();
+      await button(confirmer).click();
+    }
+    await confirm('reset-pot', { done: false }, 'Reset pot', 'Reset the pot of trend');
+    await shows(dialog, 'The pot is not reset yet');
+    await button('Done').click();
+
+    const clientOrderId = service.exchange.openOrders()[0]?.clOrdId;
+    await confirm('cancel', { clientOrderId, done: true, state: 'filled' }, 'Cancel', 'Cancel the order');
+    await shows(dialog, 'Too late: the order has filled');
+    await button('Done').click();
+
+    await confirm('cancel', { clientOrderId, done: false, state: 'live' }, 'Cancel', 'Cancel the order');
+    await shows(dialog, 'not canceled yet', 'it can still fill');
+    service.exchange.setPrice(BTC, '49400');
+    await service.until(async () => (await service.positions()).length === 1, 'the fill');
+    await nextPoll();
+    await shows(dialog, 'The order no longer rests');
+    await button('Done').click();
+
+    // The order fills between the last look at it and the tap.
+    await page.unrouteAll();
+    await service.trade(service.universal('ENTER_LONG', LIMIT), 'resting');
+    await nextPoll();
+    await page.route('**/api/v1/cancel', async (route) => {
+      service.exchange.setPrice(BTC, '48800');
+      await service.until(async () => (await service.positions())[0]?.size === '2', 'the second fill');
+      await route.continue();
+    });
+    await button('Cancel').click();
+    await button('Cancel the order').click();
+    await shows(dialog, 'Nothing was done', 'That order is not resting: it is filled.');
+  });
+
   it('keeps its buttons in view under a long list, upright and on its side', async () => {
     const instruments = ['BTC', 'ETH', 'SOL', 'XRP', 'LTC', 'DOGE'].map((coin) => `${coin}-USDT-SWAP`);
     const many = Object.fromEntries(
@@ -238,6 +280,9 @@ describe('a confirmation', () => {
     await shows(other.getByRole('main'), 'trend is not flat yet', 'Flattening', 'Being closed');
     await other.getByRole('button', { name: 'Resume', exact: true }).click();
     await shows(other.getByRole('dialog'), 'trend is still being flattened', 'Resume does not call that off');
+    await other.getByRole('button', { name: 'Resume trend' }).click();
+    await shows(other.getByRole('dialog'), 'Resumed', 'A flatten is still pending');
+    await service.control('pause');
     await other.close();
 
     await shows(page.getByRole('dialog'), 'trend is paused, but not flat yet', 'suspended');

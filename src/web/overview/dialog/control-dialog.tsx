@@ -89,7 +89,7 @@ export function ControlDialog({ command, bots, onClose }: Props): JSX.Element {
       {/* The key scrolls it back to the top, where a failure or the result is. */}
       <div key={outcome ? 'outcome' : failure} class="stack" aria-live={outcome ? 'polite' : undefined}>
         {failure && (
-          <Notice tone="bad" title="Not confirmed">
+          <Notice tone="bad" title={failure.code === 'invalid_request' ? 'Nothing was done' : 'Not confirmed'}>
             <p>{sentence(failure.message)}</p>
             {isDisconnected(failure) && <p>{UNANSWERED}</p>}
           </Notice>
