@@ -150,8 +150,6 @@ export interface MissedExit extends Pick<OpenPosition, 'side' | 'openedAt'> {
   positionId: string;
   reason: Reason;
   at: number;
-  /** That alert's, while it is the only one: a resend of it that trades makes up for it. */
-  fingerprint: string | null;
 }
 
 /** One bot on one instrument. */

@@ -98,13 +98,27 @@ describe('a refused alert that would have closed or reduced the position', () =>
     expect(await day.standing()).toEqual(MISSED);
   });
 
-  test('is made up for by a resend of it that trades', async () => {
+  test('stands while some of the position does, even if that alert is sent again and trades', async () => {
     const day = await holdingLong();
     const half = day.universal('EXIT_LONG', { amount: '50' });
     await post(day, half, { isDemoPath: true });
     expect(await day.standing()).toEqual(MISSED);
     expect(await post(day, half)).toBe('accepted');
-    expect([await day.held(), await day.standing()]).toEqual([['long 1'], []]);
+    expect([await day.held(), await day.standing()]).toEqual([['long 1'], MISSED]);
+  });
+
+  test('counts where a harmless one is refused in the same millisecond', async () => {
+    const day = await startDay();
+    const fromBefore = day.universal('EXIT_LONG', { amount: '?' });
+    await day.trade('ENTER_LONG');
+    const deliveries = [fromBefore, day.universal('EXIT_LONG', { amount: '?' })].map((alert) => ({
+      body: Buffer.from(JSON.stringify(alert)),
+      isDemoPath: false,
+      source: null,
+    }));
+    await day.ask((engine) => Promise.all(deliveries.map(engine.receive)));
+    await day.wait(1000);
+    expect([await day.standing(), await day.rowCount('flattens')]).toEqual([MISSED, 0]);
   });
 
   test('is noticed in a flood that has used up the refusal log, and the flood stores nothing more', async () => {

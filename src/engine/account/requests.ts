@@ -13,8 +13,8 @@ type Parts = Pick<AccountSession, 'lanes' | 'recorder' | 'exchange' | 'link' | '
 /** Takes requests into the account's records. Each is removed in the write that holds its effect. */
 export class Requests {
   readonly #parts: Parts;
-  /** When each was made, by id. A request can be offered again until its removal has been committed. */
-  readonly #taken = new Map<string, number>();
+  /** A request can be offered again until its removal has been committed. */
+  readonly #takenIds = new Set<string>();
   readonly #unjudged = new Map<string, RefusalNotice>();
   #isJudgingDue = false;
 
@@ -24,13 +24,14 @@ export class Requests {
 
   take(request: AccountRequest): void {
     const { lanes, recorder, exchange } = this.#parts;
-    if (this.#taken.get(request.id) === request.requestedAt) return;
-    this.#taken.set(request.id, request.requestedAt);
+    // Refused alerts share their ids, and judging one twice changes nothing.
     if (request.kind === 'refusal') {
       this.#unjudged.set(request.id, request);
       this.#judgeRefusals();
       return;
     }
+    if (this.#takenIds.has(request.id)) return;
+    this.#takenIds.add(request.id);
     if (request.kind === 'cancel') this.#cancel(request);
     else for (const keeper of lanes.keepersOf(request.bot)) keeper.resetPot(request.id, exchange.market.now());
     recorder.save('doneRequests', request);

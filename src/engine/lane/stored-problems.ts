@@ -44,14 +44,10 @@ export function listStoredProblems(parts: Parts): void {
 export function noteMissedExit(parts: Parts, { id, side, openedAt }: OpenPosition, notice: RefusalNotice): void {
   const { keeper, problems } = parts;
   const known = keeper.record.missedExit;
-  if (known && isStillOpen(known, keeper.state.position)) {
-    if (known.fingerprint !== null && known.fingerprint !== notice.fingerprint)
-      keeper.update({ missedExit: { ...known, fingerprint: null } });
-    return;
-  }
+  if (known && isStillOpen(known, keeper.state.position)) return;
   listStoredProblems(parts);
-  const { reason, fingerprint, requestedAt: at } = notice;
-  const missedExit = { positionId: id, side, openedAt, reason, fingerprint, at };
+  const { reason, requestedAt: at } = notice;
+  const missedExit = { positionId: id, side, openedAt, reason, at };
   keeper.update({ missedExit });
   problems.raise(subjectOf(parts, 'missed_exit'), missedExitProblem(parts, missedExit), notice.alertId, at);
 }
@@ -59,19 +55,14 @@ export function noteMissedExit(parts: Parts, { id, side, openedAt }: OpenPositio
 /** Call it once an execution has ended, or its order has come to rest. */
 export function afterExecution(
   parts: Parts & Pick<Lane, 'clock' | 'link'>,
-  { signal, fingerprint }: Execution,
+  { signal }: Execution,
   step: Finish | Rest,
   { tried }: Pick<Attempts, 'tried'>,
 ): void {
-  const { keeper, problems, clock } = parts;
-  const { missedExit, refusedEntry } = keeper.record;
-  const hasTraded = step.kind === 'rest' || step.status === 'filled';
-  if (hasTraded && missedExit?.fingerprint === fingerprint) {
-    keeper.update({ missedExit: undefined });
-    problems.clear(subjectOf(parts, 'missed_exit'), 'the alert was sent again, and has been traded.');
-  }
+  const { keeper, clock } = parts;
+  const { refusedEntry } = keeper.record;
   if (moveOf(signal).kind !== 'enter') return;
-  if (hasTraded) {
+  if (step.kind === 'rest' || step.status === 'filled') {
     endRefusedEntry(parts, 'OKX takes its entries again.');
     return;
   }
