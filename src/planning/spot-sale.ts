@@ -9,6 +9,8 @@ import { wantedStops } from './resting.js';
 import type { Snapshot } from './snapshot.js';
 import { cancelFailureOf, mustRead, type PartStep, tryReading, wait } from './step.js';
 
+export const COINS_LOCKED = 'coins_locked';
+
 /** OKX can take this long to free coins after a cancel, or to credit them after a purchase. */
 export const FREED_WITHIN_MS = 10_000;
 const LOOK_AGAIN_MS = 500;
@@ -76,5 +78,5 @@ function shortfallOf(instrument: Instrument, size: Decimal, isMissing: boolean):
         code: 'coins_missing',
         message: `${coins} of the bot's coins are not in the trading account: move them back, and exit again`,
       }
-    : { code: 'coins_locked', message: `${coins} are locked by your own orders on OKX: cancel those, and exit again` };
+    : { code: COINS_LOCKED, message: `${coins} are locked by your own orders on OKX: cancel those, and exit again` };
 }

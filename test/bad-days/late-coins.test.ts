@@ -92,6 +92,9 @@ describe.each(STREAMS)('$stream', ({ hasStream }) => {
     await day.wait(30_000);
     expect(await day.trade('EXIT_LONG', ALL, 3000)).toBe('partial: coins_locked');
     expect(day.fills()).toEqual(['buy 1', 'sell 0.599']);
+    expect(await day.problems()).toMatchObject([
+      { code: 'exit_rejected', message: expect.stringContaining('0.4 ETH are locked by your own orders') },
+    ]);
   });
 });
 

@@ -37,6 +37,17 @@ test('a flatten that OKX rejected is a problem by the time that it is answered',
   expect(await day.problems()).toMatchObject([{ code: 'exit_rejected', message: expect.stringMatching(/^a flatten/) }]);
 });
 
+test('a rejected exit keeps its time through a restart', async () => {
+  const day = await startDay();
+  await day.trade('ENTER_LONG');
+  day.exchange.refuse(BTC, '51024');
+  await day.trade('EXIT_LONG');
+  const before = await day.problems();
+  await day.restart();
+  expect(before).toMatchObject([{ code: 'exit_rejected' }]);
+  expect(await day.problems()).toEqual(before);
+});
+
 test('a pause lists the entries that can still fill, and no exit', async () => {
   const day = await startDay({ bot: { instruments: [BTC, ETH] } });
   await day.trade('ENTER_LONG');

@@ -36,7 +36,7 @@ export function endExecution(
   if (memory !== keeper.record.memory) keeper.update({ memory });
   const { position } = keeper.state;
   if (position && reason && isRejectedClose(execution.signal, finish, position))
-    keeper.update({ rejectedExit: { positionId: position.id, reason } });
+    keeper.update({ rejectedExit: { positionId: position.id, reason, at: clock.now() } });
   executions.update(execution, { reason });
   executions.setStatus(execution, status);
   for (const order of sent) orders.forget(order);

@@ -104,7 +104,7 @@ async function takeTurn(lane: Lane, head: Head): Promise<Reason | null> {
   if (step?.kind === 'finish') endExecution(lane, execution, step);
   if (step?.kind === 'rest') restExecution(lane, execution, step.order);
   if (step?.kind === 'finish' || step?.kind === 'rest') afterExecution(lane, execution, step, attempts);
-  if (step?.kind === 'finish' && step.endedAs === 'rejected') listStoredProblems(lane);
+  if (step?.kind === 'finish' && step.reason) listStoredProblems(lane);
   return null;
 }
 

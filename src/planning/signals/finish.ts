@@ -7,6 +7,7 @@ import { TOO_LARGE } from '../diff-exits.js';
 import type { Ending } from '../plan.js';
 import { TIME_UP } from '../resting.js';
 import type { Handling } from '../snapshot.js';
+import { COINS_LOCKED } from '../spot-sale.js';
 import type { Finish, Rest } from '../step.js';
 
 /** Why a limit exit can be canceled while its execution still has something to close. */
@@ -52,10 +53,11 @@ export function memoryAfterEntry(memory: AlertMemory, endedAs: EndStatus, orders
   return lastEntry === memory.lastEntry ? memory : { ...memory, lastEntry };
 }
 
-/** Whether an execution has ended because OKX would not close the position that is still there. */
-export function isRejectedClose(signal: Signal, { endedAs }: Finish, position: { side: Side }): boolean {
+/** Whether an execution has ended because OKX would not close the position that is still there, or had its coins locked. */
+export function isRejectedClose(signal: Signal, { endedAs, reason }: Finish, position: { side: Side }): boolean {
   const move = moveOf(signal);
-  return endedAs === 'rejected' && (move.kind !== 'enter' || move.side !== position.side);
+  const isStopped = endedAs === 'rejected' || reason?.code === COINS_LOCKED;
+  return isStopped && (move.kind !== 'enter' || move.side !== position.side);
 }
 
 function cancellationOf(order: Order): Ending {
