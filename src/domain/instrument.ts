@@ -74,8 +74,11 @@ export function sizeUnitOf(instrument: InstrumentName): SizeUnit {
   return instrument.kind === 'spot' ? 'coins' : 'contracts';
 }
 
+/** All of an instrument that the worth of a size depends on. */
+export type Denomination = Pick<Instrument, 'kind' | 'contractValue'>;
+
 /** The worth of `size` in the settlement currency. */
-export function settleValue(instrument: Instrument, size: Decimal, price: Decimal): Decimal {
+export function settleValue(instrument: Denomination, size: Decimal, price: Decimal): Decimal {
   const face = size.times(instrument.contractValue);
   return instrument.kind === 'inverse' ? face.div(price) : face.times(price);
 }

@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { type Day, ETH_SPOT, FOREVER, ONE_ETH, STREAMS, startDay } from '../bad-days/day.js';
 import { type AlertFields, BTC, ETH, limit } from '../support/alerts.js';
+import { cutOff } from '../support/faults.js';
+import { startForTest } from '../support/test-service.js';
 
 const STOP = { stopLoss: { percent: 2 } };
 
@@ -125,4 +127,15 @@ describe('reset-pot', () => {
   test('is refused for a bot with no pot', async () => {
     expect(await resetPot(await startDay())).toEqual({ problem: expect.stringContaining('bots.trend.investment') });
   });
+});
+
+test('the pot leaves out the margin in use after a start at which OKX cannot be reached', async () => {
+  const service = await startForTest({ bot: { investment: 1000, leverage: 5 } });
+  const pot = async () => (await service.status()).bots[0].pot;
+  await service.trade(service.universal('ENTER_LONG', { amount: '2' }));
+  await service.eventually(pot, '799.5');
+  await service.stop();
+  cutOff(service);
+  await service.start([], 'listening');
+  await service.eventually(pot, '799.5');
 });

@@ -11,7 +11,7 @@ import { botBlock } from '../../planning/controls/bot-block.js';
 import { otherInstrumentsOf } from '../../planning/sizing/funds.js';
 import { money } from '../../position/arithmetic.js';
 import { recordedPosition } from '../../position/explain.js';
-import { currencyOf, stateOf } from '../../position/record.js';
+import { currencyOf, stateOf, unitsKnown } from '../../position/record.js';
 import { profitsOf } from '../../position/totals.js';
 import { reportedFigures } from './position-view.js';
 
@@ -105,8 +105,10 @@ function potLeft(
   const commitments = records.map(({ record, state }) => {
     const held = recordedPosition(state);
     const leverage = held && reportedFigures(figures, record, held.side)?.leverage;
+    // The record knows the contract's size even after a start at which OKX cannot be reached.
+    const { kind, contract } = unitsKnown(record, market.knownInstrument(record.instrument));
     return {
-      instrument: market.knownInstrument(record.instrument),
+      instrument: contract && { kind, contractValue: decimal(contract.value) },
       position: held && { ...held, leverage: leverage ? decimal(leverage) : null },
       orders: own.filter(({ instrument }) => instrument === record.instrument),
     };

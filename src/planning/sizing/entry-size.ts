@@ -1,7 +1,7 @@
 import { Decimal, decimal, ONE, percentOf, roundDown, shown, ZERO } from '../../domain/decimal.js';
 import type { AccountTerms } from '../../domain/exchange.js';
 import { money, price as priceText } from '../../domain/figures.js';
-import { type Instrument, settleValue } from '../../domain/instrument.js';
+import { type Denomination, type Instrument, settleValue } from '../../domain/instrument.js';
 import type { Bot } from '../../domain/settings.js';
 import type { OrderType, Sizing } from '../../domain/signal.js';
 import { amountText, belowMinimum, type Ending, ending, sizeText } from '../plan.js';
@@ -41,7 +41,7 @@ export function defaultSizing(bot: Bot): Sizing {
   return { investmentType: 'percentage_balance', amount: isSingle ? '100' : '50' };
 }
 
-export function marginOf(instrument: Instrument, size: Decimal, price: Decimal, leverage: Decimal): Decimal {
+export function marginOf(instrument: Denomination, size: Decimal, price: Decimal, leverage: Decimal): Decimal {
   return settleValue(instrument, size, price).div(leverage);
 }
 

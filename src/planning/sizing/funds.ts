@@ -1,5 +1,5 @@
 import { type Decimal, decimal, sum, ZERO } from '../../domain/decimal.js';
-import { type Instrument, notional } from '../../domain/instrument.js';
+import { type Denomination, type Instrument, notional } from '../../domain/instrument.js';
 import type { Order } from '../../domain/order.js';
 import { openEntries } from '../../domain/order-lists.js';
 import type { Totals } from '../../domain/position-record.js';
@@ -12,7 +12,7 @@ import { type Funds, marginOf } from './entry-size.js';
 
 /** What a bot has on one instrument. */
 export interface Commitment {
-  instrument: Instrument | null;
+  instrument: Denomination | null;
   position: Position | null;
   orders: readonly Order[];
 }

@@ -147,6 +147,16 @@ test('each notification is sent by one instance', async () => {
   ).toEqual(['(stale)', 'Opened a long']);
 });
 
+test('a pot is reset through the instance that does not trade its account', async () => {
+  const cluster = await open({ isInline: true, bot: { investment: 1000, leverage: 5 } });
+  const { holder, other } = await cluster.pair();
+  const pot = async () => (await other.status()).bots[0].pot;
+  await holder.trade(cluster.entry());
+  await other.until(async () => (await pot()) === '899.75', 'the pot');
+  await ask(other, 'reset-pot', { bot: 'trend' });
+  await other.until(async () => (await pot()) === '900', 'the pot');
+});
+
 test('instances whose settings differ say so, until one leaves', async () => {
   const cluster = await open({ isInline: true });
   const [first, second] = [await cluster.add(), await cluster.add({ bot: { leverage: 3 } })];
