@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { BotStatus, PositionView } from '../../src/domain/bridge.js';
+import type { BotStatus, InstanceStatus, PositionView } from '../../src/domain/bridge.js';
 import { serviceOf } from '../../src/notify/services.js';
 import { messagesOf } from '../../src/notify/telegram/layout.js';
 import { positionsAnswer, profitAnswer, statusAnswer } from '../../src/notify/telegram/reports.js';
@@ -17,7 +17,7 @@ const positions = numbers.map((n) => ({
     ? { lastPrice: null, notional: null, openProfit: null }
     : { lastPrice: '50200', notional: '502', openProfit: '2' }),
 })) as unknown as PositionView[];
-const standing = { accounts: [], bots, positions, orders: [] };
+const standing = { accounts: [], instances: [], bots, positions, orders: [] };
 const same = (line: string) => line;
 
 test.each([statusAnswer, positionsAnswer, profitAnswer])('%o of 400 bots fits, with live money first', (answerOf) => {
@@ -53,4 +53,17 @@ test("a notification names the chat's command only where the chat takes commands
   expect(serviceOf({ ...entry, commands: { userIds: [1] } }, 0).escape(line)).toBe(
     'paused: send /resume my bot. Send /close x BTC-USDT-SWAP, or run "reset-pot x"',
   );
+});
+
+test('/status does not say that all is well while an instance has other settings', () => {
+  const firstLines = (sameSettings: boolean) =>
+    statusAnswer({ ...standing, instances: [{ host: 'spare', sameSettings }] as InstanceStatus[] }).blocks[0];
+  expect(firstLines(true)).toEqual(['✅ No problems.']);
+  expect(firstLines(false)).toEqual([expect.stringMatching(/^⚠️ The instance on spare has different settings/)]);
+});
+
+test('/positions gives the leverage and the liquidation price', () => {
+  const position = { ...positions[0], leverage: '5', liquidationPrice: '40200.5' };
+  const { blocks } = positionsAnswer({ ...standing, positions: [position] });
+  expect(blocks[0].at(-1)).toBe('Leverage 5x · Liquidation at 40,200.5');
 });

@@ -90,7 +90,8 @@ async function statusOnly({ bridge }: Steering, asked: readonly Bot[]): Promise<
         ({ bot }) => bot === null || names.has(bot) || asked.length === status.bots.length,
       ),
     }));
-  return { accounts, bots: status.bots.filter(({ name }) => names.has(name)), positions: [], orders: [] };
+  const bots = status.bots.filter(({ name }) => names.has(name));
+  return { accounts, bots, instances: status.instances, positions: [], orders: [] };
 }
 
 async function standingOf(steering: Steering, bots: readonly Bot[]): Promise<Standing> {

@@ -1,4 +1,11 @@
-import type { AccountStatus, BotStatus, PositionView, RestingOrderView, StopView } from '../../domain/bridge.js';
+import type {
+  AccountStatus,
+  BotStatus,
+  InstanceStatus,
+  PositionView,
+  RestingOrderView,
+  StopView,
+} from '../../domain/bridge.js';
 import { sum } from '../../domain/decimal.js';
 import { counted, money, price, rounded, signedMoney } from '../../domain/figures.js';
 import { PURPOSES } from '../../domain/order-words.js';
@@ -9,14 +16,17 @@ import { holdingText, liveFirst, marked, openProfitText, orderText, otherPositio
 export interface Standing {
   accounts: AccountStatus[];
   bots: BotStatus[];
+  instances: InstanceStatus[];
   positions: PositionView[];
   orders: RestingOrderView[];
 }
 
 /** `unread` is why the positions could not be read, for when the status is needed most. */
-export function statusAnswer({ accounts, bots, positions, orders }: Standing, unread: string | null = null): Answer {
+export function statusAnswer(standing: Standing, unread: string | null = null): Answer {
+  const { accounts, bots, instances, positions, orders } = standing;
   const problems = [
     ...liveFirst(accounts).flatMap(problemLines),
+    ...instances.filter(({ sameSettings }) => !sameSettings).map(settingsLine),
     ...(unread ? [`⚠️ The positions cannot be read just now: ${unread}`] : []),
   ];
   const blocked = bots.filter((bot) => bot.blocked).length;
@@ -58,6 +68,10 @@ function problemLines({ name, mode, problem, problems }: AccountStatus): string[
       return `⚠️ ${marked(mode, bot ?? account)}${where}: ${message}`;
     }),
   ];
+}
+
+function settingsLine({ host }: InstanceStatus): string {
+  return `⚠️ The instance on ${host} has different settings, so what an alert does depends on which instance gets it. Give them all the same, and restart them.`;
 }
 
 function potLines({ pot, potCurrency }: BotStatus): string[] {
