@@ -23,17 +23,18 @@ export function closeLines(report: FlattenReport, asked: string): string[] {
 /** A service that was started before an upgrade reports no `otherPositions`. */
 function detailLines({ bot, done, results, otherPositions = [] }: FlattenReport): string[] {
   return [
-    ...results.map(describeResult),
+    ...results.map((result): string => describeResult(result, done)),
     ...(done ? [] : ['  It is not finished yet; the bridge keeps at it.']),
     ...otherPositions.map((position): string => describeOtherPosition(bot, position)),
   ];
 }
 
-function describeResult({ instrument, canceledOrders, closed, failure }: FlattenResult): string {
+/** Until the work is over, `closed` may be no more than an order that was sent. */
+function describeResult({ instrument, canceledOrders, closed, failure }: FlattenResult, isDone: boolean): string {
   const steps = [
     ...(canceledOrders > 0 ? [`canceled ${counted(canceledOrders, 'resting order')}`] : []),
-    ...(closed ? [`closed ${closed.side} ${sizeInWords(instrument, closed)}`] : []),
+    ...(closed ? [`${isDone ? 'closed' : 'closing'} ${closed.side} ${sizeInWords(instrument, closed)}`] : []),
     ...(failure ? [`may still be open: ${describeReason(failure)}`] : []),
   ];
-  return `  ${instrument}: ${steps.join(', ') || 'nothing was open'}`;
+  return `  ${instrument}: ${steps.join(', ') || (isDone ? 'nothing was open' : 'waiting')}`;
 }

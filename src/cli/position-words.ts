@@ -29,7 +29,7 @@ export function positionLines(position: PositionView): string[] {
     `Entry ${price(position.entryPrice)}`,
     lastPrice && `Last ${price(lastPrice)}`,
     `Open profit ${openProfit ? signedMoney(openProfit, currency) : 'not known, as there is no price just now'}`,
-    profitAtStop && `At the stop ${signedMoney(profitAtStop, currency)}`,
+    profitAtStop && `At the stops ${signedMoney(profitAtStop, currency)}`,
   ];
   const terms = [
     leverage && `Leverage ${leverage}x ${position.marginMode}`,

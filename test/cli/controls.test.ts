@@ -87,6 +87,15 @@ describe('the report of a flatten or a close', () => {
     }
   });
 
+  it('does not call a position closed while its order may be on its way', () => {
+    const results = [{ ...result, closed: { side: 'long', size: '2' } }];
+    const lineOf = (done: boolean) => closeLines({ ...report, done, results }, BTC)[1];
+    expect([lineOf(false), lineOf(true)]).toEqual([
+      `  ${BTC}: closing long 2 contracts`,
+      `  ${BTC}: closed long 2 contracts`,
+    ]);
+  });
+
   it("names a position that is not the bot's", () => {
     const other = { instrument: ETH, marginMode: 'isolated', side: 'short', size: '2', sizeUnit: 'contracts' };
     const beside = { ...report, otherPositions: [other] };

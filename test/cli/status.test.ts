@@ -20,7 +20,7 @@ describe('status', () => {
       'dry-run: 1 position. Worth 500 USDT. Open profit 0.00 USDT. At the stops -10.00 USDT.',
       '',
       'trend, BTC-USDT-SWAP: long 0.01 BTC (500 USDT, 1 contract)',
-      '  Entry 50,000. Last 50,000. Open profit 0.00 USDT. At the stop -10.00 USDT.',
+      '  Entry 50,000. Last 50,000. Open profit 0.00 USDT. At the stops -10.00 USDT.',
       '  Leverage 5x cross. Margin 100.00 USDT.',
       '  Stop-loss at 49,000 (2% away). Take-profit at 52,000 (4% away).',
     ]);
