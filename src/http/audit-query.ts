@@ -104,7 +104,9 @@ export function readFilters(
     if (filters[name] === undefined) return { problem: `${name} is "${text}": ${READERS[known].advice}` };
   }
   const { since, until }: Filters = filters;
-  if (since !== undefined && until !== undefined && until <= since) {
+  // Two equal moments make an empty period, but whoever writes one date twice means that whole day.
+  const isOneDate = since === until && /^\s*\d{4}-\d\d-\d\d\s*$/.test(String(given.until));
+  if (since !== undefined && until !== undefined && (until < since || isOneDate)) {
     const advice = 'a period runs from since up to but not including until, so write a later time';
     return { problem: `until is "${given.until}", which is not after since ("${given.since}"): ${advice}` };
   }

@@ -80,6 +80,7 @@ it('ends a period at until, which must be after since', async () => {
   const profit = async (query: string) => (await get(`/performance?${query}`)).body.totals[0]?.profit;
   expect(await profit(`until=${FIRST_CLOSE + 2 * MINUTE_MS}`)).toBe('3');
   expect(await profit('')).toBe('7');
+  expect((await get(`/trades?since=${FIRST_CLOSE}&until=${FIRST_CLOSE}`)).body.trades).toEqual([]);
   expect(await profit(`since=${FIRST_CLOSE + 1}&until=${FIRST_CLOSE + MINUTE_MS + 1}`)).toBe('2');
   for (const list of ['alerts', 'events', 'activity']) {
     expect((await get(`/${list}?bot=trend&until=${receivedAt}`)).body[list], list).toEqual([]);
