@@ -3,9 +3,8 @@ import { instrumentName } from './instrument.js';
 import type { Performance, PerformanceTotal, TradeFigures } from './performance.js';
 import { createProfitCurve, type ProfitCurve } from './profit-curve.js';
 import type { Bot, Mode } from './settings.js';
+import { MODES_LIVE_FIRST } from './settings.js';
 import type { Trade } from './trade.js';
-
-const MODE_ORDER: readonly Mode[] = ['live', 'demo', 'dry-run'];
 
 /** Adds up closed trades in memory that does not grow with their number. */
 export interface PerformanceTally {
@@ -63,7 +62,7 @@ export function createPerformanceTally(bots: readonly Investor[] = []): Performa
         pot: potFor(trade, bots),
         instruments: new Map<string, Sums>(),
       }));
-      const all = entryOf(byMoney, `${MODE_ORDER.indexOf(mode)} ${currency}`, () => newGroup(trade));
+      const all = entryOf(byMoney, `${MODES_LIVE_FIRST.indexOf(mode)} ${currency}`, () => newGroup(trade));
       for (const sums of [own.sums, all.sums, entryOf(own.instruments, instrument, noSums)]) addTrade(sums, trade);
       for (const { curve } of [own, all]) curve.addOlder(trade.closedAt, decimal(trade.profit));
     },

@@ -2,6 +2,7 @@ import type { PositionView } from './bridge.js';
 import { type DecimalText, sum } from './decimal.js';
 import { instrumentName } from './instrument.js';
 import type { Mode } from './settings.js';
+import { MODES_LIVE_FIRST } from './settings.js';
 
 /** The open positions of one mode and currency. */
 export interface PositionTotals {
@@ -19,8 +20,6 @@ export interface PositionTotals {
   withoutStop: number;
 }
 
-const MODES: readonly Mode[] = ['live', 'demo', 'dry-run'];
-
 /** Real money comes first, and is never added to demo or paper money, nor one currency to another. */
 export function totalsOf(positions: readonly PositionView[]): PositionTotals[] {
   const groups = new Map<
@@ -36,7 +35,7 @@ export function totalsOf(positions: readonly PositionView[]): PositionTotals[] {
     groups.set(key, group);
   }
   return [...groups.values()]
-    .sort((first, second) => MODES.indexOf(first.mode) - MODES.indexOf(second.mode))
+    .sort((first, second) => MODES_LIVE_FIRST.indexOf(first.mode) - MODES_LIVE_FIRST.indexOf(second.mode))
     .map(({ of, ...group }) => {
       const priced = of.filter(({ openProfit }) => openProfit !== null);
       return {

@@ -3,6 +3,8 @@ import type { OrderType, Sizing } from './signal.js';
 
 export type Mode = 'dry-run' | 'demo' | 'live';
 export type Region = 'global' | 'eea' | 'us' | 'tr';
+/** Real money first, which is the order in which they are shown. */
+export const MODES_LIVE_FIRST: readonly Mode[] = ['live', 'demo', 'dry-run'];
 export type MarginMode = 'cross' | 'isolated';
 export type Weekday = 'mon' | 'tue' | 'wed' | 'thu' | 'fri' | 'sat' | 'sun';
 

@@ -1,5 +1,6 @@
 import type { Warning } from '../domain/reason.js';
 import type { Mode, Topic } from '../domain/settings.js';
+import { MODES_LIVE_FIRST } from '../domain/settings.js';
 
 export type Severity = 'trade' | 'problem' | 'recovered' | 'test';
 
@@ -36,9 +37,7 @@ export interface Notice {
   covers?: readonly Notice[];
 }
 
-const MODES_GRAVEST_FIRST: readonly Mode[] = ['live', 'demo', 'dry-run'];
-
 /** What concerns several bots is marked LIVE if any of them is. */
 export function gravestMode(modes: readonly unknown[]): Mode | null {
-  return MODES_GRAVEST_FIRST.find((mode) => modes.includes(mode)) ?? null;
+  return MODES_LIVE_FIRST.find((mode) => modes.includes(mode)) ?? null;
 }

@@ -74,6 +74,11 @@ describe('what needs attention', () => {
     expect(concernsOf(statusWith({ problems })).map(({ remedy }) => remedy)).toEqual([close, close, null]);
   });
 
+  it('says in its title that a key may not trade', () => {
+    const [concern] = concernsOf(statusWith({ problems: [problem('not_permitted')] }));
+    expect(concern.title).toBe(`trend may not trade ${BTC}`);
+  });
+
   it('puts real money before paper, and tells a pending flatten once', () => {
     const closing = [{ id: 'a', instrument: null, results: [] }];
     const status = statusWith({ problems: [problem('flatten_pending')] }, { closing });

@@ -2,16 +2,15 @@ import type { OtherPosition, PositionView, RestingOrderView } from '../../domain
 import { counted, price, signedMoney, worth } from '../../domain/figures.js';
 import { totalsOf } from '../../domain/position-totals.js';
 import type { Mode } from '../../domain/settings.js';
+import { MODES_LIVE_FIRST } from '../../domain/settings.js';
 import { sizeInWords } from '../../domain/size-text.js';
 import { MODES } from '../wording.js';
 
 // The lines that several answers share.
 
-const MODES_IN_ORDER: readonly Mode[] = ['live', 'demo', 'dry-run'];
-
 /** Real money comes first, so that it is never what is left out of a long answer. */
 export function liveFirst<T extends { mode: Mode }>(items: readonly T[]): T[] {
-  return MODES_IN_ORDER.flatMap((mode) => items.filter((item) => item.mode === mode));
+  return MODES_LIVE_FIRST.flatMap((mode) => items.filter((item) => item.mode === mode));
 }
 
 /** `🔴 LIVE · trend`, as a notification starts. */

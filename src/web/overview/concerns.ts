@@ -32,6 +32,7 @@ const POSITION_STATES: Readonly<Record<string, string>> = {
   stop_failed: 'is still open',
   unprotected: 'lacks a stop',
 };
+const NOT_ALLOWED_CODES = ['not_permitted', 'account_restricted', 'key_refused'];
 const OUTAGE_CODES = ['okx_unreachable', 'okx_unavailable', 'okx_bad_reply', 'okx_timeout', 'okx_slow'];
 
 /** The most pressing first. */
@@ -88,7 +89,7 @@ function concernOfProblem(problem: Problem, account: AccountStatus): Concern {
       rank: RANKS.position + modeRank,
     };
   }
-  const title = instrument ? `${bot}, ${instrument}` : bot;
+  const title = instrument ? `${bot}${NOT_ALLOWED_CODES.includes(code) ? ' may not trade' : ','} ${instrument}` : bot;
   const remedy: Command | null =
     instrument && commandIn(problem.message) === 'close' ? { action: 'close', bot, instrument } : null;
   return { key, title, message, since, remedy, rank: RANKS.other + modeRank };

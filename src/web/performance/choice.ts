@@ -1,7 +1,5 @@
 import type { Performance, PerformanceReport, PerformanceTotal } from '../../domain/performance.js';
-import type { Mode } from '../../domain/settings.js';
-
-const MODE_ORDER: readonly Mode[] = ['live', 'demo', 'dry-run'];
+import { MODES_LIVE_FIRST } from '../../domain/settings.js';
 
 /** The figures of one bot or, with no `bot`, of all, in one mode and currency. */
 export type Figures = PerformanceTotal & Partial<Pick<Performance, 'bot' | 'instruments'>>;
@@ -13,7 +11,7 @@ export interface Choice {
 
 /** Real money first. A mode's totals lead its bots, and are left out where they would only repeat one bot. */
 export function figuresIn({ performance, totals }: PerformanceReport): Figures[] {
-  return MODE_ORDER.flatMap((mode): Figures[] => {
+  return MODES_LIVE_FIRST.flatMap((mode): Figures[] => {
     const bots = performance.filter((each) => each.mode === mode);
     const hasSeveral = new Set(bots.map(({ bot }) => bot)).size > 1;
     return [
