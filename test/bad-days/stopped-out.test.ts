@@ -54,5 +54,13 @@ test('an add that was denied does not hide the stop', async () => {
   expect(await day.trade('ENTER_LONG')).toBe('denied: risk_limit');
   day.exchange.setPrice(BTC, '48900');
   const { reason } = await handled(day, day.universal('EXIT_LONG'));
-  expect(reason?.message).toMatch(/its stop-loss had closed the long .*, and its last entry was denied$/);
+  expect(reason?.message).toMatch(/its stop-loss had closed the long .*, and the bot's last entry was denied$/);
+});
+
+test('a denied entry of the other side is not given as the whole cause', async () => {
+  const day = await startDay({ bot: { risk: { maxOrderNotional: 600 } } });
+  await day.trade('ENTER_SHORT');
+  expect(await day.trade('ENTER_LONG', { amount: '2' })).toBe('partial: risk_limit');
+  const { reason } = await handled(day, day.universal('EXIT_SHORT'));
+  expect(reason?.message).toMatch(/exits a short, and there is no position; the bot's last entry was denied$/);
 });

@@ -46,7 +46,7 @@ test('so is one that follows an entry which a pause denied', async () => {
   await service.control('pause');
   await service.trade(service.strategy('flat', 'long'));
   expect(await service.outcome(service.strategy('long', 'flat'))).toBe('skipped: no_position');
-  expect(await told()).toMatchObject({ trades: expect.stringContaining('its last entry was denied'), problems: '' });
+  expect(await told()).toMatchObject({ trades: expect.stringContaining('last entry was denied'), problems: '' });
 });
 
 test.each([

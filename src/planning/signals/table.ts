@@ -35,7 +35,8 @@ export function positionToClose(
     if (kind === 'enter') return null;
     const cause = state.position ? null : whyFlat(side, memory, state);
     const held = position ? `the position is ${position.side}` : 'there is no position';
-    return nothingToClose(cause?.text ?? `the alert exits a ${side}, and ${held}`);
+    if (cause?.namesClose) return nothingToClose(cause.text);
+    return nothingToClose(`the alert exits a ${side}, and ${held}${cause ? `; ${cause.text}` : ''}`);
   }
   if (isOpenedLater(signal, state.position, position.side)) {
     const message = `this alert arrived late: a later one opened the present ${position.side} position, which is left open`;

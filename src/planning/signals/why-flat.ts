@@ -18,6 +18,8 @@ export interface FlatCause {
   text: string;
   /** The bridge's own stop, control or denial. */
   isOwn: boolean;
+  /** It names what closed that side. The last entry alone may have been of either. */
+  namesClose: boolean;
 }
 
 /** Why a bot does not hold the side that an alert expects. Null where nothing but an alert has closed it. */
@@ -29,8 +31,12 @@ export function whyFlat(
   const closing = lastClosing(side, lastTrades);
   if (lastEntry === 'traded' || lastEntry === null) return closing;
   // That entry may have been an add to the position that closed, or one that came after it. Both facts hold either way.
-  const entry = `its last entry ${lastEntry === 'denied' ? 'was denied' : 'did not trade'}`;
-  return { text: closing ? `${closing.text}, and ${entry}` : entry, isOwn: lastEntry === 'denied' };
+  const entry = `the bot's last entry ${lastEntry === 'denied' ? 'was denied' : 'did not trade'}`;
+  return {
+    text: closing ? `${closing.text}, and ${entry}` : entry,
+    isOwn: lastEntry === 'denied',
+    namesClose: !!closing,
+  };
 }
 
 function lastClosing(side: Side, lastTrades: PositionState['lastTrades']): FlatCause | null {
@@ -38,5 +44,9 @@ function lastClosing(side: Side, lastTrades: PositionState['lastTrades']): FlatC
   if (!trade || trade.closedBy === 'exit' || (other && other.closedAt > trade.closedAt)) return null;
   const { name, isOwn } = CLOSERS[trade.closedBy];
   const at = new Date(trade.closedAt).toISOString();
-  return { text: `${name} had closed the ${side} on ${at.slice(0, 10)} at ${at.slice(11, 16)} UTC`, isOwn };
+  return {
+    text: `${name} had closed the ${side} on ${at.slice(0, 10)} at ${at.slice(11, 16)} UTC`,
+    isOwn,
+    namesClose: true,
+  };
 }
