@@ -4,7 +4,7 @@ COPY package.json package-lock.json ./
 # No package needs its install script, and ccxt's calls GitHub.
 RUN npm ci --ignore-scripts
 COPY . .
-RUN npm run build && npm prune --omit=dev --ignore-scripts && chmod +x dist/cli/main.js
+RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-bookworm-slim
 COPY --from=build /app/package.json /app/LICENSE /app/
