@@ -99,6 +99,7 @@ export function createEngine({ settings, store, venues, clock, log, redact }: En
     clock,
     pausedBots,
     offer: assignment.offer,
+    retract: assignment.retract,
     async otherPositionsOf({ account, bot }: Owner): Promise<OtherPosition[]> {
       const positions = assignment.sessionOf(account)?.positions;
       if (positions?.hasBeenRead && !positions.isCurrent) await within(clock, POSITIONS_WAIT_MS, positions.refresh());

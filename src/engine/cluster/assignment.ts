@@ -1,7 +1,7 @@
 import type { AccountReport, InstanceStatus } from '../../domain/bridge.js';
 import type { Clock } from '../../domain/clock.js';
-import type { Execution } from '../../domain/execution.js';
 import type { Log } from '../../domain/log.js';
+import type { Owner } from '../../domain/owner.js';
 import type { Account, Settings } from '../../domain/settings.js';
 import type { Store } from '../../domain/store.js';
 import type { AccountSession, SessionDependencies } from '../account/session.js';
@@ -25,8 +25,8 @@ export interface AccountAssignment {
   sessionOf(account: string): AccountSession | null;
   /** This process has stored the work, or has queued its write. */
   offer(work: Work): void;
-  /** The write of an execution that was offered has failed. */
-  retract(execution: Execution, error: unknown): void;
+  /** The write of this account's work has failed, so what is in memory may not be what is stored. */
+  retract(work: Owner, error: unknown): void;
   /** Whether every account can trade. Anyone may ask, so it is far cheaper than the status. */
   isReady(): boolean;
   status(): { accounts: AccountReport[]; instances: InstanceStatus[] };

@@ -1,4 +1,4 @@
-import type { Execution } from '../../domain/execution.js';
+import type { Owner } from '../../domain/owner.js';
 import type { AccountSession } from '../account/session.js';
 import { AccountSupervisor, type Work } from '../account/supervisor.js';
 import type { AccountAssignment, AssignmentDependencies } from './assignment.js';
@@ -17,7 +17,7 @@ export function createSoloAssignment({ self, settings, dependenciesOf }: Assignm
     },
     sessionOf: (account: string): AccountSession | null => supervisors.get(account)?.session ?? null,
     offer: (work: Work): void => supervisors.get(work.account)?.offer(work),
-    retract: (execution: Execution, error: unknown): void => supervisors.get(execution.account)?.reload(error),
+    retract: (work: Owner, error: unknown): void => supervisors.get(work.account)?.reload(error),
     isReady: (): boolean => [...supervisors.values()].every(({ problem }) => problem === null),
     status: (): ReturnType<AccountAssignment['status']> => ({
       accounts: [...supervisors.values()].map((supervisor) => ({ ...supervisor.status(), tradedBy: self.id })),

@@ -4,7 +4,7 @@ import { covers, type Flatten } from '../../domain/flatten.js';
 import type { Owner } from '../../domain/owner.js';
 import type { AccountRequest } from '../../domain/request.js';
 import type { Bot } from '../../domain/settings.js';
-import type { Store } from '../../domain/store.js';
+import type { Changes, Store } from '../../domain/store.js';
 import { newId } from '../ids.js';
 import { Wakeup } from '../wakeup.js';
 import { operatorEvent } from './operator-event.js';
@@ -20,6 +20,8 @@ export interface ControlDependencies {
   pausedBots: Set<string>;
   /** Hands stored work to the account's supervisor, where this process has it. */
   offer: (work: Flatten | AccountRequest) => void;
+  /** Has the account load its work afresh from the store. */
+  retract: (work: Owner, error: unknown) => void;
   otherPositionsOf: (flatten: Flatten) => Promise<OtherPosition[]>;
 }
 
@@ -68,17 +70,17 @@ export async function flatten(
   bots: readonly Bot[],
   by?: string,
 ): Promise<FlattenReport[]> {
-  const { store, clock, pausedBots } = dependencies;
+  const { clock, pausedBots } = dependencies;
   for (const { name } of bots) pausedBots.add(name);
   const flattens = bots.map((bot) => newFlatten(bot, clock.now()));
-  await store.openJournal().write({
+  await submit(dependencies, {
     pauses: bots.map(({ name }) => ({ bot: name, isPaused: true })),
     flattens,
     events: bots.map(({ name: bot }) =>
       operatorEvent(clock, { type: 'flatten_requested', bot, by, did: `paused ${bot} and asked to flatten it` }),
     ),
   });
-  return carryOut(dependencies, flattens);
+  return awaitReports(dependencies, flattens);
 }
 
 export async function close(
@@ -87,12 +89,12 @@ export async function close(
   instrument: string,
   by?: string,
 ): Promise<FlattenReport> {
-  const { store, clock } = dependencies;
+  const { clock } = dependencies;
   const flattens = [{ ...newFlatten(bot, clock.now()), instrument }];
   const did = `asked to close ${instrument} for ${bot.name}`;
   const event = operatorEvent(clock, { type: 'close_requested', bot: bot.name, by, did, data: { instrument } });
-  await store.openJournal().write({ flattens, events: [event] });
-  const [report] = await carryOut(dependencies, flattens);
+  await submit(dependencies, { flattens, events: [event] });
+  const [report] = await awaitReports(dependencies, flattens);
   if (!report) throw new Error('a close has no report');
   return report;
 }
@@ -110,6 +112,21 @@ function newFlatten(bot: Bot, requestedAt: number): Flatten {
   return { ...newRequest(bot, requestedAt), isDone: false, results: [] };
 }
 
+/** Stores work and hands it over. A write that fails may still have been committed, and must not then lie until a restart. */
+export async function submit(
+  { store, offer, retract }: Pick<ControlDependencies, 'store' | 'offer' | 'retract'>,
+  changes: Changes,
+): Promise<void> {
+  const work = [...(changes.flattens ?? []), ...(changes.requests ?? [])];
+  try {
+    await store.openJournal().write(changes);
+  } catch (error) {
+    for (const each of work) retract(each, error);
+    throw error;
+  }
+  for (const each of work) offer(each);
+}
+
 /** Reads the store, since another instance may be doing the work, until that is over or the wait is up. */
 export async function awaitOutcome<T>(clock: Clock, read: () => Promise<T>, isOver: (state: T) => boolean): Promise<T> {
   const endMs = clock.elapsedMs() + OUTCOME_WAIT_MS;
@@ -120,10 +137,9 @@ export async function awaitOutcome<T>(clock: Clock, read: () => Promise<T>, isOv
   }
 }
 
-/** Hands stored flattens over, and reports how far they have come. */
-async function carryOut(dependencies: ControlDependencies, flattens: readonly Flatten[]): Promise<FlattenReport[]> {
-  const { store, clock, offer } = dependencies;
-  for (const each of flattens) offer(each);
+/** How far the flattens have come, once they are done or the wait is up. */
+async function awaitReports(dependencies: ControlDependencies, flattens: readonly Flatten[]): Promise<FlattenReport[]> {
+  const { store, clock } = dependencies;
   const states = await awaitOutcome(
     clock,
     () => Promise.all(flattens.map(async (each) => (await store.flatten(each.id)) ?? each)),

@@ -1,12 +1,11 @@
-import type { NewEvent } from '../../domain/audit.js';
 import type { BotStatus, CancelReport, PotReport } from '../../domain/bridge.js';
 import { money, price } from '../../domain/figures.js';
 import { isOrderOpen, type Order } from '../../domain/order.js';
 import { isOwnedBy } from '../../domain/owner.js';
-import { type AccountRequest, CANCELED_BY_OPERATOR } from '../../domain/request.js';
+import { CANCELED_BY_OPERATOR } from '../../domain/request.js';
 import type { Bot } from '../../domain/settings.js';
 import { sizeInWords } from '../../domain/size-text.js';
-import { awaitOutcome, type ControlDependencies, newRequest } from './controls.js';
+import { awaitOutcome, type ControlDependencies, newRequest, submit } from './controls.js';
 import { operatorEvent } from './operator-event.js';
 
 type Problem = { problem: string };
@@ -29,11 +28,10 @@ export async function cancelOrder(
   const did = `asked to cancel ${bot.name}'s resting ${what} on ${instrument}`;
   const reason = { code: CANCELED_BY_OPERATOR, message: `${by ?? 'the operator'} canceled the resting order` };
   const data = { clientOrderId, instrument, mode };
-  await submit(
-    dependencies,
-    { kind: 'cancel', ...newRequest(bot, clock.now()), instrument, clientOrderId, reason },
-    operatorEvent(clock, { type: 'cancel_requested', bot: bot.name, by, did, alertId, data }),
-  );
+  await submit(dependencies, {
+    requests: [{ kind: 'cancel', ...newRequest(bot, clock.now()), instrument, clientOrderId, reason }],
+    events: [operatorEvent(clock, { type: 'cancel_requested', bot: bot.name, by, did, alertId, data })],
+  });
   const { state } = await awaitOutcome(
     clock,
     async () => (await store.order(clientOrderId)) ?? order,
@@ -67,16 +65,12 @@ export async function resetPot(dependencies: ControlDependencies, bot: Bot, by?:
   const request = { kind: 'reset_pot', ...newRequest(bot, clock.now()) } as const;
   const did = `reset the pot of ${name}, which counts afresh from ${money(investment, currency)}`;
   const data = { investment: investment.toFixed(), currency, mode: bot.account.mode };
-  await submit(dependencies, request, operatorEvent(clock, { type: 'pot_reset', bot: name, by, did, data }));
+  const event = operatorEvent(clock, { type: 'pot_reset', bot: name, by, did, data });
+  await submit(dependencies, { requests: [request], events: [event] });
   const isPending = await awaitOutcome(
     clock,
     () => store.hasRequest(request.id),
     (isStored) => !isStored,
   );
   return { bot: name, done: !isPending, pot: (await statusOf())?.pot ?? null, potCurrency: currency };
-}
-
-async function submit({ store, offer }: ControlDependencies, request: AccountRequest, event: NewEvent): Promise<void> {
-  await store.openJournal().write({ requests: [request], events: [event] });
-  offer(request);
 }
