@@ -39,6 +39,8 @@ export interface Effect {
   otherSide: Decimal;
   /** False where it traded only what was the user's. */
   isTheBots: boolean;
+  /** What an order by hand traded beyond the bot's position, which is the user's. */
+  usersPart: Decimal;
 }
 
 export type Stretches = ReturnType<typeof createStretches>;
@@ -91,7 +93,7 @@ export function createStretches(instrument: Instrument) {
       earnings.push({ stretch, at, order, amount: gain.plus(feeCcy === instrument.base ? fee.times(price) : fee) });
       if (order.side === 'sell') reduce(stretch, size, at, order);
     }
-    return { before, after: before.plus(coins), otherSide: ZERO, isTheBots: true };
+    return { before, after: before.plus(coins), otherSide: ZERO, isTheBots: true, usersPart: ZERO };
   }
 
   /** `avgPx` is the exchange's, after the fill. */
@@ -128,7 +130,8 @@ export function createStretches(instrument: Instrument) {
     }
     if (!stretch && (order.algoId || (order.clOrdId && !isBotsEntry)))
       earnings.push({ stretch, at, order, amount: fee });
-    return { before, after, otherSide, isTheBots: stretch !== null || isBotsEntry };
+    const usersPart = closed.gt(0) && !order.clOrdId && !order.algoId ? rest : ZERO;
+    return { before, after, otherSide, isTheBots: stretch !== null || isBotsEntry, usersPart };
   }
 
   return {

@@ -5,8 +5,9 @@ const LIMIT = { orderType: 'limit', orderPriceOffset: '1' };
 
 test.each(['flatten', 'cancel'])('a %s that was stored, though its write failed, is carried out', async (command) => {
   const service = await startForTest({});
-  const { orders } = await service.trade(service.universal('ENTER_LONG', LIMIT));
+  await service.rest(service.universal('ENTER_LONG', LIMIT));
   const { store, engine } = service.parts();
+  const orders = await engine.restingOrders();
   const journal = store.openJournal();
   vi.spyOn(store, 'openJournal').mockReturnValueOnce({
     write: (changes) => journal.write(changes).then(() => Promise.reject(new Error('the sync failed'))),

@@ -32,7 +32,12 @@ export const FILL_EXPORT_CHECKS: Record<string, Check> = {
         const rows = exported.filter((row) => row.instrument === instrument && row.side === side && row.fee !== null);
         if (fills.length + rows.length === 0 || fills.some(({ isTheBots }) => !isTheBots)) continue;
         const truth = sum(
-          fills.map(({ size, price, order }) => size.times(order.instrument.ctVal || 1).div(isInverse ? price : 1)),
+          fills.map(({ size, usersPart, price, order }) =>
+            size
+              .minus(usersPart)
+              .times(order.instrument.ctVal || 1)
+              .div(isInverse ? price : 1),
+          ),
         );
         const shown = sum(rows.map(({ coins }) => coins ?? '0'));
         expect(truth.minus(shown).abs().lte(ROUNDING), () => `${instrument}: ${side} ${truth}, exported as ${shown}`);

@@ -14,17 +14,18 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
 
 /** Whether only the user can end a problem: an exit or its alert was refused and the position is open, or an instrument is gone. */
 function needsUser(
-  { witness, relisting, events }: Evidence,
+  { witness, relisting, receipts, scripts }: Evidence,
   { code, instrument }: { code: string; instrument: string | null },
 ) {
   const isGone = relisting?.script.instrument === instrument && relisting.kind !== 'rescale';
   if (code === 'unknown_instrument') return isGone;
   if (code === 'position_changed') return isGone && relisting.kind === 'rename';
   const stretch = instrument ? witness.stretchesOf(instrument).current() : null;
-  if (code === 'missed_exit')
-    return (
-      Boolean(stretch) && events.some(({ type, data }) => type === 'alert_refused' && data.instrument === instrument)
-    );
+  if (code === 'missed_exit') {
+    // By the sender's receipts, since a failing store may have kept the refusal out of the log.
+    const alerts = scripts.flatMap((script) => (script.instrument === instrument ? script.alerts : []));
+    return Boolean(stretch) && alerts.some((alert) => receipts.get(alert)?.some(({ status }) => status === 'refused'));
+  }
   if (code !== 'exit_rejected') return false;
   const closes = witness.orderRequests.filter((request) => request.closes && request.instrument === instrument);
   return closes.some(
