@@ -18,9 +18,12 @@ export async function readNeeds(
   attempts: TaskAttempts,
   arrivalMs: number,
 ): Promise<void> {
-  await Promise.all(
-    needs.map(async (need) => attempts.noteRead(need, await readNeed(parts, need, attempts, arrivalMs))),
-  );
+  const take = async (need: Need): Promise<void> =>
+    attempts.noteRead(need, await readNeed(parts, need, attempts, arrivalMs));
+  // Another instance may take a pause while OKX is being asked, so that is read last, and again after later reads.
+  const endsWithPause = parts.isShared && (needs.includes('pause') || attempts.tried.has('pause'));
+  await Promise.all(needs.filter((need) => !endsWithPause || need !== 'pause').map(take));
+  if (endsWithPause) await take('pause');
 }
 
 /** Whether a read can finish beside other work. One of the position cannot, as it may adjust the record. */
