@@ -15,13 +15,15 @@ const isNear = (stored: Decimal | string | null, truth: Decimal | null) =>
 /** Whether only the user can end a problem: an exit or its alert was refused and the position is open, or an instrument is gone. */
 function needsUser(
   { witness, relisting, receipts, scripts }: Evidence,
-  { code, instrument }: { code: string; instrument: string | null },
+  { code, instrument, message }: { code: string; instrument: string | null; message: string },
 ) {
   const isGone = relisting?.script.instrument === instrument && relisting.kind !== 'rescale';
   if (code === 'unknown_instrument') return isGone;
   if (code === 'position_changed') return isGone && relisting.kind === 'rename';
   const stretch = instrument ? witness.stretchesOf(instrument).current() : null;
   if (code === 'missed_exit') {
+    // This sender resends after a 503 for longer than TradingView does, and keeps no receipt of those.
+    if (message.includes('the database was failing')) return Boolean(stretch);
     // By the sender's receipts, since a failing store may have kept the refusal out of the log.
     const alerts = scripts.flatMap((script) => (script.instrument === instrument ? script.alerts : []));
     return Boolean(stretch) && alerts.some((alert) => receipts.get(alert)?.some(({ status }) => status === 'refused'));
